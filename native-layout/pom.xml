@@ -1,0 +1,13 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>io.stampring</groupId>
+    <artifactId>stampring-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>native-layout</artifactId>
+  <description>The file format: offsets, stamp arithmetic and header validation.</description>
+</project>
