@@ -1,0 +1,130 @@
+package io.stampring.internal.layout;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.zip.CRC32C;
+
+/**
+ * The constant part of a ring: its fields in the {@link FileHeader}, and the metadata that follows the header.
+ *
+ * <pre>
+ *  64  slot count          80  spill size            96  CRC-32C of the metadata
+ *  68  slot size           88  content type length
+ *  72  longest message     92  schema length        256  content type (UTF-8), then schema
+ *  76  subscriber rows
+ * </pre>
+ */
+public final class RingHeader {
+    public static final int SLOTS_OFFSET = 64;
+    public static final int SLOT_SIZE_OFFSET = 68;
+    public static final int MAX_MESSAGE_OFFSET = 72;
+    public static final int ROWS_OFFSET = 76;
+    public static final int SPILL_SIZE_OFFSET = 80;
+    public static final int CONTENT_TYPE_LENGTH_OFFSET = 88;
+    public static final int SCHEMA_LENGTH_OFFSET = 92;
+    public static final int METADATA_CHECKSUM_OFFSET = 96;
+
+    private final FileHeader file;
+    private final RingGeometry geometry;
+    private final byte[] metadata;
+    private final int contentTypeLength;
+
+    /** Reads the start of a file: {@code length} bytes, or fewer if the file ends. */
+    @FunctionalInterface
+    public interface Source {
+        byte[] read(int length);
+    }
+
+    private RingHeader(FileHeader file, RingGeometry geometry, byte[] metadata, int contentTypeLength) {
+        this.file = file;
+        this.geometry = geometry;
+        this.metadata = metadata;
+        this.contentTypeLength = contentTypeLength;
+    }
+
+    /** The bytes that a new ring starts with, through the publisher block. The rest of the file is zero. */
+    public static byte[] encode(RingGeometry geometry, byte[] contentType, byte[] schema, long id, long createdMillis) {
+        int publisherBlock = (int) geometry.publisherBlockOffset();
+        byte[] bytes = new byte[publisherBlock + PublisherBlock.LENGTH];
+        ByteBuffer view = FileHeader.view(bytes)
+                .put(FileHeader.LENGTH, contentType)
+                .put(FileHeader.LENGTH + contentType.length, schema)
+                .putInt(SLOTS_OFFSET, geometry.slots())
+                .putInt(SLOT_SIZE_OFFSET, geometry.slotSize())
+                .putInt(MAX_MESSAGE_OFFSET, geometry.maxMessage())
+                .putInt(ROWS_OFFSET, geometry.rows())
+                .putLong(SPILL_SIZE_OFFSET, geometry.spillSize())
+                .putInt(CONTENT_TYPE_LENGTH_OFFSET, contentType.length)
+                .putInt(SCHEMA_LENGTH_OFFSET, schema.length)
+                .putLong(publisherBlock + PublisherBlock.CURSOR_OFFSET, -1);
+        view.putInt(METADATA_CHECKSUM_OFFSET, checksum(metadata(bytes, geometry)));
+        new FileHeader(FileHeader.KIND_RING, geometry.fileLength(), id, createdMillis).encode(bytes);
+        return bytes;
+    }
+
+    /** Reads and validates the constant part of a ring. */
+    public static RingHeader decode(Source source, long actualLength) throws LayoutException {
+        byte[] bytes = source.read(FileHeader.LENGTH);
+        FileHeader file = FileHeader.decode(bytes, actualLength);
+        if (file.kind() != FileHeader.KIND_RING) {
+            throw new LayoutException("is a Stampring file of kind " + file.kind() + ", not a ring; check the path");
+        }
+        ByteBuffer view = FileHeader.view(bytes);
+        RingGeometry geometry = geometry(view);
+        if (geometry.fileLength() != file.fileLength()) {
+            throw LayoutException.damaged("its length does not match its geometry");
+        }
+        byte[] metadata = metadata(source.read(FileHeader.LENGTH + geometry.metadataLength()), geometry);
+        if (checksum(metadata) != view.getInt(METADATA_CHECKSUM_OFFSET)) {
+            throw LayoutException.damaged("its metadata checksum is wrong");
+        }
+        return new RingHeader(file, geometry, metadata, view.getInt(CONTENT_TYPE_LENGTH_OFFSET));
+    }
+
+    public FileHeader file() {
+        return file;
+    }
+
+    public RingGeometry geometry() {
+        return geometry;
+    }
+
+    public String contentType() {
+        return new String(metadata, 0, contentTypeLength, UTF_8);
+    }
+
+    public byte[] schema() {
+        return Arrays.copyOfRange(metadata, contentTypeLength, metadata.length);
+    }
+
+    private static RingGeometry geometry(ByteBuffer view) throws LayoutException {
+        try {
+            int contentType = view.getInt(CONTENT_TYPE_LENGTH_OFFSET);
+            int schema = view.getInt(SCHEMA_LENGTH_OFFSET);
+            RingGeometry.checkRange("the content type length", contentType, 0, RingGeometry.MAX_CONTENT_TYPE);
+            RingGeometry.checkRange("the schema length", schema, 0, RingGeometry.MAX_SCHEMA);
+            return new RingGeometry(
+                    view.getInt(SLOTS_OFFSET),
+                    view.getInt(SLOT_SIZE_OFFSET),
+                    view.getInt(MAX_MESSAGE_OFFSET),
+                    view.getLong(SPILL_SIZE_OFFSET),
+                    view.getInt(ROWS_OFFSET),
+                    contentType + schema);
+        } catch (IllegalArgumentException e) {
+            throw LayoutException.damaged(String.valueOf(e.getMessage()));
+        }
+    }
+
+    private static byte[] metadata(byte[] start, RingGeometry geometry) {
+        int end = FileHeader.LENGTH + geometry.metadataLength();
+        return Arrays.copyOfRange(Arrays.copyOf(start, end), FileHeader.LENGTH, end);
+    }
+
+    private static int checksum(byte[] bytes) {
+        CRC32C crc = new CRC32C();
+        crc.update(bytes);
+        return (int) crc.getValue();
+    }
+}

@@ -1,0 +1,79 @@
+package io.stampring.internal.layout;
+
+/**
+ * One subscriber's row. Only the holder of the row's claim lock writes it, except for the doorbell's flag.
+ *
+ * <pre>
+ *    0  word           generation &lt;&lt; 16 | delivery &lt;&lt; 8 | state   at join and leave
+ *    8  position       next sequence to read                      per batch
+ *   16  lost           messages reported lost                     per gap
+ *   24  join point     safe to read in place from here on         at join
+ *   32  pid            for display                                at join
+ *   64  name           a length byte, then up to 63 of UTF-8      at join
+ *  128  upstreams      reserved: the rows that this one follows
+ *  256  doorbell       reserved: where this row's followers sleep
+ * </pre>
+ */
+public final class RowLayout {
+    public static final int LENGTH = 512;
+
+    public static final int WORD_OFFSET = 0;
+    public static final int POSITION_OFFSET = 8;
+    public static final int LOST_OFFSET = 16;
+    public static final int JOIN_POINT_OFFSET = 24;
+    public static final int PID_OFFSET = 32;
+    public static final int NAME_OFFSET = 64;
+    public static final int MAX_NAME = 63;
+
+    public static final int STATE_FREE = 0;
+    public static final int STATE_JOINING = 1;
+    public static final int STATE_ACTIVE = 2;
+
+    public static final int DELIVERY_LOSSY = 1;
+    public static final int DELIVERY_LOSSLESS = 2;
+    public static final int DELIVERY_DURABLE = 3;
+
+    private RowLayout() {}
+
+    public static long word(long generation, int delivery, int state) {
+        return generation << 16 | delivery << 8 | state;
+    }
+
+    /** The word that frees a row and keeps its generation. */
+    public static long freed(long word) {
+        return word(generation(word), 0, STATE_FREE);
+    }
+
+    public static long generation(long word) {
+        return word >>> 16;
+    }
+
+    public static int delivery(long word) {
+        return (int) word >>> 8 & 0xFF;
+    }
+
+    public static int state(long word) {
+        return (int) word & 0xFF;
+    }
+
+    /** Whether a subscriber is joining or has joined. Words that no subscriber writes count as free. */
+    public static boolean isTaken(long word) {
+        return (state(word) == STATE_JOINING || state(word) == STATE_ACTIVE)
+                && delivery(word) >= DELIVERY_LOSSY
+                && delivery(word) <= DELIVERY_DURABLE;
+    }
+
+    public static boolean isActive(long word) {
+        return isTaken(word) && state(word) == STATE_ACTIVE;
+    }
+
+    /** Whether the publisher must respect the row's position. */
+    public static boolean isGating(long word) {
+        return isTaken(word) && delivery(word) != DELIVERY_LOSSY;
+    }
+
+    /** Whether the row outlives its process. A durable subscriber that dies while joining leaves nothing. */
+    public static boolean isDurable(long word) {
+        return state(word) == STATE_ACTIVE && delivery(word) == DELIVERY_DURABLE;
+    }
+}
