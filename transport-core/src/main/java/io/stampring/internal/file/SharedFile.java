@@ -1,0 +1,137 @@
+package io.stampring.internal.file;
+
+import static io.stampring.StampringException.Reason.BAD_FILE;
+import static io.stampring.StampringException.Reason.IN_USE;
+import static io.stampring.StampringException.Reason.NOT_FOUND;
+
+import io.stampring.StampringException;
+import io.stampring.internal.layout.FileHeader;
+import io.stampring.internal.layout.LayoutException;
+import io.stampring.internal.layout.Locks;
+import io.stampring.internal.os.FileErrors;
+import io.stampring.internal.os.OpenFile;
+import io.stampring.internal.os.Platform;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Objects;
+
+/** An open file that knows the name it was opened under, and the locks of its roles. Thread-safe. */
+public final class SharedFile implements AutoCloseable {
+    private final Path path;
+    private final Object identity;
+    private final OpenFile file;
+
+    private SharedFile(Path path, Object identity, OpenFile file) {
+        this.path = path;
+        this.identity = identity;
+        this.file = file;
+    }
+
+    public static SharedFile open(Path path, boolean writable) {
+        Platform platform = Platform.current();
+        while (true) {
+            Object identity = identify(path);
+            SharedFile shared = new SharedFile(path, identity, platform.open(path, writable));
+            if (!shared.isUnlinked()) {
+                return shared;
+            }
+            shared.close(); // replaced while we opened it: we cannot tell which one we have
+        }
+    }
+
+    /** Deletes one of our files, sound or not, unless a process holds a role in it. */
+    public static boolean removeIfUnused(Path path) {
+        try (SharedFile shared = open(path, true)) {
+            if (!FileHeader.hasMagic(shared.file.read(FileHeader.LENGTH))) {
+                throw new StampringException(
+                        BAD_FILE, path + " is not a Stampring file, so it was left alone; check the path");
+            }
+            if (!shared.file.tryLock(Locks.CLAIM_BASE, Locks.MAX_ROLES)) {
+                return false;
+            }
+            shared.checkLinked();
+            Files.delete(path);
+        } catch (IOException e) {
+            throw FileErrors.of("remove", path, e);
+        }
+        FileCreator.sweep(path);
+        return true;
+    }
+
+    public Path path() {
+        return path;
+    }
+
+    public OpenFile file() {
+        return file;
+    }
+
+    /** Whether the name now leads nowhere, or to another file. */
+    public boolean isUnlinked() {
+        try {
+            return !identify(path).equals(identity);
+        } catch (StampringException e) {
+            return e.reason() == NOT_FOUND || e.reason() == BAD_FILE;
+        }
+    }
+
+    /** For one who has just taken a role: removal holds every claim lock, so it is either over or yet to be refused. */
+    public void checkLinked() {
+        if (isUnlinked()) {
+            throw new StampringException(NOT_FOUND, path + " was removed while it was being opened; try again");
+        }
+    }
+
+    /** Takes the right to write a role's words. */
+    public boolean tryClaim(int role) {
+        return file.tryLock(Locks.claim(role), 1);
+    }
+
+    public void releaseClaim(int role) {
+        file.unlock(Locks.claim(role), 1);
+    }
+
+    /** Shows the holder of a claim to be alive, from now until it closes or dies. */
+    public void declareAlive(int role) {
+        Patience patience = new Patience();
+        while (!file.tryLock(Locks.alive(role), 1)) {
+            if (!patience.pause()) { // only a portable process's probe can be in the way
+                throw new StampringException(
+                        IN_USE, "a stopped process is in the middle of probing " + path + "; resume it or end it");
+            }
+        }
+    }
+
+    /** Makes a system call. */
+    public boolean isAlive(int role) {
+        return file.isLocked(Locks.alive(role));
+    }
+
+    public StampringException refuse(LayoutException e) {
+        return new StampringException(BAD_FILE, path + " " + e.getMessage(), e);
+    }
+
+    public StampringException damaged(String detail) {
+        return refuse(LayoutException.damaged(detail));
+    }
+
+    @Override
+    public void close() {
+        file.close();
+    }
+
+    private static Object identify(Path path) {
+        try {
+            BasicFileAttributes attributes = Files.readAttributes(path, BasicFileAttributes.class);
+            if (!attributes.isRegularFile()) {
+                String kind = attributes.isDirectory() ? "a directory" : "a device, pipe or socket";
+                throw new StampringException(BAD_FILE, path + " is " + kind + ", not a Stampring file; check the path");
+            }
+            return Objects.requireNonNullElse(attributes.fileKey(), attributes.creationTime());
+        } catch (IOException e) {
+            throw FileErrors.of("open", path, e);
+        }
+    }
+}

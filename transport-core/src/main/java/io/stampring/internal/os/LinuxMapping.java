@@ -1,0 +1,67 @@
+package io.stampring.internal.os;
+
+import static io.stampring.StampringException.Reason.SYSTEM;
+
+import io.stampring.StampringException;
+import java.lang.ref.Cleaner;
+import java.lang.ref.Reference;
+
+/** An {@code mmap} of any size. Revoking puts anonymous pages in the file's place; the range goes once unreachable. */
+final class LinuxMapping implements Mapping {
+    private static final int SMALLEST_PAGE = 4096;
+
+    private final long address;
+    private final long length;
+    private final long writableLength;
+    private final Cleaner.Cleanable unmapper;
+
+    LinuxMapping(long address, long length, long writableLength) {
+        this.address = address;
+        this.length = length;
+        this.writableLength = writableLength;
+        unmapper = NativeBlock.CLEANER.register(this, () -> Libc.munmap(address, length));
+    }
+
+    @Override
+    public long address() {
+        return address;
+    }
+
+    @Override
+    public void preTouch() {
+        populate(0, writableLength, Libc.MADV_POPULATE_WRITE);
+        populate(writableLength, length, Libc.MADV_POPULATE_READ);
+        Reference.reachabilityFence(this);
+    }
+
+    @Override
+    public void lockInMemory() {
+        LinuxTuning.lockInMemory(address, length);
+        Reference.reachabilityFence(this);
+    }
+
+    @Override
+    public void revoke(long offset, long count) {
+        int flags = Libc.MAP_FIXED | Libc.MAP_PRIVATE | Libc.MAP_ANONYMOUS | Libc.MAP_NORESERVE;
+        long result = count == 0 ? 0 : Libc.mmap(address + offset, count, Libc.PROT_READ_WRITE, flags, -1);
+        Reference.reachabilityFence(this);
+        if (result < 0) {
+            throw new StampringException(
+                    SYSTEM, "cannot detach a mapping: " + Libc.describe(result) + "; raise vm.max_map_count");
+        }
+    }
+
+    @Override
+    public void unmap() {
+        unmapper.clean();
+    }
+
+    private void populate(long from, long to, int advice) {
+        // Kernels before 5.14 do not know the advice. Any other failure leaves the faults for later, no worse.
+        if (from < to && Libc.madvise(address + from, to - from, advice) == -Libc.EINVAL) {
+            for (long offset = from; offset < to; offset += SMALLEST_PAGE) {
+                Memory.getByte(address + offset);
+            }
+        }
+    }
+}

@@ -1,0 +1,26 @@
+package io.stampring.internal.os;
+
+import io.stampring.StampringException;
+import java.nio.file.Path;
+
+/** Every call to the operating system that differs between Linux and the rest. Thread-safe. */
+public interface Platform {
+    /** Throws {@link StampringException} if this JVM lacks a flag or a library that it needs. */
+    static Platform current() {
+        return Platforms.current();
+    }
+
+    /** Opens an existing regular file. */
+    OpenFile open(Path path, boolean writable);
+
+    /** Whether {@link #wake} does anything. */
+    boolean canWake();
+
+    /** Sleeps while the 32-bit word at the address holds {@code expected}, at most this long. May return early. */
+    void sleep(long address, int expected, long nanos);
+
+    /** Wakes all who sleep on the word, in any process. */
+    void wake(long address);
+
+    void pinThread(int cpu);
+}

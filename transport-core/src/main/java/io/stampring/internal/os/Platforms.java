@@ -1,0 +1,63 @@
+package io.stampring.internal.os;
+
+import static io.stampring.StampringException.Reason.SYSTEM;
+
+import io.stampring.StampringException;
+import java.nio.ByteOrder;
+import java.util.Set;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** Chooses the platform, once. It never falls back in silence: the portable one promises less. */
+final class Platforms {
+    private static final String PROPERTY = "stampring.platform";
+
+    private static @Nullable Platform current;
+
+    private Platforms() {}
+
+    static synchronized Platform current() {
+        if (current == null) {
+            checkJvm();
+            current = choose();
+        }
+        return current;
+    }
+
+    /** Must run before any Agrona buffer is loaded, or the user gets a bare IllegalAccessError. */
+    static void checkJvm() {
+        if (!Object.class.getModule().isExported("jdk.internal.misc", DirectBuffer.class.getModule())) {
+            Module agrona = DirectBuffer.class.getModule();
+            throw new StampringException(
+                    SYSTEM,
+                    "this JVM gives no access to raw memory; start it with --add-opens java.base/jdk.internal.misc="
+                            + (agrona.isNamed() ? agrona.getName() : "ALL-UNNAMED"));
+        }
+        if (ByteOrder.nativeOrder() != ByteOrder.LITTLE_ENDIAN) {
+            throw new StampringException(SYSTEM, "this CPU is big-endian; Stampring needs a little-endian one");
+        }
+    }
+
+    private static Platform choose() {
+        boolean tuned = "Linux".equals(System.getProperty("os.name"))
+                && Set.of("amd64", "aarch64").contains(System.getProperty("os.arch"));
+        String name = System.getProperty(PROPERTY, tuned ? "linux" : "portable");
+        if (name.equals("portable")) {
+            return new PortablePlatform();
+        }
+        if (!name.equals("linux") || !tuned) {
+            throw new StampringException(
+                    SYSTEM, "-D" + PROPERTY + "=" + name + " is not available here; leave it out or say portable");
+        }
+        try {
+            return new LinuxPlatform();
+        } catch (LinkageError e) {
+            throw new StampringException(
+                    SYSTEM,
+                    "cannot load jffi, the bridge to the C library; point -Djava.io.tmpdir at a writable directory"
+                            + " that is not mounted noexec and pass --enable-native-access=ALL-UNNAMED, or settle for -D"
+                            + PROPERTY + "=portable",
+                    e);
+        }
+    }
+}

@@ -1,0 +1,38 @@
+package io.stampring.internal.os;
+
+import java.nio.MappedByteBuffer;
+import org.agrona.BufferUtil;
+
+/** A {@link MappedByteBuffer}, which the JDK unmaps once it is unreachable. */
+final class PortableMapping implements Mapping {
+    private final MappedByteBuffer buffer;
+
+    PortableMapping(MappedByteBuffer buffer) {
+        this.buffer = buffer;
+    }
+
+    @Override
+    public long address() {
+        return BufferUtil.address(buffer);
+    }
+
+    @Override
+    public void preTouch() {
+        buffer.load();
+    }
+
+    @Override
+    public void lockInMemory() {
+        throw PortablePlatform.unsupported("lock memory");
+    }
+
+    @Override
+    public void revoke(long offset, long length) {
+        // The JDK cannot replace pages. They stay the file's until the buffer is collected.
+    }
+
+    @Override
+    public void unmap() {
+        BufferUtil.free(buffer);
+    }
+}

@@ -1,0 +1,5 @@
+/** Memory and the operating system, behind {@link Platform}. Not API. */
+@NullMarked
+package io.stampring.internal.os;
+
+import org.jspecify.annotations.NullMarked;

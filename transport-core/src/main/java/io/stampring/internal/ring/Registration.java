@@ -1,0 +1,180 @@
+package io.stampring.internal.ring;
+
+import static io.stampring.StampringException.Reason.FULL;
+import static io.stampring.StampringException.Reason.IN_USE;
+import static io.stampring.StampringException.Reason.NOT_FOUND;
+import static io.stampring.internal.layout.RowLayout.DELIVERY_DURABLE;
+import static io.stampring.internal.layout.RowLayout.DELIVERY_LOSSY;
+import static io.stampring.internal.layout.RowLayout.JOIN_POINT_OFFSET;
+import static io.stampring.internal.layout.RowLayout.LOST_OFFSET;
+import static io.stampring.internal.layout.RowLayout.PID_OFFSET;
+import static io.stampring.internal.layout.RowLayout.POSITION_OFFSET;
+import static io.stampring.internal.ring.SubscriberTable.NO_ROW;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.stampring.StampringException;
+import io.stampring.internal.file.Patience;
+import io.stampring.internal.file.SharedFile;
+import io.stampring.internal.layout.Locks;
+import io.stampring.internal.layout.RowLayout;
+import io.stampring.internal.os.Memory;
+import java.util.function.ToLongFunction;
+
+/** A subscriber's own row, from joining to leaving. One thread, but for {@link #leave}. */
+public final class Registration {
+    private final int row;
+    private final long word;
+    private final long positionAddress;
+    private final long lostAddress;
+    private final long start;
+    private final long guardedFrom;
+
+    private Registration(RingFile ring, int row) {
+        SubscriberTable table = new SubscriberTable(ring);
+        this.row = row;
+        word = table.word(row);
+        positionAddress = table.address(row, POSITION_OFFSET);
+        lostAddress = table.address(row, LOST_OFFSET);
+        start = table.position(row);
+        guardedFrom = RowLayout.delivery(word) == DELIVERY_LOSSY
+                ? RingReader.NEVER_GUARDED
+                : ring.checkSequence("join point", table.get(row, JOIN_POINT_OFFSET));
+    }
+
+    /**
+     * Takes a row, or resumes the durable one of that name.
+     *
+     * @param start picks the first sequence to read; never gives less than it gave before
+     */
+    public static Registration join(RingFile ring, int delivery, String name, ToLongFunction<RingFile> start) {
+        SubscriberTable table = new SubscriberTable(ring);
+        int row = delivery == DELIVERY_DURABLE ? claimDurable(ring, table, name) : NO_ROW;
+        if (row != NO_ROW) {
+            Memory.putLong(
+                    table.address(row, PID_OFFSET), ProcessHandle.current().pid());
+            ring.shared().declareAlive(Locks.rowRole(row));
+        } else {
+            row = claimFree(ring, table);
+            long generation = RowLayout.generation(table.word(row)) + 1;
+            take(ring, table, row, name, start.applyAsLong(ring));
+            table.setWord(row, RowLayout.word(generation, delivery, RowLayout.STATE_JOINING));
+            Memory.fullFence(); // row before cursor; pairs with the fence in Gate.scan
+            Memory.putLong(table.address(row, JOIN_POINT_OFFSET), ring.published());
+            Memory.putLongRelease(table.address(row, POSITION_OFFSET), start.applyAsLong(ring));
+            table.setWord(row, RowLayout.word(generation, delivery, RowLayout.STATE_ACTIVE));
+        }
+        ring.shared().checkLinked();
+        return new Registration(ring, row);
+    }
+
+    /** Frees the row of a durable subscriber that is away. */
+    public static void forget(RingFile ring, String name) {
+        SubscriberTable table = new SubscriberTable(ring);
+        int row = claimDurable(ring, table, name);
+        if (row == NO_ROW) {
+            throw new StampringException(
+                    NOT_FOUND,
+                    ring.shared().path() + " has no durable subscriber named '" + name
+                            + "'; `stampring lag` lists its subscribers");
+        }
+        table.setWord(row, RowLayout.freed(table.word(row)));
+    }
+
+    public long start() {
+        return start;
+    }
+
+    public long guardedFrom() {
+        return guardedFrom;
+    }
+
+    /** Lets the publisher reuse everything before this position. */
+    public void store(long position) {
+        Memory.putLongRelease(positionAddress, position); // pairs with SubscriberTable.position
+    }
+
+    public void addLost(long count) {
+        Memory.putLongRelease(lostAddress, Memory.getLong(lostAddress) + count);
+    }
+
+    /** Frees the row, or leaves a durable one at this position or at a later one that it has stored already. */
+    public void leave(RingFile fresh, long position) {
+        SubscriberTable table = new SubscriberTable(fresh);
+        if (!RowLayout.isDurable(word)) {
+            table.setWord(row, RowLayout.freed(word));
+        } else if (position > table.get(row, POSITION_OFFSET)) {
+            Memory.putLongRelease(table.address(row, POSITION_OFFSET), position);
+        }
+    }
+
+    /** Fills in a claimed row. It shows as alive only once it no longer describes a dead predecessor. */
+    private static void take(RingFile ring, SubscriberTable table, int row, String name, long position) {
+        table.setWord(row, RowLayout.freed(table.word(row)));
+        Memory.storeStoreFence(); // word before fields; pairs with the fence in SubscriberTable.name
+        ring.shared().declareAlive(Locks.rowRole(row));
+        byte[] utf8 = name.getBytes(UTF_8);
+        long field = table.address(row, RowLayout.NAME_OFFSET);
+        Memory.putByte(field, (byte) utf8.length);
+        Memory.copy(utf8, Memory.BYTE_ARRAY_BASE, field + 1, utf8.length);
+        Memory.putLong(table.address(row, PID_OFFSET), ProcessHandle.current().pid());
+        Memory.putLong(table.address(row, LOST_OFFSET), 0);
+        Memory.putLong(table.address(row, POSITION_OFFSET), position);
+    }
+
+    /** Locks the name for as long as the file is open, and claims its row if it has one. */
+    private static int claimDurable(RingFile ring, SubscriberTable table, String name) {
+        SharedFile shared = ring.shared();
+        byte[] utf8 = name.getBytes(UTF_8);
+        boolean locked = shared.file().tryLock(Locks.name(utf8), 1);
+        int row = table.findDurable(utf8);
+        Patience patience = new Patience();
+        while (locked && row != NO_ROW && !shared.tryClaim(Locks.rowRole(row))) {
+            locked = patience.pause(); // a joiner is having a look at the row
+        }
+        if (!locked) {
+            String holder = row == NO_ROW ? "another process" : "process " + table.get(row, PID_OFFSET);
+            throw new StampringException(
+                    IN_USE,
+                    "the durable name '" + name + "' on " + shared.path() + " is in use by " + holder
+                            + "; stop that subscriber first, or choose another name");
+        }
+        return row;
+    }
+
+    private static int claimFree(RingFile ring, SubscriberTable table) {
+        for (int row = 0; row < table.rows(); row++) {
+            if (table.isDead(row, table.word(row))) {
+                table.reap(row);
+            }
+        }
+        Patience patience = new Patience();
+        boolean changingHands;
+        do {
+            changingHands = false;
+            for (int row = 0; row < table.rows(); row++) {
+                long word = table.word(row);
+                if (!RowLayout.isTaken(word) || table.isDead(row, word)) {
+                    if (tryClaimUnlessDurable(ring.shared(), table, row)) {
+                        return row;
+                    }
+                    changingHands = true;
+                }
+            }
+        } while (changingHands && patience.pause());
+        throw new StampringException(
+                FULL,
+                "all " + table.rows() + " subscriber rows of " + ring.shared().path()
+                        + " are taken; close or forget a subscriber, or create the ring with more rows");
+    }
+
+    private static boolean tryClaimUnlessDurable(SharedFile shared, SubscriberTable table, int row) {
+        if (!shared.tryClaim(Locks.rowRole(row))) {
+            return false;
+        }
+        if (RowLayout.isDurable(table.word(row))) { // one came and went since we looked
+            shared.releaseClaim(Locks.rowRole(row));
+            return false;
+        }
+        return true;
+    }
+}

@@ -1,0 +1,149 @@
+package io.stampring.internal.ring;
+
+import static io.stampring.internal.layout.SlotLayout.DESCRIPTOR_OFFSET;
+import static io.stampring.internal.layout.SlotLayout.FORM_INLINE;
+import static io.stampring.internal.layout.SlotLayout.FORM_SPILLED;
+import static io.stampring.internal.layout.SlotLayout.FORM_TOMBSTONE;
+import static io.stampring.internal.layout.SlotLayout.PAYLOAD_OFFSET;
+
+import io.stampring.StampringException;
+import io.stampring.internal.layout.SlotLayout;
+import io.stampring.internal.layout.Stamps;
+import io.stampring.internal.os.Memory;
+import io.stampring.internal.os.NativeBlock;
+import io.stampring.internal.os.Window;
+import org.agrona.DirectBuffer;
+
+/** Reads one sequence at a time, and finds where to go on when it is gone. One thread. Writes nothing shared. */
+public final class RingReader {
+    /** From {@link #read}: the sequence is not published yet. */
+    public static final int NOTHING = -1;
+    /** From {@link #read}: the sequence is lost, and so is everything up to {@link #gapEnd}. */
+    public static final int GAP = -2;
+    /** The join point of a reader that the publisher never waits for. */
+    public static final long NEVER_GUARDED = Long.MAX_VALUE;
+
+    private final RingFile ring;
+    private final int inlineLimit;
+    private final int maxMessage;
+    private final long spill;
+    private final long spillSize;
+    private final long guardedFrom;
+    private final NativeBlock scratch;
+    private final long copy;
+    private final Window window = new Window();
+
+    private long gapEnd;
+    private long headWhenLastLapped;
+
+    /** From {@code guardedFrom} on the publisher waits for us, so messages can be read in place. */
+    public RingReader(RingFile ring, long guardedFrom) {
+        this.ring = ring;
+        this.guardedFrom = guardedFrom;
+        inlineLimit = ring.geometry().inlineLimit();
+        maxMessage = ring.geometry().maxMessage();
+        spill = ring.spill();
+        spillSize = ring.geometry().spillSize();
+        scratch = new NativeBlock(maxMessage);
+        copy = scratch.address();
+        window.keepAlive(new Object[] {ring, scratch});
+    }
+
+    /** Shows the message that {@link #read} last found. */
+    public DirectBuffer message() {
+        return window.buffer();
+    }
+
+    public long gapEnd() {
+        return gapEnd;
+    }
+
+    /** Returns the message's type, {@link #NOTHING} or {@link #GAP}. */
+    public int read(long sequence) {
+        long slot = ring.slot(sequence);
+        long stamp = Seqlock.beginRead(slot);
+        if (stamp != Stamps.complete(sequence)) {
+            // Compare, and never wait for an odd stamp to clear: its writer may be dead.
+            return stamp < Stamps.complete(sequence) ? NOTHING : lapped(sequence);
+        }
+        // Until the stamp is validated these may be torn, so they are bounded before they are used.
+        long descriptor = Memory.getLong(slot + DESCRIPTOR_OFFSET);
+        long length = SlotLayout.length(descriptor);
+        long payload = slot + PAYLOAD_OFFSET;
+        if (SlotLayout.form(descriptor) != FORM_INLINE || length > inlineLimit) {
+            long offset = Memory.getLong(slot + SlotLayout.SPILL_OFFSET_OFFSET);
+            if (SlotLayout.form(descriptor) != FORM_SPILLED || !liesInSpill(offset, length)) {
+                return notAMessage(sequence, descriptor);
+            }
+            payload = spill + offset;
+        }
+        if (sequence < guardedFrom) {
+            Memory.copy(null, payload, copy, (int) length);
+            if (!Seqlock.validate(slot, stamp)) {
+                return lapped(sequence);
+            }
+            payload = copy;
+        }
+        window.show(payload, (int) length);
+        return SlotLayout.type(descriptor);
+    }
+
+    /** Whether {@link #read} would find a message or a gap. */
+    public boolean isReady(long sequence) {
+        return Seqlock.beginRead(ring.slot(sequence)) >= Stamps.complete(sequence);
+    }
+
+    /** Throws if the cursor has passed a sequence whose stamp says "not yet": we would wait for it for ever. */
+    public void checkNotStuck(long sequence) {
+        if (ring.afterCursor() > sequence && !isReady(sequence)) {
+            throw damagedSlot(sequence);
+        }
+    }
+
+    private boolean liesInSpill(long offset, long length) {
+        return length <= maxMessage && offset >= 0 && offset <= spillSize - length;
+    }
+
+    private int notAMessage(long sequence, long descriptor) {
+        long slot = ring.slot(sequence);
+        long end = Memory.getLong(slot + SlotLayout.GAP_END_OFFSET);
+        if (!Seqlock.validate(slot, Stamps.complete(sequence))) {
+            return lapped(sequence);
+        }
+        if (SlotLayout.form(descriptor) != FORM_TOMBSTONE || end <= sequence || end > ring.gapEnd()) {
+            throw damagedSlot(sequence);
+        }
+        gapEnd = end;
+        return GAP;
+    }
+
+    private int lapped(long sequence) {
+        long usurper = Stamps.sequence(Seqlock.beginRead(ring.slot(sequence)));
+        long watermark = ring.watermark();
+        long declaredEnd = ring.gapEnd();
+        long declaredFirst = ring.gapFirst();
+        long head = Math.max(ring.published(), declaredEnd);
+        if (sequence >= head
+                || usurper <= sequence
+                || usurper >= head + ring.geometry().slots()
+                || ring.slot(usurper) != ring.slot(sequence)) {
+            throw damagedSlot(sequence);
+        }
+        long resume = Math.max(ring.oldest(watermark, head), sequence + 1);
+        if (guardedFrom == NEVER_GUARDED && sequence < headWhenLastLapped && headWhenLastLapped < head) {
+            // Lapped twice by a moving publisher before we got through one lap. At the oldest message it would
+            // happen again at once, so give up half of what is left for the sake of a long run.
+            resume += (head - resume) / 2;
+        }
+        headWhenLastLapped = head;
+        if (sequence < guardedFrom) {
+            resume = Math.min(resume, guardedFrom);
+        }
+        gapEnd = resume >= declaredFirst && resume < declaredEnd ? declaredEnd : resume;
+        return GAP;
+    }
+
+    private StampringException damagedSlot(long sequence) {
+        return ring.damaged("the slot of message " + sequence + " holds what no publisher writes");
+    }
+}

@@ -1,0 +1,30 @@
+package io.stampring.ring;
+
+import io.stampring.StampringException;
+
+/** How a subscriber with no {@link GapHandler} reports a gap. It stays usable, and goes on after the gap. */
+public final class MessagesLostException extends StampringException {
+    private static final long serialVersionUID = 1L;
+
+    private final long first;
+    private final long count;
+
+    MessagesLostException(long first, long count) {
+        super(
+                Reason.MESSAGES_LOST,
+                "lost " + count + " messages (" + first + ".." + (first + count - 1)
+                        + "); subscribe losslessly, or accept gaps with SubscriberOptions.onGap");
+        this.first = first;
+        this.count = count;
+    }
+
+    /** The first sequence that was lost. */
+    public long first() {
+        return first;
+    }
+
+    /** How many were lost. */
+    public long count() {
+        return count;
+    }
+}

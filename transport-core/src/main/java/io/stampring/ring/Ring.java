@@ -1,0 +1,82 @@
+package io.stampring.ring;
+
+import static io.stampring.StampringException.Reason.ALREADY_EXISTS;
+import static io.stampring.StampringException.Reason.IN_USE;
+
+import io.stampring.StampringException;
+import io.stampring.internal.file.SharedFile;
+import io.stampring.internal.ring.Registration;
+import io.stampring.internal.ring.RingFile;
+import java.nio.file.Path;
+import java.util.StringJoiner;
+
+/** Makes, examines and removes ring files. To use one, open a {@link Publisher} or {@link Subscriber}. Thread-safe. */
+public final class Ring {
+    private Ring() {}
+
+    /**
+     * Makes a ring. It appears whole or not at all, with every page reserved.
+     *
+     * @throws IllegalArgumentException if the geometry is impossible
+     * @throws StampringException if something is at the path, which is never overwritten, or there is no space
+     */
+    public static RingInfo create(Path path, RingConfig config) {
+        if (!config.create(path)) {
+            throw new StampringException(
+                    ALREADY_EXISTS, path + " already exists; remove it first, or choose another name");
+        }
+        return inspect(path);
+    }
+
+    /** Looks at a ring. Needs only read permission, and changes nothing. */
+    public static RingInfo inspect(Path path) {
+        RingFile ring = RingFile.open(path, RingFile.Access.READ);
+        try {
+            return new RingInfo(ring);
+        } finally {
+            ring.discard();
+        }
+    }
+
+    /**
+     * Deletes a ring, even a damaged one.
+     *
+     * @throws StampringException if a publisher or a registered subscriber is attached, or the file is not Stampring's
+     */
+    public static void remove(Path path) {
+        if (!SharedFile.removeIfUnused(path)) {
+            throw new StampringException(IN_USE, path + " is in use by " + users(path) + "; stop them first");
+        }
+    }
+
+    /**
+     * Drops a durable subscriber and its position, so that it no longer holds the publisher back.
+     *
+     * @throws StampringException if the ring has none of that name, or it is attached
+     */
+    public static void forget(Path path, String name) {
+        SubscriberOptions.checkName(name);
+        RingFile ring = RingFile.open(path, RingFile.Access.SUBSCRIBE);
+        try {
+            Registration.forget(ring, name);
+        } finally {
+            ring.discard();
+        }
+    }
+
+    private static String users(Path path) {
+        StringJoiner users = new StringJoiner(", ").setEmptyValue("another process");
+        try {
+            RingInfo info = inspect(path);
+            if (info.publisher().state() == PublisherInfo.State.LIVE) {
+                users.add("a publisher (process " + info.publisher().pid() + ")");
+            }
+            info.subscribers().stream()
+                    .filter(subscriber -> subscriber.state() == SubscriberInfo.State.LIVE)
+                    .forEach(subscriber -> users.add("a subscriber (process " + subscriber.pid() + ")"));
+        } catch (StampringException unreadable) {
+            return "another process";
+        }
+        return users.toString();
+    }
+}

@@ -1,0 +1,117 @@
+package io.stampring.ring;
+
+import io.stampring.internal.layout.RingGeometry;
+import io.stampring.internal.layout.RingHeader;
+import io.stampring.internal.ring.Epochs;
+import io.stampring.internal.ring.RingFile;
+import io.stampring.internal.ring.SubscriberTable;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+
+/** A ring's geometry, and its state at one moment. Immutable. */
+public final class RingInfo {
+    private final Path path;
+    private final RingHeader header;
+    private final PublisherInfo publisher;
+    private final long oldest;
+    private final long published;
+    private final List<SubscriberInfo> subscribers;
+
+    RingInfo(RingFile ring) {
+        path = ring.shared().path();
+        header = ring.header();
+        publisher = new PublisherInfo(new Epochs(ring).current());
+        SubscriberTable.Snapshot table = new SubscriberTable(ring).snapshot();
+        published = table.published();
+        oldest = Math.min(ring.oldest(), published);
+        long wanted = Math.max(Math.min(ring.wanted(), published), published - slots() + 1);
+        subscribers = table.rows().stream()
+                .map(row -> new SubscriberInfo(row, published, wanted))
+                .toList();
+    }
+
+    /** The path that the ring was opened by. */
+    public Path path() {
+        return path;
+    }
+
+    /** Random, and fixed at creation: a re-created file has another, and its sequences mean something else. */
+    public long id() {
+        return header.file().id();
+    }
+
+    /** When the file was made. */
+    public Instant created() {
+        return Instant.ofEpochMilli(header.file().createdMillis());
+    }
+
+    /** The length of the file, all of it reserved. */
+    public long fileSize() {
+        return header.file().fileLength();
+    }
+
+    /** The most messages that the ring retains. */
+    public int slots() {
+        return geometry().slots();
+    }
+
+    /** Bytes per slot, 16 of them taken by its header. */
+    public int slotSize() {
+        return geometry().slotSize();
+    }
+
+    /** The longest payload. */
+    public int maxMessage() {
+        return geometry().maxMessage();
+    }
+
+    /** Bytes for the payloads that do not fit a slot. */
+    public long spillSize() {
+        return geometry().spillSize();
+    }
+
+    /** How many subscribers can be registered at once. */
+    public int maxSubscribers() {
+        return geometry().rows();
+    }
+
+    /** What the creator said that the messages are, or "". */
+    public String contentType() {
+        return header.contentType();
+    }
+
+    /** A copy of the creator's schema; empty if there is none. */
+    public byte[] schema() {
+        return header.schema();
+    }
+
+    /** How many sequences have been used, which is also the next one. */
+    public long published() {
+        return published;
+    }
+
+    /** The oldest sequence that can still be read, or {@link #published} if there is none. */
+    public long oldest() {
+        return oldest;
+    }
+
+    /** The latest publisher. */
+    public PublisherInfo publisher() {
+        return publisher;
+    }
+
+    /** The registered subscribers, in the order of their rows. */
+    public List<SubscriberInfo> subscribers() {
+        return subscribers;
+    }
+
+    @Override
+    public String toString() {
+        return "RingInfo[" + path + ", " + published + " published, " + publisher + ", " + subscribers + "]";
+    }
+
+    private RingGeometry geometry() {
+        return header.geometry();
+    }
+}

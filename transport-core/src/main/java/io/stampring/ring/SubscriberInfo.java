@@ -1,0 +1,84 @@
+package io.stampring.ring;
+
+import io.stampring.internal.layout.RowLayout;
+import io.stampring.internal.ring.SubscriberTable;
+
+/** A registered subscriber, as it was at one moment. Immutable. */
+public final class SubscriberInfo {
+    /** Judged by the subscriber's lock, never by a clock or a process id. */
+    public enum State {
+        /** Attached. A stopped or paused process is live. */
+        LIVE,
+        /** It ended without closing. Its row is freed when a subscriber joins, or when it is in the publisher's way. */
+        DEAD,
+        /** Durable, and not attached. */
+        AWAY
+    }
+
+    private final SubscriberTable.Row row;
+    private final long published;
+    private final long wanted;
+
+    SubscriberInfo(SubscriberTable.Row row, long published, long wanted) {
+        this.row = row;
+        this.published = published;
+        this.wanted = wanted;
+    }
+
+    /** Its name, or "". Written by another process, so escape it before it reaches a terminal. */
+    public String name() {
+        return row.name();
+    }
+
+    /** Its place in the subscriber table, which tells subscribers of one name apart. */
+    public int row() {
+        return row.index();
+    }
+
+    /** Its process id in its own namespace, for display. */
+    public long pid() {
+        return row.pid();
+    }
+
+    /** Its contract. */
+    public Delivery delivery() {
+        return switch (RowLayout.delivery(row.word())) {
+            case RowLayout.DELIVERY_DURABLE -> Delivery.DURABLE;
+            case RowLayout.DELIVERY_LOSSLESS -> Delivery.LOSSLESS;
+            default -> Delivery.LOSSY;
+        };
+    }
+
+    /** Whether it is there. */
+    public State state() {
+        if (row.alive()) {
+            return State.LIVE;
+        }
+        return RowLayout.isDurable(row.word()) ? State.AWAY : State.DEAD;
+    }
+
+    /** The first sequence that it has not finished with. */
+    public long position() {
+        return row.position();
+    }
+
+    /** {@link RingInfo#published} less its position, and never negative. */
+    public long lag() {
+        return Math.max(0, published - position());
+    }
+
+    /** How many messages it has been told it lost. One that is lapped learns of it when it next polls. */
+    public long lost() {
+        return row.lost();
+    }
+
+    /** Whether the publisher needs a slot or spill bytes that this subscriber has not finished with. */
+    public boolean isHoldingBack() {
+        return delivery() != Delivery.LOSSY && state() != State.DEAD && position() < wanted;
+    }
+
+    @Override
+    public String toString() {
+        return "SubscriberInfo['" + name() + "', " + delivery() + ", " + state() + ", position " + position() + "]";
+    }
+}

@@ -1,0 +1,129 @@
+package io.stampring.ring;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.stampring.internal.layout.RingGeometry;
+import io.stampring.internal.layout.RowLayout;
+import io.stampring.internal.layout.Stamps;
+import io.stampring.internal.ring.RingFile;
+import java.util.Objects;
+import java.util.function.Consumer;
+import java.util.function.ToLongFunction;
+
+/**
+ * How to subscribe. Immutable: each method returns a changed copy. Unless told otherwise a subscriber starts with the
+ * next message published, and throws {@link MessagesLostException} at a gap.
+ */
+public final class SubscriberOptions {
+    final Settings settings;
+
+    static final class Settings {
+        int delivery = RowLayout.DELIVERY_LOSSY;
+        String name = "";
+        boolean readOnly;
+        boolean manualAcknowledge;
+        ToLongFunction<RingFile> start = RingFile::published;
+        Expectation expectation = Expectation.ANY;
+        GapHandler gapHandler = (first, count) -> {
+            throw new MessagesLostException(first, count);
+        };
+    }
+
+    private SubscriberOptions(Settings settings) {
+        this.settings = settings;
+    }
+
+    /** {@link Delivery#LOSSY}. Without write permission on the file this is the same as {@link #readOnly}. */
+    public static SubscriberOptions lossy() {
+        return new SubscriberOptions(new Settings());
+    }
+
+    /** Lossy, and writes nothing to the file: it takes no row, is not listed, and waits by polling. */
+    public static SubscriberOptions readOnly() {
+        return lossy().with(s -> s.readOnly = true);
+    }
+
+    /** {@link Delivery#LOSSLESS}. Messages from before it joined are read as a lossy subscriber would. */
+    public static SubscriberOptions lossless() {
+        return lossy().with(s -> s.delivery = RowLayout.DELIVERY_LOSSLESS);
+    }
+
+    /** {@link Delivery#DURABLE}. A name that the ring knows resumes at its position, whatever start is chosen here. */
+    public static SubscriberOptions durable(String name) {
+        return lossy().with(s -> s.delivery = RowLayout.DELIVERY_DURABLE).name(name);
+    }
+
+    /** Starts with the next message published. */
+    public SubscriberOptions fromLatest() {
+        return with(s -> s.start = RingFile::published);
+    }
+
+    /** Starts with the oldest message retained. */
+    public SubscriberOptions fromOldest() {
+        return with(s -> s.start = RingFile::oldest);
+    }
+
+    /** Starts {@code count} messages back, or with the oldest if fewer are retained. */
+    public SubscriberOptions fromLast(long count) {
+        RingGeometry.checkRange("the count", count, 0, Long.MAX_VALUE);
+        return with(s -> s.start = ring -> Math.max(ring.oldest(), ring.published() - count));
+    }
+
+    /** Starts at this sequence. What is already gone is reported as a gap; what is yet to come is waited for. */
+    public SubscriberOptions from(long sequence) {
+        RingGeometry.checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
+        return with(s -> s.start = ring -> sequence);
+    }
+
+    /** The name to be listed under: 1 to 63 bytes of UTF-8. Only durable names have to be unique. */
+    public SubscriberOptions name(String name) {
+        checkName(name);
+        return with(s -> s.name = name);
+    }
+
+    /** Reports gaps here instead of throwing. Even a lossless subscriber meets those that the publisher declares. */
+    public SubscriberOptions onGap(GapHandler handler) {
+        Objects.requireNonNull(handler, "handler");
+        return with(s -> s.gapHandler = handler);
+    }
+
+    /**
+     * For a subscriber that buffers its work: a message counts as finished only once {@link Subscriber#acknowledge}
+     * covers it, not when its handler returns. Acknowledge before you wait, or a full ring stays full.
+     */
+    public SubscriberOptions manualAcknowledge() {
+        return with(s -> s.manualAcknowledge = true);
+    }
+
+    /** Refuses a ring that has any other content type. */
+    public SubscriberOptions expectContentType(String contentType) {
+        return with(s -> s.expectation = s.expectation.withContentType(contentType));
+    }
+
+    /** Refuses a ring whose schema is not exactly these bytes. */
+    public SubscriberOptions expectSchema(byte[] schema) {
+        return with(s -> s.expectation = s.expectation.withSchema(schema));
+    }
+
+    static void checkName(String name) {
+        RingGeometry.checkRange(
+                "a subscriber name's length in bytes", name.getBytes(UTF_8).length, 1, RowLayout.MAX_NAME);
+        if (!UTF_8.newEncoder().canEncode(name)) {
+            throw new IllegalArgumentException(
+                    "a subscriber name must be valid Unicode; this one has a lone surrogate");
+        }
+    }
+
+    private SubscriberOptions with(Consumer<Settings> change) {
+        Settings copy = new Settings();
+        copy.delivery = settings.delivery;
+        copy.name = settings.name;
+        copy.readOnly = settings.readOnly;
+        copy.manualAcknowledge = settings.manualAcknowledge;
+        copy.start = settings.start;
+        copy.expectation = settings.expectation;
+        copy.gapHandler = settings.gapHandler;
+        change.accept(copy);
+        return new SubscriberOptions(copy);
+    }
+}
