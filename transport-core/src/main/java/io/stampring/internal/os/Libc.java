@@ -50,6 +50,8 @@ final class Libc {
     static final int F_WRLCK = 1;
     static final int F_UNLCK = 2;
 
+    static final int POLLERR = 8;
+
     static final int FUTEX_WAIT = 0;
     static final int FUTEX_WAKE = 1;
 
@@ -73,6 +75,7 @@ final class Libc {
     private static final long MUNMAP = symbol("munmap");
     private static final long MPROTECT = symbol("mprotect");
     private static final long MADVISE = symbol("madvise");
+    private static final long POLL = symbol("poll");
     private static final long STRERROR = symbol("strerror");
     private static final long SYSCALL = symbol("syscall");
 
@@ -123,6 +126,10 @@ final class Libc {
 
     static int madvise(long address, long length, int advice) {
         return intCall(MADVISE, address, length, advice);
+    }
+
+    static int poll(long descriptors, int count, int timeoutMillis) {
+        return intCall(POLL, descriptors, count, timeoutMillis);
     }
 
     static long futex(long address, int operation, int value, long timeout) {

@@ -10,8 +10,10 @@ import org.agrona.UnsafeApi;
 final class LinuxPlatform implements Platform {
     private static final long NANOS_PER_SECOND = 1_000_000_000L;
 
-    /** {@code struct timespec}: seconds, then nanoseconds. */
-    private final ThreadLocal<NativeBlock> timespec = ThreadLocal.withInitial(() -> new NativeBlock(2L * Long.BYTES));
+    private static final int STDOUT = 1;
+
+    /** Room for the structure that a call takes. */
+    private final ThreadLocal<NativeBlock> scratch = ThreadLocal.withInitial(() -> new NativeBlock(2L * Long.BYTES));
 
     LinuxPlatform() {
         Libc.load();
@@ -29,7 +31,7 @@ final class LinuxPlatform implements Platform {
 
     @Override
     public void sleep(long address, int expected, long nanos) {
-        long timeout = timespec.get().address();
+        long timeout = scratch.get().address(); // struct timespec: seconds, then nanoseconds
         UnsafeApi.putLong(timeout, nanos / NANOS_PER_SECOND);
         UnsafeApi.putLong(timeout + Long.BYTES, nanos % NANOS_PER_SECOND);
         check(Libc.futex(address, Libc.FUTEX_WAIT, expected, timeout));
@@ -43,6 +45,14 @@ final class LinuxPlatform implements Platform {
     @Override
     public void pinThread(int cpu) {
         LinuxTuning.pinThread(cpu);
+    }
+
+    @Override
+    public boolean isStdoutAbandoned() {
+        // struct pollfd: the descriptor (32 bits), the events asked for (16; errors come unasked), those found (16).
+        long pollfd = scratch.get().address();
+        UnsafeApi.putLong(pollfd, STDOUT);
+        return Libc.poll(pollfd, 1, 0) == 1 && (UnsafeApi.getLong(pollfd) >>> 48 & Libc.POLLERR) != 0;
     }
 
     /** EFAULT means that the file was truncated, which callers find out and report for themselves. */

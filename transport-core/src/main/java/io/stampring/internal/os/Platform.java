@@ -23,4 +23,7 @@ public interface Platform {
     void wake(long address);
 
     void pinThread(int cpu);
+
+    /** Whether this process's stdout is a pipe that nobody reads any more, as far as can be told without writing. */
+    boolean isStdoutAbandoned();
 }

@@ -33,6 +33,11 @@ final class PortablePlatform implements Platform {
         throw unsupported("pin a thread");
     }
 
+    @Override
+    public boolean isStdoutAbandoned() {
+        return false;
+    }
+
     static StampringException unsupported(String action) {
         return new StampringException(
                 SYSTEM, "the portable platform cannot " + action + "; that needs Linux on x86-64 or aarch64");

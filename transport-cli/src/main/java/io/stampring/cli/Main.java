@@ -1,0 +1,15 @@
+package io.stampring.cli;
+
+import io.stampring.cli.internal.command.Stampring;
+import io.stampring.cli.internal.shell.Arguments;
+import io.stampring.cli.internal.shell.Signals;
+
+/** Starts the {@code stampring} command. */
+public final class Main {
+    private Main() {}
+
+    /** Runs one command and exits with its code. */
+    public static void main(String[] arguments) {
+        Signals.exitAfter(() -> Stampring.run(Arguments.asTyped(arguments)));
+    }
+}

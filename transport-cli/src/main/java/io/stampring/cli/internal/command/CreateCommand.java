@@ -1,0 +1,35 @@
+package io.stampring.cli.internal.command;
+
+import io.stampring.cli.internal.shell.Exit;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.shell.Units;
+import io.stampring.ring.Ring;
+import io.stampring.ring.RingInfo;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        description = "Make a ring. An existing file is never overwritten.",
+        footer = {
+            "",
+            "Examples:",
+            "  stampring create quotes",
+            "  stampring create /dev/shm/books.ring --slots 1M --slot-size 256 --mode 0640"
+        })
+final class CreateCommand implements Callable<Integer> {
+    @Parameters(paramLabel = "RING", description = Names.RING)
+    String ring = "";
+
+    @Mixin
+    GeometryOptions geometry = new GeometryOptions();
+
+    @Override
+    public Integer call() {
+        RingInfo created = Ring.create(Names.ring(ring), geometry.config());
+        geometry.noteRounding(created);
+        Stderr.chat("created " + created.path() + ", " + Units.size(created.fileSize()));
+        return Exit.DONE;
+    }
+}

@@ -1,0 +1,58 @@
+package io.stampring.cli.internal.command;
+
+import io.stampring.StampringException;
+import io.stampring.cli.internal.shell.Exit;
+import io.stampring.cli.internal.shell.Failure;
+import io.stampring.cli.internal.shell.Signals;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.shell.Stdout;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.InvalidPathException;
+import java.util.List;
+import picocli.CommandLine;
+import picocli.CommandLine.ParameterException;
+
+/** Turns whatever ended a command into one line and an exit code. */
+final class Errors {
+    private Errors() {}
+
+    static int report(Throwable e, boolean verbose) {
+        if (e instanceof Stdout.Closed || Signals.received()) {
+            return Exit.DONE;
+        }
+        Stderr.say(describe(e));
+        if (verbose) {
+            StringWriter trace = new StringWriter();
+            e.printStackTrace(new PrintWriter(trace));
+            trace.toString().lines().forEach(line -> Stderr.line(line.replace("\t", "    ")));
+        }
+        return e instanceof ParameterException || e instanceof IllegalArgumentException ? Exit.USAGE : Exit.FAILED;
+    }
+
+    private static String describe(Throwable e) {
+        if (e instanceof ParameterException usage) {
+            return usage.getMessage() + suggestion(usage) + "; see `"
+                    + usage.getCommandLine().getCommandSpec().qualifiedName() + " --help`";
+        }
+        if (e instanceof InvalidPathException path) {
+            return "cannot use '" + path.getInput() + "' as a path; for names beyond ASCII, set LC_ALL=C.UTF-8";
+        }
+        if (e instanceof Failure || e instanceof StampringException || e instanceof IllegalArgumentException) {
+            return String.valueOf(e.getMessage());
+        }
+        if (e instanceof InternalError && String.valueOf(e.getMessage()).contains("unsafe memory access")) {
+            return "the file was truncated while in use; remove it and create it again";
+        }
+        if (e instanceof OutOfMemoryError) {
+            return "out of memory; give the JVM more, as with STAMPRING_JAVA_OPTS=-Xmx4g";
+        }
+        return e + "; run again with --verbose to see where";
+    }
+
+    private static String suggestion(ParameterException e) {
+        List<String> similar =
+                e instanceof CommandLine.UnmatchedArgumentException unknown ? unknown.getSuggestions() : List.of();
+        return similar.isEmpty() ? "" : " (did you mean " + similar.get(0) + "?)";
+    }
+}

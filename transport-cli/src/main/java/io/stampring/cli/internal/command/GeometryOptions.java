@@ -1,0 +1,75 @@
+package io.stampring.cli.internal.command;
+
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.shell.Units;
+import io.stampring.ring.RingConfig;
+import io.stampring.ring.RingInfo;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options of every command that can create a ring. */
+final class GeometryOptions {
+    @Option(
+            names = "--slots",
+            paramLabel = "N",
+            converter = Units.SmallSize.class,
+            description = "Messages retained, rounded up to a power of two (default: 64k).")
+    @Nullable
+    Integer slots;
+
+    @Option(
+            names = "--slot-size",
+            paramLabel = "B",
+            converter = Units.SmallSize.class,
+            description = "Bytes per slot, a multiple of 64; 16 are its header (default: 64).")
+    @Nullable
+    Integer slotSize;
+
+    @Option(
+            names = "--max-message",
+            paramLabel = "B",
+            converter = Units.SmallSize.class,
+            description = "The longest message (default: 1MiB).")
+    @Nullable
+    Integer maxMessage;
+
+    @Option(
+            names = "--spill-size",
+            paramLabel = "B",
+            converter = Units.Size.class,
+            description =
+                    "Room for messages that do not fit a slot (default: 128 bytes per slot, and at least four of the longest).")
+    @Nullable
+    Long spillSize;
+
+    @Option(names = "--subscribers", paramLabel = "N", description = "Rows in the subscriber table (default: 64).")
+    @Nullable
+    Integer subscribers;
+
+    @Option(names = "--mode", paramLabel = "OCTAL", description = "The file's permissions (default: 0600).")
+    @Nullable
+    String mode;
+
+    RingConfig config() {
+        RingConfig config = RingConfig.defaults();
+        config = slots == null ? config : config.slots(slots);
+        config = slotSize == null ? config : config.slotSize(slotSize);
+        config = maxMessage == null ? config : config.maxMessage(maxMessage);
+        config = spillSize == null ? config : config.spillSize(spillSize);
+        config = subscribers == null ? config : config.maxSubscribers(subscribers);
+        return mode == null ? config : config.mode(octal(mode));
+    }
+
+    void noteRounding(RingInfo ring) {
+        if (slots != null && slots != ring.slots()) {
+            Stderr.say("rounded --slots " + slots + " up to " + ring.slots() + ", a power of two");
+        }
+    }
+
+    static int octal(String mode) {
+        if (!mode.matches("0?[0-7]{3}")) {
+            throw new IllegalArgumentException("--mode takes octal permissions such as 0640, not '" + mode + "'");
+        }
+        return Integer.parseInt(mode, 8);
+    }
+}

@@ -1,0 +1,83 @@
+package io.stampring.cli.internal.command;
+
+import io.stampring.cli.internal.report.LagReport;
+import io.stampring.cli.internal.shell.Exit;
+import io.stampring.cli.internal.shell.JsonLines;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.shell.Stdout;
+import io.stampring.cli.internal.shell.Units;
+import io.stampring.ring.Ring;
+import io.stampring.ring.RingInfo;
+import io.stampring.ring.SubscriberInfo;
+import io.stampring.ring.Topics;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        description = {
+            "Show the publisher, and how far behind each subscriber is.",
+            "Needs only read permission, and changes nothing."
+        },
+        footer = {
+            "",
+            "Examples:",
+            "  stampring lag",
+            "  stampring lag quotes --json",
+            "  stampring lag quotes --max 10k || alert"
+        })
+final class LagCommand implements Callable<Integer> {
+    @Parameters(paramLabel = "RING", description = Names.RING + " Without any, all topics.")
+    List<String> rings = new ArrayList<>();
+
+    @Option(names = "--json", description = "Print an object for each ring.")
+    boolean json;
+
+    @Option(
+            names = "--max",
+            paramLabel = "N",
+            converter = Units.Count.class,
+            description = "Exit with 3 if a subscriber that is live or away lags by more than N.")
+    long max = Long.MAX_VALUE;
+
+    @Override
+    public Integer call() {
+        Stdout out = new Stdout();
+        List<RingInfo> seen = new ArrayList<>();
+        int code = Names.forEach(paths(), path -> seen.add(Ring.inspect(path)));
+        if (json) {
+            JsonLines lines = new JsonLines(out);
+            seen.forEach(ring -> lines.print(fields -> LagReport.json(fields, ring)));
+        } else if (seen.isEmpty() && code == Exit.DONE) {
+            Stderr.chat("no topics in " + Topics.standard().directory());
+        } else {
+            out.print(seen.stream().map(LagReport::text).collect(Collectors.joining("\n")));
+        }
+        return reportLaggards(seen) && code == Exit.DONE ? Exit.INCOMPLETE : code;
+    }
+
+    private List<Path> paths() {
+        return rings.isEmpty()
+                ? Names.allRings()
+                : rings.stream().map(Names::ring).distinct().toList();
+    }
+
+    private boolean reportLaggards(List<RingInfo> seen) {
+        boolean found = false;
+        for (RingInfo ring : seen) {
+            for (SubscriberInfo subscriber : ring.subscribers()) {
+                if (subscriber.state() != SubscriberInfo.State.DEAD && subscriber.lag() > max) {
+                    Stderr.say(ring.path() + ": " + LagReport.name(subscriber) + " (process " + subscriber.pid()
+                            + ") lags by " + subscriber.lag() + ", more than " + max);
+                    found = true;
+                }
+            }
+        }
+        return found;
+    }
+}

@@ -1,0 +1,42 @@
+package io.stampring.cli.internal.command;
+
+import io.stampring.cli.internal.report.Description;
+import io.stampring.cli.internal.shell.Exit;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.shell.Stdout;
+import io.stampring.cli.internal.shell.Table;
+import io.stampring.cli.internal.shell.Units;
+import io.stampring.ring.Topics;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+        description = "List the topics.",
+        footer = {"", "Examples:", "  stampring ls", "  STAMPRING_DIR=/dev/shm/desk stampring ls --json"})
+final class ListCommand implements Callable<Integer> {
+    @Option(names = "--json", description = "Print what `info --json` does, for each.")
+    boolean json;
+
+    @Override
+    public Integer call() {
+        List<Path> paths = Names.allRings();
+        if (json) {
+            return Names.forEach(paths, path -> InfoCommand.print(path, true));
+        }
+        if (paths.isEmpty()) {
+            Stderr.chat("no topics in " + Topics.standard().directory());
+            return Exit.DONE;
+        }
+        Table table = new Table("llrl").row("NAME", "KIND", "SIZE", "STATE");
+        int code = Names.forEach(paths, path -> {
+            Description file = Description.of(path);
+            String name = String.valueOf(path.getFileName()).replaceFirst("\\.[a-z]+$", "");
+            table.row(name, file.kind(), Units.size(file.fileSize()), file.summary());
+        });
+        new Stdout().print(table.render(""));
+        return code;
+    }
+}

@@ -1,0 +1,61 @@
+package io.stampring.cli.internal.command;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.stampring.cli.internal.shell.Failure;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.ring.Publisher;
+import io.stampring.ring.RingConfig;
+import java.nio.file.Path;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The options of every command that publishes, and the publisher's life from opening to closing. */
+final class PublisherOptions {
+    @Mixin
+    GeometryOptions geometry = new GeometryOptions();
+
+    @Mixin
+    TuningOptions tuning = new TuningOptions();
+
+    @Option(names = "--wait-for", paramLabel = "N", description = "Wait for N live subscribers first.")
+    int subscribers;
+
+    /** What a command does with its publisher. */
+    @FunctionalInterface
+    interface Job {
+        void run(Publisher publisher) throws InterruptedException;
+    }
+
+    /** No progress is shown while someone is {@code typing} the input, since it would overwrite their line. */
+    void run(Path path, RingConfig config, boolean typing, Job job) throws InterruptedException {
+        if (subscribers < 0) {
+            throw new IllegalArgumentException("--wait-for must be 0 or more, not " + subscribers);
+        }
+        try (Publisher publisher = Publisher.open(path, config)) {
+            geometry.noteRounding(publisher.info());
+            if (tuning.lockInMemory) {
+                publisher.lockInMemory();
+            }
+            awaitSubscribers(publisher, path);
+            try (PublisherWatch watch = new PublisherWatch(publisher, path, Stderr.isTerminal() && !typing)) {
+                tuning.pin();
+                job.run(publisher);
+                watch.checkFile();
+            }
+        }
+    }
+
+    private void awaitSubscribers(Publisher publisher, Path path) throws InterruptedException {
+        try {
+            while (!publisher.awaitSubscribers(subscribers, 500, MILLISECONDS)) {
+                if (publisher.isUnlinked()) {
+                    throw new Failure(path + " was deleted while waiting for subscribers; publish again");
+                }
+                Stderr.progress("waiting for " + subscribers + " subscribers");
+            }
+        } finally {
+            Stderr.progress("");
+        }
+    }
+}

@@ -1,0 +1,52 @@
+package io.stampring.cli.internal.command;
+
+import io.stampring.cli.internal.report.LagReport;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.shell.Ticker;
+import io.stampring.cli.internal.shell.Units;
+import io.stampring.ring.Publisher;
+import io.stampring.ring.RingInfo;
+import java.nio.file.Path;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** Keeps an eye on a running publisher: shows its progress, and says once if its file goes away. */
+final class PublisherWatch implements AutoCloseable {
+    private final Publisher publisher;
+    private final Path path;
+    private final long first;
+    private final boolean showProgress;
+    private final AtomicBoolean warned = new AtomicBoolean();
+    private final Ticker ticker;
+    private long shown = -1;
+
+    PublisherWatch(Publisher publisher, Path path, boolean showProgress) {
+        this.showProgress = showProgress;
+        this.publisher = publisher;
+        this.path = path;
+        first = publisher.nextSequence();
+        ticker = new Ticker(this::tick);
+    }
+
+    void checkFile() {
+        if (publisher.isUnlinked() && !warned.getAndSet(true)) {
+            Stderr.say(path + " was deleted or replaced, and only its old subscribers get these messages; publish again"
+                    + " to reach new ones");
+        }
+    }
+
+    @Override
+    public void close() {
+        ticker.close();
+    }
+
+    private void tick() {
+        checkFile();
+        if (showProgress) {
+            RingInfo ring = publisher.info();
+            String holders = ring.published() == shown ? LagReport.holders(ring) : "";
+            shown = ring.published();
+            Stderr.progress(
+                    Units.count(shown - first) + " published" + (holders.isEmpty() ? "" : ", waiting for " + holders));
+        }
+    }
+}

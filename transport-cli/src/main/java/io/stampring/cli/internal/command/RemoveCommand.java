@@ -1,0 +1,21 @@
+package io.stampring.cli.internal.command;
+
+import io.stampring.ring.Ring;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        description = "Delete rings. Refuses one that is in use, and any file that is not ours.",
+        footer = {"", "Example:", "  stampring rm quotes trades"})
+final class RemoveCommand implements Callable<Integer> {
+    @Parameters(paramLabel = "RING", arity = "1..*", description = Names.RING)
+    List<String> names = new ArrayList<>();
+
+    @Override
+    public Integer call() {
+        return Names.forEach(names.stream().map(Names::ring).toList(), Ring::remove);
+    }
+}

@@ -1,0 +1,67 @@
+package io.stampring.cli.internal.command;
+
+import io.stampring.cli.internal.framing.Framing;
+import io.stampring.cli.internal.shell.Stdout;
+import io.stampring.cli.internal.shell.Units;
+import io.stampring.cli.internal.tail.FramedSink;
+import io.stampring.cli.internal.tail.JsonSink;
+import io.stampring.cli.internal.tail.Plan;
+import io.stampring.cli.internal.tail.Sink;
+import io.stampring.cli.internal.tail.Start;
+import io.stampring.cli.internal.tail.Tail;
+import java.util.HashSet;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        description = {
+            "Print a ring's last 10 messages, or follow it.",
+            "By default it never slows the publisher, and says on stderr what it lost."
+        },
+        footer = {
+            "",
+            "Examples:",
+            "  stampring tail quotes -f",
+            "  stampring tail quotes --from oldest --json",
+            "  stampring tail itch --lossless --until-closed --framing u16be > copy.itch",
+            "  stampring tail orders -f --durable --name journal >> orders.log"
+        })
+final class TailCommand implements Callable<Integer> {
+    private static final int DEFAULT_LAST = 10;
+
+    @Parameters(paramLabel = "RING", description = Names.RING)
+    String ring = "";
+
+    @Mixin
+    TailOptions options = new TailOptions();
+
+    @Option(names = "--framing", paramLabel = "F", description = "${COMPLETION-CANDIDATES} (default: lines).")
+    @Nullable
+    Framing framing;
+
+    @Option(names = "--json", description = "Print an object for each message and each gap.")
+    boolean json;
+
+    @Option(
+            names = "--type",
+            paramLabel = "N",
+            split = ",",
+            converter = Units.Type.class,
+            description = "Print only messages of these types.")
+    Set<Integer> types = new HashSet<>();
+
+    @Override
+    public Integer call() throws InterruptedException {
+        TailOptions.exclude(json && framing != null, "--json", "--framing");
+        Plan plan = options.prepare(Start.last(DEFAULT_LAST), Plan.Until.CAUGHT_UP, types);
+        Stdout out = new Stdout();
+        Sink sink = json ? new JsonSink(out) : new FramedSink(out, Objects.requireNonNullElse(framing, Framing.LINES));
+        return Tail.run(Names.ring(ring), plan, sink);
+    }
+}

@@ -1,0 +1,86 @@
+package io.stampring.cli.internal.command;
+
+import io.stampring.cli.internal.shell.Units;
+import io.stampring.cli.internal.tail.Plan;
+import io.stampring.cli.internal.tail.Start;
+import io.stampring.ring.Delivery;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The options of every command that subscribes. */
+final class TailOptions {
+    @Option(
+            names = {"-n", "--last"},
+            paramLabel = "N",
+            converter = Units.Count.class,
+            description = "Start with the last N messages.")
+    @Nullable
+    Long last;
+
+    @Option(
+            names = "--from",
+            paramLabel = "oldest|latest|SEQ",
+            converter = Start.Converter.class,
+            description = "Start there. What is gone since SEQ is reported as lost.")
+    @Nullable
+    Start from;
+
+    @Option(
+            names = {"-f", "--follow"},
+            description = "Go on for ever, across publishers and re-created files.")
+    boolean follow;
+
+    @Option(names = "--until-closed", description = "Go on until a publisher has closed or died, and all is read.")
+    boolean untilClosed;
+
+    @Option(names = "--count", paramLabel = "N", converter = Units.Count.class, description = "Stop after N messages.")
+    long count = Long.MAX_VALUE;
+
+    @Option(names = "--lossless", description = "Make the publisher wait rather than lose a message.")
+    boolean lossless;
+
+    @Option(names = "--durable", description = "Lossless, and resume under --name where the last run stopped.")
+    boolean durable;
+
+    @Option(names = "--name", paramLabel = "NAME", description = "The name that `lag` shows, up to 63 bytes.")
+    String name = "";
+
+    @Option(
+            names = "--wait",
+            paramLabel = "HOW",
+            description = "While the ring is quiet: ${COMPLETION-CANDIDATES} (default: backoff).")
+    Plan.Wait waiting = Plan.Wait.BACKOFF;
+
+    @Mixin
+    TuningOptions tuning = new TuningOptions();
+
+    /** Checks the options, and pins the thread if asked to. The arguments are the command's defaults. */
+    Plan prepare(Start start, Plan.Until until, Set<Integer> types) {
+        exclude(last != null && from != null, "-n", "--from");
+        exclude(follow && untilClosed, "-f", "--until-closed");
+        exclude(lossless && durable, "--lossless", "--durable");
+        if (durable && name.isEmpty()) {
+            throw new IllegalArgumentException("--durable needs a name to resume under; add --name NAME");
+        }
+        tuning.pin();
+        Delivery transientDelivery = lossless ? Delivery.LOSSLESS : Delivery.LOSSY;
+        return new Plan(
+                last != null ? Start.last(last) : Objects.requireNonNullElse(from, start),
+                follow ? Plan.Until.STOPPED : untilClosed ? Plan.Until.CLOSED : until,
+                count,
+                types,
+                durable ? Delivery.DURABLE : transientDelivery,
+                name,
+                waiting,
+                tuning.lockInMemory);
+    }
+
+    static void exclude(boolean both, String one, String other) {
+        if (both) {
+            throw new IllegalArgumentException(one + " and " + other + " cannot be used together; give one of them");
+        }
+    }
+}

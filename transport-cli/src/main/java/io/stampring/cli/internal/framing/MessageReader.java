@@ -1,0 +1,30 @@
+package io.stampring.cli.internal.framing;
+
+import java.io.IOException;
+
+/** A cursor over the messages of an input. It never waits for more bytes than the next message needs. */
+public abstract class MessageReader {
+    byte[] array = new byte[0];
+    int offset;
+    int length;
+
+    MessageReader() {}
+
+    /** Moves to the next message. False at the end; {@link BadInput} if it is too long, cut off or malformed. */
+    public abstract boolean next() throws IOException;
+
+    /** Where the reader is, such as "line 7". */
+    public abstract String place();
+
+    public final byte[] array() {
+        return array;
+    }
+
+    public final int offset() {
+        return offset;
+    }
+
+    public final int length() {
+        return length;
+    }
+}

@@ -1,0 +1,99 @@
+package io.stampring.cli.internal.report;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import io.stampring.cli.internal.shell.Table;
+import io.stampring.cli.internal.shell.Terminal;
+import io.stampring.cli.internal.shell.Units;
+import io.stampring.ring.Delivery;
+import io.stampring.ring.PublisherInfo;
+import io.stampring.ring.RingInfo;
+import io.stampring.ring.SubscriberInfo;
+import java.io.IOException;
+import java.util.stream.Collectors;
+
+/** A ring's publisher and subscribers, as a table and as JSON. */
+public final class LagReport {
+    private LagReport() {}
+
+    public static String text(RingInfo ring) {
+        String heading = Terminal.escape(ring.path().toString()) + "\n  publisher " + describe(ring.publisher()) + ", "
+                + Units.count(ring.published()) + " published, " + Units.count(ring.slots()) + " slots\n";
+        if (ring.subscribers().isEmpty()) {
+            return heading + "  no subscribers\n";
+        }
+        Table table = new Table("lrllrrrrl").row("NAME", "PID", "DELIVERY", "STATE", "POSITION", "LAG", "RING", "LOST");
+        for (SubscriberInfo subscriber : ring.subscribers()) {
+            table.row(
+                    name(subscriber),
+                    subscriber.pid(),
+                    Table.word(subscriber.delivery()),
+                    Table.word(subscriber.state()),
+                    Units.count(subscriber.position()),
+                    Units.count(subscriber.lag()),
+                    (int) (100 * share(ring, subscriber)) + "%",
+                    Units.count(subscriber.lost()),
+                    remark(ring, subscriber));
+        }
+        return heading + table.render("  ");
+    }
+
+    public static void json(JsonGenerator json, RingInfo ring) throws IOException {
+        json.writeStringField("ring", ring.path().toString());
+        json.writeNumberField("slots", ring.slots());
+        json.writeNumberField("published", ring.published());
+        json.writeObjectFieldStart("publisher");
+        json.writeStringField("state", Table.word(ring.publisher().state()));
+        json.writeNumberField("pid", ring.publisher().pid());
+        json.writeNumberField("epoch", ring.publisher().epoch());
+        json.writeEndObject();
+        json.writeArrayFieldStart("subscribers");
+        for (SubscriberInfo subscriber : ring.subscribers()) {
+            json.writeStartObject();
+            json.writeStringField("name", subscriber.name());
+            json.writeNumberField("pid", subscriber.pid());
+            json.writeStringField("delivery", Table.word(subscriber.delivery()));
+            json.writeStringField("state", Table.word(subscriber.state()));
+            json.writeNumberField("position", subscriber.position());
+            json.writeNumberField("lag", subscriber.lag());
+            json.writeNumberField("lost", subscriber.lost());
+            json.writeBooleanField("holdingBack", subscriber.isHoldingBack());
+            json.writeEndObject();
+        }
+        json.writeEndArray();
+    }
+
+    public static String name(SubscriberInfo subscriber) {
+        return subscriber.name().isEmpty() ? "-" : subscriber.name();
+    }
+
+    /** Names those whom the publisher is waiting for, or gives "". */
+    public static String holders(RingInfo ring) {
+        return ring.subscribers().stream()
+                .filter(SubscriberInfo::isHoldingBack)
+                .map(s -> s.name().isEmpty() ? "process " + s.pid() : s.name())
+                .collect(Collectors.joining(", "));
+    }
+
+    static String describe(PublisherInfo publisher) {
+        String state = Table.word(publisher.state());
+        return publisher.epoch() == 0
+                ? state
+                : state + " (pid " + publisher.pid() + ", epoch " + publisher.epoch() + ")";
+    }
+
+    /** How much of the ring's slots a subscriber is behind by, from 0 to 1. */
+    static double share(RingInfo ring, SubscriberInfo subscriber) {
+        return Math.min(1, (double) subscriber.lag() / ring.slots());
+    }
+
+    static boolean isLapped(RingInfo ring, SubscriberInfo subscriber) {
+        return subscriber.delivery() == Delivery.LOSSY && subscriber.position() < ring.oldest();
+    }
+
+    private static String remark(RingInfo ring, SubscriberInfo subscriber) {
+        if (subscriber.isHoldingBack()) {
+            return "<- holds the publisher back";
+        }
+        return isLapped(ring, subscriber) ? "<- lapped" : "";
+    }
+}

@@ -1,0 +1,68 @@
+package io.stampring.cli.internal.report;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import io.stampring.cli.internal.shell.Table;
+import io.stampring.cli.internal.shell.Units;
+import io.stampring.ring.RingInfo;
+import io.stampring.ring.SubscriberInfo;
+import java.io.IOException;
+import java.util.HexFormat;
+
+/** A ring's geometry and state. */
+record RingDescription(RingInfo ring) implements Description {
+    @Override
+    public String kind() {
+        return "ring";
+    }
+
+    @Override
+    public long fileSize() {
+        return ring.fileSize();
+    }
+
+    @Override
+    public String summary() {
+        return "publisher " + Table.word(ring.publisher().state()) + ", " + Units.count(ring.published())
+                + " published, " + live() + " subscribed";
+    }
+
+    @Override
+    public void details(Table table) {
+        table.row("id", HexFormat.of().toHexDigits(ring.id()))
+                .row("created", ring.created())
+                .row("slots", Units.count(ring.slots()) + " of " + Units.size(ring.slotSize()))
+                .row("max message", Units.size(ring.maxMessage()))
+                .row("spill size", Units.size(ring.spillSize()))
+                .row("content type", ring.contentType().isEmpty() ? "none" : ring.contentType())
+                .row("schema", ring.schema().length == 0 ? "none" : Units.size(ring.schema().length))
+                .row("publisher", LagReport.describe(ring.publisher()))
+                .row("published", Units.count(ring.published()))
+                .row(
+                        "retained",
+                        ring.oldest() == ring.published() ? "nothing" : ring.oldest() + ".." + (ring.published() - 1))
+                .row(
+                        "subscribers",
+                        live() + " live, " + ring.subscribers().size() + " of " + ring.maxSubscribers()
+                                + " rows taken");
+    }
+
+    @Override
+    public void json(JsonGenerator json) throws IOException {
+        LagReport.json(json, ring);
+        json.writeStringField("id", HexFormat.of().toHexDigits(ring.id()));
+        json.writeStringField("created", ring.created().toString());
+        json.writeNumberField("slotSize", ring.slotSize());
+        json.writeNumberField("maxMessage", ring.maxMessage());
+        json.writeNumberField("spillSize", ring.spillSize());
+        json.writeNumberField("maxSubscribers", ring.maxSubscribers());
+        json.writeStringField("contentType", ring.contentType());
+        json.writeNumberField("schemaSize", ring.schema().length);
+        json.writeNumberField("oldest", ring.oldest());
+    }
+
+    private long live() {
+        return ring.subscribers().stream()
+                .filter(s -> s.state() == SubscriberInfo.State.LIVE)
+                .count();
+    }
+}

@@ -1,0 +1,118 @@
+package io.stampring.cli.internal.shell;
+
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.ToLongFunction;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.TypeConversionException;
+
+/** Reads and writes the quantities of the command line. */
+public final class Units {
+    private static final Pattern QUANTITY = Pattern.compile("(\\d[\\d_]{0,30}(?:\\.\\d{1,18})?) ?([a-zA-Z]{0,3})");
+    private static final String MULTIPLES = "kmgt";
+    private static final Map<String, Long> NANOS = Map.of(
+            "ns",
+            1L,
+            "us",
+            1_000L,
+            "ms",
+            1_000_000L,
+            "s",
+            1_000_000_000L,
+            "m",
+            60_000_000_000L,
+            "h",
+            3_600_000_000_000L);
+
+    private Units() {}
+
+    /** {@code 64k}, {@code 1MiB}: powers of 1,024. */
+    public static final class Size implements ITypeConverter<Long> {
+        @Override
+        public Long convert(String text) {
+            return parse(
+                    text, "a size such as 4096, 64k or 1MiB", unit -> multiple(unit.replaceFirst("i?b$", ""), 1024));
+        }
+    }
+
+    /** A {@link Size} that fits an {@code int}. */
+    public static final class SmallSize implements ITypeConverter<Integer> {
+        @Override
+        public Integer convert(String text) {
+            long size = new Size().convert(text);
+            if (size > 1 << 30) {
+                throw new TypeConversionException("'" + text + "' is too large; the limit is 1G at most");
+            }
+            return (int) size;
+        }
+    }
+
+    /** {@code 1_000_000}, {@code 1M}: powers of 1,000. */
+    public static final class Count implements ITypeConverter<Long> {
+        @Override
+        public Long convert(String text) {
+            return parse(text, "a count such as 500, 1_000_000 or 1M", unit -> multiple(unit, 1000));
+        }
+    }
+
+    /** {@code 500ms}, {@code 2s}. */
+    public static final class Time implements ITypeConverter<Duration> {
+        @Override
+        public Duration convert(String text) {
+            return Duration.ofNanos(
+                    parse(text, "a duration such as 500ms or 2s", unit -> NANOS.getOrDefault(unit, 0L)));
+        }
+    }
+
+    /** A message's type id. */
+    public static final class Type implements ITypeConverter<Integer> {
+        @Override
+        public Integer convert(String text) {
+            if (!text.matches("\\d{1,5}") || Integer.parseInt(text) > Character.MAX_VALUE) {
+                throw new TypeConversionException("'" + text + "' is not a type from 0 to 65535");
+            }
+            return Integer.valueOf(text);
+        }
+    }
+
+    public static String count(long count) {
+        return String.format(Locale.ROOT, "%,d", count);
+    }
+
+    public static String size(long bytes) {
+        int power = Math.min((63 - Long.numberOfLeadingZeros(bytes | 1)) / 10, MULTIPLES.length());
+        if (power == 0) {
+            return bytes + " B";
+        }
+        String number = String.format(Locale.ROOT, "%.1f", bytes / Math.pow(1024, power));
+        return number.replace(".0", "") + " " + Character.toUpperCase(MULTIPLES.charAt(power - 1)) + "iB";
+    }
+
+    /** 0 for an unknown unit. */
+    private static long multiple(String unit, int base) {
+        if (unit.isEmpty()) {
+            return 1;
+        }
+        int index = unit.length() == 1 ? MULTIPLES.indexOf(unit) : -1;
+        return index < 0 ? 0 : (long) Math.pow(base, index + 1);
+    }
+
+    private static long parse(String text, String expected, ToLongFunction<String> factors) {
+        Matcher parts = QUANTITY.matcher(text);
+        long factor = parts.matches() ? factors.applyAsLong(parts.group(2).toLowerCase(Locale.ROOT)) : 0;
+        if (factor == 0) {
+            throw new TypeConversionException("'" + text + "' is not " + expected);
+        }
+        try {
+            return new BigDecimal(parts.group(1).replace("_", ""))
+                    .multiply(BigDecimal.valueOf(factor))
+                    .longValueExact();
+        } catch (ArithmeticException e) {
+            throw new TypeConversionException("'" + text + "' is too large or not whole; give " + expected);
+        }
+    }
+}

@@ -1,0 +1,91 @@
+package io.stampring.cli.internal.tail;
+
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.ring.PublisherInfo;
+import io.stampring.ring.RingInfo;
+import io.stampring.ring.Subscriber;
+
+/**
+ * How far a subscription may read. Under {@code --until-closed} that is what its publisher is known to have published,
+ * so that not one message of a quick successor slips in.
+ */
+final class Horizon {
+    private final Subscriber subscriber;
+    private final Tally tally;
+    private final boolean untilClosed;
+    private long epoch;
+    private long end = Long.MAX_VALUE;
+    private boolean isFinal;
+
+    Horizon(Subscriber subscriber, Plan.Until until, RingInfo before, Tally tally) {
+        this.subscriber = subscriber;
+        this.tally = tally;
+        untilClosed = until == Plan.Until.CLOSED;
+        // A publisher that began while we attached is the one to follow, even if it has ended already.
+        epoch = Math.max(
+                1, Math.min(subscriber.publisher().epoch(), before.publisher().epoch() + 1));
+        if (until == Plan.Until.CAUGHT_UP) {
+            endAtNewest();
+        } else if (untilClosed) {
+            end = 0;
+            refresh();
+        }
+    }
+
+    boolean isReached() {
+        if (untilClosed && distance() <= 0 && (subscriber.pending() > 0 || subscriber.isFinished())) {
+            refresh();
+        }
+        return isFinal && distance() <= 0;
+    }
+
+    long distance() {
+        return end - subscriber.position();
+    }
+
+    /** The part of a gap that lies past the end is not ours to report. */
+    long clip(long gapEnd) {
+        if (untilClosed) {
+            refresh();
+        }
+        return isFinal ? Math.min(gapEnd, end) : gapEnd;
+    }
+
+    void endAtNewest() {
+        end = isFinal ? end : subscriber.position() + subscriber.pending();
+        isFinal = true;
+    }
+
+    /** Asks after the publisher, which takes a system call. */
+    void refresh() {
+        while (!isFinal) {
+            PublisherInfo publisher = subscriber.publisher(epoch).orElseGet(subscriber::publisher);
+            PublisherInfo.State state = publisher.state();
+            if (publisher.epoch() < epoch) {
+                return;
+            }
+            if (untilClosed) {
+                end = publisher.endSequence();
+            }
+            if (state == PublisherInfo.State.LIVE) {
+                return;
+            }
+            report(publisher);
+            isFinal = untilClosed;
+            epoch = publisher.epoch() + 1;
+        }
+    }
+
+    private void report(PublisherInfo ended) {
+        String who = "the publisher (process " + ended.pid() + ", epoch " + ended.epoch() + ")";
+        if (ended.state() == PublisherInfo.State.DEAD) {
+            Stderr.say(who + " died before sequence " + ended.endSequence()
+                    + (untilClosed ? "" : "; waiting for the next"));
+            if (untilClosed) {
+                tally.markIncomplete();
+            }
+        } else if (!untilClosed) {
+            Stderr.chat(who + " has closed; waiting for the next");
+        }
+    }
+}

@@ -1,0 +1,74 @@
+package io.stampring.cli.internal.tail;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import io.stampring.cli.internal.shell.JsonLines;
+import io.stampring.cli.internal.shell.Stdout;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.CharsetDecoder;
+import org.agrona.DirectBuffer;
+
+/** Prints an object for each message and each gap. */
+public final class JsonSink implements Sink {
+    private final Stdout out;
+    private final JsonLines lines;
+    private final CharsetDecoder utf8 = UTF_8.newDecoder();
+    private ByteBuffer bytes = ByteBuffer.allocate(0);
+    private CharBuffer chars = CharBuffer.allocate(0);
+
+    public JsonSink(Stdout out) {
+        this.out = out;
+        lines = new JsonLines(out);
+    }
+
+    @Override
+    public void onMessage(long sequence, int type, DirectBuffer message) {
+        lines.write(json -> {
+            json.writeNumberField("seq", sequence);
+            json.writeNumberField("type", type);
+            writeRaw(json, message);
+        });
+    }
+
+    @Override
+    public void onGap(long first, long count) {
+        lines.write(json -> {
+            json.writeObjectFieldStart("gap");
+            json.writeNumberField("first", first);
+            json.writeNumberField("count", count);
+            json.writeEndObject();
+        });
+    }
+
+    @Override
+    public void flush() {
+        out.flush();
+    }
+
+    @Override
+    public void check() {
+        out.checkReader();
+    }
+
+    @SuppressWarnings("ByteBufferBackingArray") // both buffers are ours, and start at index 0
+    private void writeRaw(JsonGenerator json, DirectBuffer message) throws IOException {
+        int length = message.capacity();
+        if (length > bytes.capacity()) {
+            bytes = ByteBuffer.allocate(length);
+            chars = CharBuffer.allocate(length);
+        }
+        message.getBytes(0, bytes.array(), 0, length);
+        if (utf8.reset()
+                .decode(bytes.clear().limit(length), chars.clear(), true)
+                .isError()) {
+            json.writeFieldName("base64");
+            json.writeBinary(bytes.array(), 0, length);
+        } else {
+            json.writeFieldName("text");
+            json.writeString(chars.array(), 0, chars.position());
+        }
+    }
+}

@@ -1,0 +1,52 @@
+package io.stampring.cli.internal.tail;
+
+import io.stampring.cli.internal.shell.Table;
+import io.stampring.ring.Delivery;
+import io.stampring.ring.SubscriberOptions;
+import java.util.Set;
+
+/**
+ * What a {@link Tail} is asked to do.
+ *
+ * @param name "" for none
+ * @param types empty for all
+ */
+public record Plan(
+        Start start,
+        Until until,
+        long count,
+        Set<Integer> types,
+        Delivery delivery,
+        String name,
+        Wait waiting,
+        boolean lockInMemory) {
+
+    /** When to stop, short of the count. */
+    public enum Until {
+        CAUGHT_UP,
+        CLOSED,
+        STOPPED
+    }
+
+    /** What to do while the ring is quiet. */
+    public enum Wait {
+        BACKOFF,
+        SPIN,
+        BLOCK;
+
+        @Override
+        public String toString() {
+            return Table.word(this);
+        }
+    }
+
+    SubscriberOptions subscriberOptions() {
+        SubscriberOptions options =
+                switch (delivery) {
+                    case LOSSY -> SubscriberOptions.lossy();
+                    case LOSSLESS -> SubscriberOptions.lossless();
+                    case DURABLE -> SubscriberOptions.durable(name).manualAcknowledge();
+                };
+        return name.isEmpty() ? options : options.name(name);
+    }
+}

@@ -1,0 +1,16 @@
+package io.stampring.cli.internal.tail;
+
+import io.stampring.ring.GapHandler;
+import io.stampring.ring.MessageHandler;
+
+/** Where a {@link Tail} puts what it reads. */
+public interface Sink extends MessageHandler, GapHandler {
+    /** Comes before the first message of each file. */
+    default void begin(byte[] schema, String contentType) {}
+
+    /** Hands everything so far to the operating system, after which a kill cannot lose it. */
+    void flush();
+
+    /** Called a few times a second, to throw if there is no point in going on. */
+    default void check() {}
+}

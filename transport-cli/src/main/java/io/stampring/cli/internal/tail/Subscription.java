@@ -1,0 +1,163 @@
+package io.stampring.cli.internal.tail;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.stampring.StampringException;
+import io.stampring.cli.internal.shell.Failure;
+import io.stampring.cli.internal.shell.Signals;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.ring.Delivery;
+import io.stampring.ring.Ring;
+import io.stampring.ring.RingInfo;
+import io.stampring.ring.Subscriber;
+import io.stampring.ring.SubscriberOptions;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.agrona.concurrent.BackoffIdleStrategy;
+import org.agrona.concurrent.IdleStrategy;
+
+/** A tail's time on one ring file. */
+final class Subscription implements AutoCloseable {
+    private static final int BATCH = 1024;
+    private static final long LOOK_AROUND_NANOS = MILLISECONDS.toNanos(100);
+    private static final long LONGEST_PARK_NANOS = MILLISECONDS.toNanos(8);
+
+    enum Outcome {
+        DONE,
+        REPLACED
+    }
+
+    private final Path path;
+    private final Plan plan;
+    private final Sink sink;
+    private final Tally tally;
+    private final Subscriber subscriber;
+    private final Horizon horizon;
+    private final IdleStrategy backoff = new BackoffIdleStrategy(100, 10, 10_000, LONGEST_PARK_NANOS);
+    /** "The last N" means those that are left: what falls off the ring while we attach is no loss. */
+    private long forgivenBelow;
+
+    private boolean deleted;
+    private boolean replaced;
+
+    Subscription(Path path, Plan plan, Start start, Sink sink, Tally tally) {
+        this.path = path;
+        this.plan = plan;
+        this.sink = sink;
+        this.tally = tally;
+        RingInfo before = Ring.inspect(path);
+        forgivenBelow = start.fromEnd() && !resumes(before) ? before.published() : 0;
+        subscriber = open(start);
+        horizon = new Horizon(subscriber, plan.until(), before, tally);
+    }
+
+    Outcome run() throws InterruptedException {
+        if (plan.lockInMemory()) {
+            subscriber.lockInMemory();
+        }
+        RingInfo ring = subscriber.info();
+        sink.begin(ring.schema(), ring.contentType());
+        long lastLook = System.nanoTime();
+        try {
+            while (tally.remaining() > 0 && !horizon.isReached()) {
+                Signals.check();
+                step();
+                if (System.nanoTime() - lastLook > LOOK_AROUND_NANOS) {
+                    lastLook = System.nanoTime();
+                    lookAround();
+                }
+            }
+        } catch (InterruptedException | Failure | StampringException e) {
+            flush();
+            throw e;
+        }
+        flush();
+        return replaced && tally.remaining() > 0 ? Outcome.REPLACED : Outcome.DONE;
+    }
+
+    @Override
+    public void close() {
+        subscriber.close();
+    }
+
+    private void step() throws InterruptedException {
+        long before = subscriber.position();
+        long limit = Math.min(Math.min(BATCH, tally.remaining()), horizon.distance());
+        if (limit > 0) {
+            subscriber.poll(tally, (int) limit);
+        }
+        if (subscriber.received() > 0 || subscriber.position() == before) {
+            forgivenBelow = 0;
+        }
+        if (subscriber.position() == before) {
+            flush();
+            idle();
+        } else {
+            backoff.reset();
+            if (plan.delivery() == Delivery.DURABLE) {
+                flush();
+            }
+        }
+    }
+
+    private void flush() {
+        sink.flush();
+        if (plan.delivery() == Delivery.DURABLE) {
+            subscriber.acknowledge(subscriber.position() - 1);
+        }
+    }
+
+    private void idle() throws InterruptedException {
+        switch (plan.waiting()) {
+            case SPIN -> Thread.onSpinWait();
+            case BACKOFF -> backoff.idle();
+            case BLOCK -> subscriber.await(LOOK_AROUND_NANOS, NANOSECONDS);
+        }
+    }
+
+    private void lookAround() {
+        flush();
+        sink.check();
+        horizon.refresh();
+        if (plan.until() == Plan.Until.CAUGHT_UP || replaced || !subscriber.isUnlinked()) {
+            return;
+        }
+        if (Files.exists(path)) {
+            replaced = true;
+            horizon.endAtNewest();
+        } else if (!deleted) {
+            deleted = true; // its publisher may well go on, so we do too
+            Stderr.say(path + " was deleted; reading what is left until a new one appears");
+        }
+    }
+
+    private void onGap(long first, long count) {
+        subscriber.endBatch(); // the horizon was measured in messages, from before the gap
+        long from = subscriber.received() == 0 ? Math.max(first, forgivenBelow) : first;
+        long to = horizon.clip(first + count);
+        if (from < to) {
+            tally.onGap(from, to - from);
+        }
+    }
+
+    private boolean resumes(RingInfo ring) {
+        return plan.delivery() == Delivery.DURABLE
+                && ring.subscribers().stream()
+                        .anyMatch(s ->
+                                s.delivery() == Delivery.DURABLE && s.name().equals(plan.name()));
+    }
+
+    private Subscriber open(Start start) {
+        try {
+            return Subscriber.open(path, start.apply(plan.subscriberOptions()).onGap(this::onGap));
+        } catch (StampringException e) {
+            if (e.reason() != StampringException.Reason.FULL || plan.delivery() != Delivery.LOSSY) {
+                throw e;
+            }
+            Stderr.say("every subscriber row of " + path + " is taken; reading without one, unseen by `lag`");
+            return Subscriber.open(
+                    path, start.apply(SubscriberOptions.readOnly()).onGap(this::onGap));
+        }
+    }
+}

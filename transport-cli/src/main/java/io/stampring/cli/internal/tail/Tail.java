@@ -1,0 +1,53 @@
+package io.stampring.cli.internal.tail;
+
+import io.stampring.StampringException;
+import io.stampring.cli.internal.shell.Stderr;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+
+/** Follows a path: waits for a ring to appear there, and moves on to each file that replaces it. */
+public final class Tail {
+    private static final long APPEARANCE_POLL_MILLIS = 20;
+
+    private Tail() {}
+
+    /** Returns the exit code. */
+    public static int run(Path path, Plan plan, Sink sink) throws InterruptedException {
+        Tally tally = new Tally(plan, sink);
+        Start start = plan.start();
+        boolean waiting = false;
+        while (true) {
+            Subscription subscription = subscribe(path, plan, start, sink, tally);
+            if (subscription == null) {
+                if (!waiting) {
+                    Stderr.chat("waiting for " + path + " to appear");
+                }
+                do {
+                    sink.check();
+                    Thread.sleep(APPEARANCE_POLL_MILLIS);
+                } while (!Files.exists(path));
+            } else {
+                try (subscription) {
+                    if (subscription.run() == Subscription.Outcome.DONE) {
+                        return tally.exitCode();
+                    }
+                }
+                Stderr.say(path + " was replaced; following the new file from its first message");
+            }
+            waiting = subscription == null;
+            start = Start.at(0);
+        }
+    }
+
+    private static @Nullable Subscription subscribe(Path path, Plan plan, Start start, Sink sink, Tally tally) {
+        try {
+            return new Subscription(path, plan, start, sink, tally);
+        } catch (StampringException e) {
+            if (e.reason() == StampringException.Reason.NOT_FOUND && plan.until() != Plan.Until.CAUGHT_UP) {
+                return null;
+            }
+            throw e;
+        }
+    }
+}

@@ -1,0 +1,51 @@
+package io.stampring.cli.internal.tail;
+
+import io.stampring.cli.internal.shell.Exit;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.ring.GapHandler;
+import io.stampring.ring.MessageHandler;
+import java.util.BitSet;
+import org.agrona.DirectBuffer;
+
+/** Stands before a sink: filters by type, counts, and says on stderr what was lost. */
+public final class Tally implements MessageHandler, GapHandler {
+    private final Sink sink;
+    private final BitSet types = new BitSet();
+    private long remaining;
+    private boolean incomplete;
+
+    public Tally(Plan plan, Sink sink) {
+        this.sink = sink;
+        plan.types().forEach(types::set);
+        remaining = plan.count();
+    }
+
+    @Override
+    public void onMessage(long sequence, int type, DirectBuffer message) {
+        if (types.isEmpty() || types.get(type)) {
+            sink.onMessage(sequence, type, message);
+            remaining--;
+        }
+    }
+
+    @Override
+    public void onGap(long first, long count) {
+        sink.onGap(first, count);
+        sink.flush(); // keeps the notice in its place when both streams go to one screen
+        Stderr.line("lost " + count + " messages (" + first + ".." + (first + count - 1) + ")");
+        incomplete = true;
+    }
+
+    /** How many more messages are wanted. */
+    public long remaining() {
+        return remaining;
+    }
+
+    public void markIncomplete() {
+        incomplete = true;
+    }
+
+    public int exitCode() {
+        return incomplete ? Exit.INCOMPLETE : Exit.DONE;
+    }
+}
