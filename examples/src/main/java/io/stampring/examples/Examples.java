@@ -1,0 +1,73 @@
+package io.stampring.examples;
+
+import io.stampring.StampringException;
+import io.stampring.examples.hello.HelloPublisher;
+import io.stampring.examples.hello.HelloSubscriber;
+import io.stampring.examples.iex.IexPublisher;
+import io.stampring.examples.iex.IexSubscriber;
+import io.stampring.examples.quotes.QuotePublisher;
+import io.stampring.examples.quotes.QuoteSubscriber;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+
+/** What {@code examples/run} starts: picks an example by name, and turns its failure into one line. */
+public final class Examples {
+    private static final List<Example> ALL = List.of(
+            new Example("hello-publisher", "RING", HelloPublisher::main),
+            new Example("hello-subscriber", "RING", HelloSubscriber::main),
+            new Example("quote-publisher", "RING SUBSCRIBERS", QuotePublisher::main),
+            new Example("quote-subscriber", "RING NAME lossless|slow", QuoteSubscriber::main),
+            new Example("iex-publisher", "RING FILE [SUBSCRIBERS]", IexPublisher::main),
+            new Example("iex-subscriber", "RING", IexSubscriber::main));
+
+    private Examples() {}
+
+    private interface Main {
+        void run(String[] args) throws IOException, InterruptedException;
+    }
+
+    private record Example(String name, String parameters, Main main) {
+        boolean takes(int count) {
+            List<String> words = List.of(parameters.split(" "));
+            return count <= words.size()
+                    && count
+                            >= words.stream()
+                                    .filter(word -> !word.startsWith("["))
+                                    .count();
+        }
+
+        String usage() {
+            return "examples/run " + name + " " + parameters;
+        }
+    }
+
+    public static void main(String[] args) throws InterruptedException {
+        if (args.length == 0 || args[0].equals("--help")) {
+            ALL.forEach(example -> System.out.println(example.usage()));
+            System.out.println("RING is a topic name, or a path if it holds a /.");
+            return;
+        }
+        for (Example example : ALL) {
+            if (example.name().equals(args[0])) {
+                System.exit(run(example, Arrays.copyOfRange(args, 1, args.length)));
+            }
+        }
+        System.err.println("there is no example named " + args[0] + "; examples/run --help lists them");
+        System.exit(2);
+    }
+
+    private static int run(Example example, String[] args) throws InterruptedException {
+        if (!example.takes(args.length) || List.of(args).contains("--help")) {
+            System.err.println("usage: " + example.usage());
+            return 2;
+        }
+        try {
+            example.main().run(args);
+            return 0;
+        } catch (IllegalArgumentException | IOException | StampringException e) {
+            System.err.println(example.name() + ": " + e.getMessage());
+            return e instanceof IllegalArgumentException ? 2 : 1;
+        }
+    }
+}

@@ -1,0 +1,39 @@
+package io.stampring.examples.iex;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.stampring.examples.Arguments;
+import io.stampring.ring.MessageHandler;
+import io.stampring.ring.MessagesLostException;
+import io.stampring.ring.PublisherInfo;
+import io.stampring.ring.Subscriber;
+import io.stampring.ring.SubscriberOptions;
+import java.io.IOException;
+
+/** Follows an IEX DEEP feed from its first message to its last, then prints each symbol's book and trades as CSV. */
+public final class IexSubscriber {
+    private IexSubscriber() {}
+
+    public static void main(String[] args) throws IOException, InterruptedException {
+        Market market = new Market();
+        MessageHandler handler = (sequence, type, message) -> market.apply(message);
+        // One missed update makes a book wrong, so ask for everything from sequence 0, and let a gap throw.
+        SubscriberOptions options = SubscriberOptions.lossless().from(0).name("books");
+        try (Subscriber subscriber = Subscriber.open(Arguments.awaitRing(args[0]), options)) {
+            while (!subscriber.isFinished()) {
+                subscriber.await(1, SECONDS);
+                subscriber.poll(handler, 256);
+            }
+            if (subscriber.publisher().state() == PublisherInfo.State.DEAD) {
+                throw new IOException("the publisher died after " + subscriber.received()
+                        + " messages, so the books are incomplete; publish the feed again on a new ring");
+            }
+        } catch (MessagesLostException e) {
+            throw new IOException(
+                    "part of the feed is missing, so the books would be wrong; publish a whole file on a new ring,"
+                            + " and have the publisher wait for its subscribers",
+                    e);
+        }
+        System.out.print(market.toCsv());
+    }
+}
