@@ -53,6 +53,6 @@ final class Errors {
     private static String suggestion(ParameterException e) {
         List<String> similar =
                 e instanceof CommandLine.UnmatchedArgumentException unknown ? unknown.getSuggestions() : List.of();
-        return similar.isEmpty() ? "" : " (did you mean " + similar.get(0) + "?)";
+        return similar.isEmpty() ? "" : " (did you mean " + String.join(" or ", similar) + "?)";
     }
 }

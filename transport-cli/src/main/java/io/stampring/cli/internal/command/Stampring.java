@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -43,7 +44,6 @@ public final class Stampring {
         COMMANDS.put("rm", RemoveCommand::new);
         COMMANDS.put("forget", ForgetCommand::new);
         COMMANDS.put("completion", CompletionCommand::new);
-        COMMANDS.put("help", CommandLine.HelpCommand::new);
     }
 
     @Option(
@@ -64,9 +64,13 @@ public final class Stampring {
 
     /** Returns the exit code. */
     public static int run(String[] arguments) {
+        if (arguments.length > 0 && arguments[0].equals("help")) {
+            return run(Stream.concat(Stream.of(arguments).skip(1), Stream.of("--help"))
+                    .toArray(String[]::new));
+        }
         Stampring root = new Stampring();
         // Reflecting on a command takes milliseconds, so only the one that is asked for is built.
-        boolean single = arguments.length > 0 && COMMANDS.containsKey(arguments[0]) && !arguments[0].equals("help");
+        boolean single = arguments.length > 0 && COMMANDS.containsKey(arguments[0]);
         CommandLine line = tree(root, single ? Set.of(arguments[0]) : COMMANDS.keySet());
         try {
             return CommandLine.executeHelpRequest(line.parseArgs(arguments)) != null ? Exit.DONE : call(line);

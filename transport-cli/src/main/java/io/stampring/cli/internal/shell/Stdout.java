@@ -1,5 +1,7 @@
 package io.stampring.cli.internal.shell;
 
+import org.jspecify.annotations.Nullable;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.stampring.internal.os.Platform;
@@ -17,6 +19,7 @@ public final class Stdout extends OutputStream {
     private final boolean terminal = Terminal.isAt(1);
     private final byte[] buffer = new byte[CAPACITY];
     private int used;
+    private @Nullable Failure failure;
 
     /** The reader has gone, as {@code head} does. That ends a command, quietly. */
     public static final class Closed extends RuntimeException {
@@ -69,16 +72,19 @@ public final class Stdout extends OutputStream {
 
     @Override
     public void flush() {
-        int length = used;
-        used = 0;
+        if (failure != null) {
+            throw failure; // or a second flush would vouch for what the first one lost
+        }
         try {
-            stream.write(buffer, 0, length);
+            stream.write(buffer, 0, used);
+            used = 0;
         } catch (IOException e) {
             if (String.valueOf(e.getMessage()).contains("Broken pipe")) {
                 throw new Closed();
             }
             checkReader();
-            throw new Failure("cannot write to stdout: " + e.getMessage() + "; check where it is redirected to", e);
+            failure = new Failure("cannot write to stdout: " + e.getMessage() + "; check where it is redirected to", e);
+            throw failure;
         }
     }
 

@@ -1,0 +1,36 @@
+package io.stampring.cli.internal.shell;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.time.Duration;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class UnitsTest {
+    @ParameterizedTest
+    @CsvSource({"4096, 4096", "64k, 65536", "1MiB, 1048576", "1mb, 1048576", "1.5G, 1610612736", "100B, 100"})
+    void sizesArePowersOf1024(String text, long bytes) {
+        assertThat(new Units.Size().convert(text)).isEqualTo(bytes);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"0, 0", "1_000_000, 1000000", "1M, 1000000", "2.5k, 2500"})
+    void countsArePowersOf1000(String text, long count) {
+        assertThat(new Units.Count().convert(text)).isEqualTo(count);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"", "-1", "1.5", "1x", "k", "1KiB", "1,000", "99999999999T"})
+    void anythingElseIsRefused(String text) {
+        assertThatThrownBy(() -> new Units.Count().convert(text)).hasMessageContaining("'" + text + "'");
+    }
+
+    @Test
+    void durationsNeedAUnit() {
+        assertThat(new Units.Time().convert("500ms")).isEqualTo(Duration.ofMillis(500));
+        assertThatThrownBy(() -> new Units.Time().convert("500")).hasMessageContaining("such as 500ms");
+    }
+}
