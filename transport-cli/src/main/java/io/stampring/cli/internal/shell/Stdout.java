@@ -1,7 +1,5 @@
 package io.stampring.cli.internal.shell;
 
-import org.jspecify.annotations.Nullable;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.stampring.internal.os.Platform;
@@ -10,6 +8,7 @@ import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** Buffered standard output that, unlike {@code System.out}, neither hides errors nor takes locks. One thread. */
 public final class Stdout extends OutputStream {
