@@ -62,8 +62,9 @@ public final class Claim implements AutoCloseable {
         abort();
     }
 
+    /** A close aborts the claim, but may come from another thread, so it leaves our fields alone. */
     boolean isOpen() {
-        return open;
+        return open && publisher != null && !publisher.isClosed();
     }
 
     void begin(Publisher owner, int messageType, long address, int length) {

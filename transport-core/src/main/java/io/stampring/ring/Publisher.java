@@ -253,6 +253,10 @@ public final class Publisher implements AutoCloseable {
         claiming = false;
     }
 
+    boolean isClosed() {
+        return closed;
+    }
+
     static void checkType(int type) {
         RingGeometry.checkRange("the message type", type, 0, SlotLayout.MAX_TYPE);
     }

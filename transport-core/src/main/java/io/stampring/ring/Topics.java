@@ -72,7 +72,7 @@ public final class Topics {
     public Path path(String name) {
         if (!isValid(name)) {
             throw new IllegalArgumentException("a topic name must be 1 to " + MAX_NAME
-                    + " bytes, with no slash and no control character, not '" + name + "'");
+                    + " bytes, with no slash and no control character, not '" + name.replaceAll("\\p{Cc}", "?") + "'");
         }
         return directory.resolve(name + SUFFIX);
     }
