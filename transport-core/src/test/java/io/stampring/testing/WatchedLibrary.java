@@ -1,0 +1,141 @@
+package io.stampring.testing;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.stream.IntStream;
+import java.util.Map;
+import java.nio.file.Path;
+import java.util.Set;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.ClassVisitor;
+import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.MethodVisitor;
+import org.objectweb.asm.Opcodes;
+
+/**
+ * Loads a second copy of the library, rewritten to send its memory accesses through {@link WatchedMemory}. The classes
+ * of this package, and of other libraries, stay shared: jffi's native part loads only once in a JVM.
+ */
+public final class WatchedLibrary extends ClassLoader {
+    private static final WatchedLibrary LOADER = new WatchedLibrary();
+    private static final String WATCH = WatchedMemory.class.getName().replace('.', '/');
+    private static final String OS = "io/stampring/internal/os/";
+    private static final Set<String> UNSAFE_USERS = Set.of(OS + "Memory", OS + "NativeBlock");
+    private static final Set<String> FILE_CHANGES =
+            Set.of("createFile", "fallocate", "pwrite", "setPosixFilePermissions", "createLink", "delete");
+
+    /** Code to run on the watched copy: a public class with a public constructor that takes nothing. */
+    @FunctionalInterface
+    public interface Script {
+        /** The notes are how it talks to the test, which cannot share the library's types with it. */
+        void run(Path file, Map<String, Long> notes) throws Exception;
+    }
+
+    private WatchedLibrary() {
+        super(WatchedLibrary.class.getClassLoader());
+    }
+
+    /** Runs a script, and {@code afterStep} after each of its stores to a mapped file and each step of a creation. */
+    public static void run(Class<? extends Script> script, Path file, Map<String, Long> notes, Runnable afterStep)
+            throws Exception {
+        assumeTrue(
+                "Linux".equals(System.getProperty("os.name"))
+                        && !"portable".equals(System.getProperty("stampring.platform")),
+                "only the Linux platform's mappings are watched");
+        Script watched =
+                (Script) LOADER.loadClass(script.getName()).getConstructor().newInstance();
+        WatchedMemory.onStep(afterStep);
+        try {
+            watched.run(file, notes);
+        } finally {
+            WatchedMemory.onStep(() -> {});
+        }
+    }
+
+    @Override
+    protected synchronized Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
+        if (!name.startsWith("io.stampring.") || name.startsWith("io.stampring.testing.")) {
+            return super.loadClass(name, resolve);
+        }
+        Class<?> loaded = findLoadedClass(name);
+        if (loaded != null) {
+            return loaded;
+        }
+        try (InputStream in = getResourceAsStream(name.replace('.', '/') + ".class")) {
+            if (in == null) {
+                throw new ClassNotFoundException(name);
+            }
+            byte[] bytes = in.readAllBytes();
+            bytes = name.startsWith("io.stampring.internal.") ? rewrite(bytes) : bytes;
+            return defineClass(name, bytes, 0, bytes.length);
+        } catch (IOException e) {
+            throw new ClassNotFoundException(name, e);
+        }
+    }
+
+    private static byte[] rewrite(byte[] original) {
+        ClassReader reader = new ClassReader(original);
+        ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_MAXS);
+        ClassVisitor visitor = new ClassVisitor(Opcodes.ASM9, writer) {
+            @Override
+            public MethodVisitor visitMethod(int access, String name, String type, String generic, String[] thrown) {
+                return new Rewriter(
+                        super.visitMethod(access, name, type, generic, thrown), reader.getClassName(), name);
+            }
+        };
+        reader.accept(visitor, 0);
+        return writer.toByteArray();
+    }
+
+    private static final class Rewriter extends MethodVisitor {
+        private final String className;
+        private final String method;
+
+        Rewriter(MethodVisitor next, String className, String method) {
+            super(Opcodes.ASM9, next);
+            this.className = className;
+            this.method = method;
+        }
+
+        @Override
+        public void visitCode() {
+            super.visitCode();
+            switch (className + "." + method) {
+                case OS + "LinuxMapping.<init>" -> {
+                    IntStream.of(1, 3, 5).forEach(local -> visitVarInsn(Opcodes.LLOAD, local));
+                    call("mapped", "(JJJ)V");
+                }
+                case OS + "Libc.munmap" -> {
+                    visitVarInsn(Opcodes.LLOAD, 0);
+                    call("unmapped", "(J)V");
+                }
+                case OS + "Window.show" -> {
+                    visitVarInsn(Opcodes.LLOAD, 1);
+                    visitVarInsn(Opcodes.ILOAD, 3);
+                    call("shown", "(JI)V");
+                }
+                default -> {}
+            }
+        }
+
+        @Override
+        public void visitMethodInsn(int opcode, String owner, String name, String type, boolean isInterface) {
+            if (owner.equals("org/agrona/UnsafeApi")
+                    && UNSAFE_USERS.contains(className)
+                    && !method.equals("<clinit>")) {
+                call(name, type);
+                return;
+            }
+            super.visitMethodInsn(opcode, owner, name, type, isInterface);
+            if (FILE_CHANGES.contains(name)) {
+                call("step", "()V");
+            }
+        }
+
+        private void call(String name, String type) {
+            super.visitMethodInsn(Opcodes.INVOKESTATIC, WATCH, name, type, false);
+        }
+    }
+}
