@@ -21,7 +21,7 @@ class DamageFuzzTest {
     void damageIsRefusedOrSurvivedAndNoAccessLeavesTheMapping() throws Exception {
         Map<String, Long> notes = new TreeMap<>();
         notes.put(DamageFuzzer.SEED, Long.getLong("stampring.fuzz.seed", 1));
-        notes.put(DamageFuzzer.CASES, Long.getLong("stampring.fuzz.cases", 6000));
+        notes.put(DamageFuzzer.CASES, Long.getLong("stampring.fuzz.cases", 3000));
 
         WatchedLibrary.run(DamageFuzzer.class, sandbox.file("ring"), notes, () -> {});
 

@@ -99,7 +99,9 @@ public final class RingFile {
     /** The oldest sequence that can still be read, or {@link #published} if there is none. */
     public long oldest() {
         long watermark = watermark();
-        return oldest(watermark, published());
+        long published = published();
+        // A gap that is still being written, perhaps by a publisher that has died, takes its slots already.
+        return Math.min(oldest(watermark, Math.max(published, gapEnd())), published);
     }
 
     /** The position that the publisher last needed its lossless subscribers to reach. For display. */
