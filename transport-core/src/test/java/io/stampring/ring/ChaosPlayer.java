@@ -1,14 +1,14 @@
 package io.stampring.ring;
 
-import io.stampring.testing.Chaos;
-import org.agrona.DirectBuffer;
-import io.stampring.testing.Ledger;
-import java.util.concurrent.locks.LockSupport;
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import java.nio.file.Path;
-import io.stampring.testing.Payloads;
-
 import static io.stampring.ring.SequenceAudit.require;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.stampring.testing.Chaos;
+import io.stampring.testing.Ledger;
+import io.stampring.testing.Payloads;
+import java.nio.file.Path;
+import java.util.concurrent.locks.LockSupport;
+import org.agrona.DirectBuffer;
 
 /** A process of {@link ChaosTest}. It checks what it sees, and what its predecessor left in the ledger. */
 final class ChaosPlayer implements SequenceAudit.Rules {

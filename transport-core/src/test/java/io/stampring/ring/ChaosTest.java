@@ -1,16 +1,17 @@
 package io.stampring.ring;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.stampring.testing.Chaos;
 import io.stampring.testing.Ledger;
-import java.nio.file.Path;
-import org.junit.jupiter.api.extension.RegisterExtension;
 import io.stampring.testing.Sandbox;
+import java.nio.file.Path;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Timeout;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** For the long form, pass {@code -Dstampring.chaos.kills=1000} and any {@code -Dstampring.chaos.seed}. */
 @Tag("slow")
@@ -36,8 +37,12 @@ class ChaosTest {
         RingInfo info = Ring.inspect(ring);
         long lapped = 0;
         for (int role = 0; role < roles.length; role++) {
-            assertThat(ledger.get(role, ChaosPlayer.NEXT)).as("end of %s", roles[role]).isEqualTo(info.published());
-            assertThat(ledger.get(role, Chaos.PROGRESS)).as("work of %s", roles[role]).isGreaterThan(500);
+            assertThat(ledger.get(role, ChaosPlayer.NEXT))
+                    .as("end of %s", roles[role])
+                    .isEqualTo(info.published());
+            assertThat(ledger.get(role, Chaos.PROGRESS))
+                    .as("work of %s", roles[role])
+                    .isGreaterThan(500);
             lapped += ledger.get(role, ChaosPlayer.LAPPED);
         }
         assertThat(info.publisher().epoch()).as("publishers").isGreaterThan(2);

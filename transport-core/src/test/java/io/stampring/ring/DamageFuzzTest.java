@@ -1,14 +1,15 @@
 package io.stampring.ring;
 
-import java.util.Map;
-import org.junit.jupiter.api.extension.RegisterExtension;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.stampring.testing.Sandbox;
+import io.stampring.testing.WatchedLibrary;
+import java.util.Map;
+import java.util.TreeMap;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import java.util.TreeMap;
-import io.stampring.testing.WatchedLibrary;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** For a longer run, pass {@code -Dstampring.fuzz.cases} and {@code -Dstampring.fuzz.seed}. */
 @Tag("slow")

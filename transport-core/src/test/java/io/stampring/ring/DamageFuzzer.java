@@ -1,27 +1,27 @@
 package io.stampring.ring;
 
-import java.util.ArrayList;
-import java.nio.ByteBuffer;
-import org.agrona.DirectBuffer;
-import java.nio.channels.FileChannel;
-import io.stampring.internal.layout.FileHeader;
-import java.nio.file.Files;
-import java.io.IOException;
+import static io.stampring.ring.SequenceAudit.require;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
-import java.util.List;
 import static java.util.concurrent.TimeUnit.MICROSECONDS;
-import java.util.Map;
-import java.nio.file.Path;
-import io.stampring.testing.Payloads;
+
+import io.stampring.StampringException;
+import io.stampring.internal.layout.FileHeader;
 import io.stampring.internal.layout.PublisherBlock;
-import java.util.Random;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.layout.SlotLayout;
-import io.stampring.StampringException;
-import java.nio.file.StandardOpenOption;
+import io.stampring.testing.Payloads;
 import io.stampring.testing.WatchedLibrary;
-
-import static io.stampring.ring.SequenceAudit.require;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import org.agrona.DirectBuffer;
 
 /** The script of {@link DamageFuzzTest}: damages a ring over and over, and has one user work on it each time. */
 public final class DamageFuzzer implements WatchedLibrary.Script {
@@ -33,7 +33,8 @@ public final class DamageFuzzer implements WatchedLibrary.Script {
     private static final int SPILL = 768;
     private static final int ROWS = 3;
     private static final String CONTENT_TYPE = "text/x-fuzzing";
-    private static final RingGeometry GEOMETRY = new RingGeometry(SLOTS, 64, LONGEST, SPILL, ROWS, CONTENT_TYPE.length());
+    private static final RingGeometry GEOMETRY =
+            new RingGeometry(SLOTS, 64, LONGEST, SPILL, ROWS, CONTENT_TYPE.length());
     private static final long[] EXTREMES = {
         0, -1, -2, Long.MIN_VALUE, Long.MAX_VALUE, Integer.MAX_VALUE, 1L << 31, 1L << 60, (1L << 61) - 1, 1L << 61
     };

@@ -1,20 +1,21 @@
 package io.stampring.ring;
 
-import java.util.ArrayList;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.stampring.testing.Await;
 import io.stampring.testing.Child;
 import io.stampring.testing.Ledger;
-import java.util.List;
-import java.nio.file.Path;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import static java.util.concurrent.TimeUnit.SECONDS;
 import io.stampring.testing.Sandbox;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.SplittableRandom;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Timeout;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** With no bound on sleeps, a single lost wake-up stops the rally for good. */
 @Tag("slow")
@@ -30,7 +31,8 @@ class HandOverTest {
         Ledger ledger = new Ledger(sandbox.file("ledger"));
         List<Child> players = new ArrayList<>();
         for (int side = 0; side < 2; side++) {
-            Ring.create(sandbox.file("ring" + side), RingConfig.defaults().slots(64).maxMessage(8));
+            Ring.create(
+                    sandbox.file("ring" + side), RingConfig.defaults().slots(64).maxMessage(8));
         }
         for (int side = 0; side < 2; side++) {
             List<String> flags = List.of("-Dstampring.test.unboundedSleeps=true");

@@ -1,21 +1,24 @@
 package io.stampring.ring;
 
+import io.stampring.testing.Payloads;
+import io.stampring.testing.WatchedLibrary;
+import io.stampring.testing.WatchedMemory;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.nio.file.Path;
-import io.stampring.testing.Payloads;
 import java.util.TreeMap;
-import io.stampring.testing.WatchedLibrary;
-import io.stampring.testing.WatchedMemory;
 
 /** What {@link RecoveryTest} interrupts. The notes say between which bounds the truth lies at each step. */
 public final class RecoveryScripts {
     static final int SLOTS = 16;
     static final int ROWS = 4;
     static final int LONGEST = 200;
-    static final RingConfig CONFIG =
-            RingConfig.defaults().slots(SLOTS).maxMessage(LONGEST).spillSize(768).maxSubscribers(ROWS);
+    static final RingConfig CONFIG = RingConfig.defaults()
+            .slots(SLOTS)
+            .maxMessage(LONGEST)
+            .spillSize(768)
+            .maxSubscribers(ROWS);
 
     /** Every sequence before this is published. */
     static final String DONE = "done";
@@ -102,7 +105,8 @@ public final class RecoveryScripts {
             SubscriberOptions durable = SubscriberOptions.durable(VISITOR);
             for (SubscriberOptions options :
                     List.of(SubscriberOptions.lossy(), SubscriberOptions.lossless(), durable, durable)) {
-                try (Subscriber visitor = Subscriber.open(ring, options.fromOldest().onGap((first, count) -> {}))) {
+                try (Subscriber visitor =
+                        Subscriber.open(ring, options.fromOldest().onGap((first, count) -> {}))) {
                     visitor.poll((sequence, type, message) -> {}, 2);
                 }
             }

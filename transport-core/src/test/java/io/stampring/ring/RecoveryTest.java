@@ -1,23 +1,5 @@
 package io.stampring.ring;
 
-import java.util.ArrayList;
-import org.agrona.DirectBuffer;
-import java.nio.file.Files;
-import java.util.List;
-import java.util.Map;
-import java.nio.file.Path;
-import io.stampring.testing.Payloads;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import io.stampring.testing.Sandbox;
-import java.util.Set;
-import io.stampring.testing.Snapshots;
-import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Timeout;
-import java.util.TreeSet;
-import io.stampring.testing.WatchedLibrary;
-import static org.assertj.core.api.Assertions.assertThat;
-
 import static io.stampring.ring.RecoveryScripts.CONFIG;
 import static io.stampring.ring.RecoveryScripts.DONE;
 import static io.stampring.ring.RecoveryScripts.GOAL;
@@ -31,8 +13,25 @@ import static io.stampring.ring.RecoveryScripts.STORED;
 import static io.stampring.ring.RecoveryScripts.VISITOR;
 import static io.stampring.ring.RecoveryScripts.afterGap;
 import static io.stampring.ring.SequenceAudit.require;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import io.stampring.testing.Payloads;
+import io.stampring.testing.Sandbox;
+import io.stampring.testing.Snapshots;
 import io.stampring.testing.Snapshots.Snapshot;
+import io.stampring.testing.WatchedLibrary;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import org.agrona.DirectBuffer;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Recovers from the state of the file after each single store that the real code makes. */
 @Tag("slow")
@@ -87,7 +86,8 @@ class RecoveryTest {
 
     @Test
     void aKillAtAnyStoreOfATakeoverIsRecoveredFrom() throws Exception {
-        assertThat(afterEachStepFromWrecks(RecoveryScripts.TakingOver.class, 37)).isGreaterThan(200);
+        assertThat(afterEachStepFromWrecks(RecoveryScripts.TakingOver.class, 37))
+                .isGreaterThan(200);
     }
 
     @Test
@@ -152,14 +152,16 @@ class RecoveryTest {
         for (SequenceAudit reader : readers) {
             reader.drain();
             assertThat(reader.next).isBetween(snapshot.note(DONE), first);
-            assertThat(reader.subscriber.isFinished()).isEqualTo(wreck.publisher().epoch() > 0);
+            assertThat(reader.subscriber.isFinished())
+                    .isEqualTo(wreck.publisher().epoch() > 0);
         }
         // This one sleeps through the takeover, and then reads what the successor has had to leave intact.
         SequenceAudit late =
                 scope.own(new SequenceAudit(ring, SubscriberOptions.readOnly().from(0), new Truth(first, first + 3)));
 
         Publisher successor = scope.own(Publisher.open(ring));
-        assertThat(successor.info().publisher().epoch()).isEqualTo(wreck.publisher().epoch() + 1);
+        assertThat(successor.info().publisher().epoch())
+                .isEqualTo(wreck.publisher().epoch() + 1);
         for (int i = 0; i < SLOTS + 2; i++) {
             readers.forEach(SequenceAudit::drain);
             assertThat(RecoveryScripts.offer(successor)).isEqualTo(first + i);

@@ -1,7 +1,7 @@
 package io.stampring.ring;
 
-import org.agrona.DirectBuffer;
 import java.nio.file.Path;
+import org.agrona.DirectBuffer;
 
 /** A subscriber that fails unless every sequence is delivered intact or reported lost, once and in order. */
 final class SequenceAudit implements AutoCloseable {

@@ -1,22 +1,23 @@
 package io.stampring.testing;
 
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.io.BufferedReader;
-import java.util.Collections;
-import java.util.Deque;
-import java.io.IOException;
-import java.io.InputStreamReader;
-import java.util.stream.IntStream;
-import java.util.List;
-import java.util.concurrent.locks.LockSupport;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.MICROSECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
-import java.nio.file.Path;
-import java.util.Random;
-import java.util.stream.Stream;
-import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Keeps one process in each of a few roles, and deals them SIGKILL, SIGSTOP and SIGCONT. Between blows, every role must

@@ -1,14 +1,14 @@
 package io.stampring.testing;
 
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.io.UncheckedIOException;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
-import java.io.IOException;
-import java.lang.invoke.MethodHandles;
 import java.nio.file.Path;
-import java.io.RandomAccessFile;
-import java.io.UncheckedIOException;
-import java.lang.invoke.VarHandle;
 
 /** Numbers in a mapped file: processes share them, and they outlive a kill. Uses nothing of the library under test. */
 public final class Ledger {

@@ -1,13 +1,13 @@
 package io.stampring.testing;
 
-import java.util.concurrent.atomic.AtomicInteger;
-import java.nio.file.Files;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
-import java.util.stream.Stream;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 
 /** Shows a test every state that a kill could leave a directory in. For any kind of file, if it is small. */
 public final class Snapshots {

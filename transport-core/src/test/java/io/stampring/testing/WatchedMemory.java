@@ -2,7 +2,6 @@ package io.stampring.testing;
 
 import java.util.Map;
 import java.util.NavigableMap;
-
 import java.util.concurrent.ConcurrentSkipListMap;
 import org.agrona.UnsafeApi;
 
