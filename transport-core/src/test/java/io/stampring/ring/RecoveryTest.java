@@ -190,6 +190,7 @@ class RecoveryTest {
                 SubscriberOptions.durable(VISITOR),
                 SubscriberOptions.lossless().fromOldest(),
                 SubscriberOptions.lossy().from(0),
+                SubscriberOptions.readOnly().from(Math.max(0, wreck.oldest() - 1)), // the latest to be evicted
                 SubscriberOptions.readOnly().from(snapshot.note(DONE)));
         others.forEach(options -> readers.add(scope.own(new SequenceAudit(ring, options, retained))));
         assertThat(keeper.subscriber.info().subscribers()).hasSize(ROWS);
