@@ -47,6 +47,26 @@
 
   <build>
     <plugins>
+      <!-- Tests tagged "portable" run again on that platform, but for those also tagged "linux" or "slow". -->
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>portable</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <groups>portable</groups>
+              <excludedGroups>linux,slow</excludedGroups>
+              <reportNameSuffix>portable</reportNameSuffix>
+              <systemPropertyVariables>
+                <stampring.platform>portable</stampring.platform>
+              </systemPropertyVariables>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <!-- The other modules' tests share the helpers in io.stampring.testing. -->
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>

@@ -5,10 +5,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.stampring.testing.Payloads;
 import org.agrona.MutableDirectBuffer;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+@Tag("portable")
 class ClaimTest extends RingFixture {
     private final Publisher publisher = publisher(TINY);
     private final Recorder reader = subscribe(SubscriberOptions.lossless());

@@ -7,11 +7,13 @@ import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.internal.layout.SlotLayout;
 import java.io.IOException;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** The ways in which a textbook seqlock ring goes wrong. */
+@Tag("portable")
 class SeqlockTrapTest extends RingFixture {
     @Test
     void anUnfinishedLaterMessageDoesNotHangALappedReader() {
