@@ -14,6 +14,8 @@ import java.util.concurrent.TimeUnit;
  */
 final class Vigil {
     private static final long PROBE_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
+    /** System calls are most of what an idle subscriber costs, so on a quiet ring they are this far apart. */
+    private static final long QUIET_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
 
     private final RingFile ring;
     private final RingReader reader;
@@ -49,7 +51,7 @@ final class Vigil {
         if (reader.isReady(position)) {
             return false;
         }
-        int state = PublisherBlock.state(status(System.nanoTime()));
+        int state = PublisherBlock.state(status(System.nanoTime(), PROBE_INTERVAL_NANOS));
         if (state == PublisherBlock.STATE_NONE || state == PublisherBlock.STATE_LIVE) {
             return false;
         }
@@ -73,7 +75,8 @@ final class Vigil {
             if (remaining > 0) {
                 sleeper.announce();
             }
-            long status = status(now);
+            long status =
+                    status(now, now - idleSince < QUIET_INTERVAL_NANOS ? PROBE_INTERVAL_NANOS : QUIET_INTERVAL_NANOS);
             boolean unlinked = isNewlyUnlinked(position, now);
             if (reader.isReady(position)) {
                 break;
@@ -99,12 +102,12 @@ final class Vigil {
     }
 
     /** The publisher's status. Only a death takes a system call to see, and that is looked for now and then. */
-    private long status(long now) {
+    private long status(long now, long probeIntervalNanos) {
         long recorded = epochs.recordedStatus();
         if (PublisherBlock.state(recorded) != PublisherBlock.STATE_LIVE) {
             return recorded;
         }
-        if (now - lastProbe >= PROBE_INTERVAL_NANOS) {
+        if (now - lastProbe >= probeIntervalNanos) {
             lastProbe = now;
             ring.checkLength();
             probedStatus = epochs.probedStatus();
@@ -114,7 +117,7 @@ final class Vigil {
 
     /** Looks only while the ring is quiet, because asking about a file allocates. */
     private boolean isNewlyUnlinked(long position, long now) {
-        if (Math.min(now - idleSince, now - lastFileCheck) < Sleeper.BOUND_NANOS) {
+        if (now - idleSince < Sleeper.BOUND_NANOS || now - lastFileCheck < QUIET_INTERVAL_NANOS) {
             return false;
         }
         lastFileCheck = now;

@@ -42,7 +42,7 @@ class LiveFileTest extends Scene {
         assertThat(publisher.isUnlinked()).isTrue();
         assertThat(subscriber.isUnlinked()).isTrue();
         assertThat(subscriber.await(60, SECONDS)).isEqualTo(Wakeup.UNLINKED);
-        assertThat(subscriber.await(100, MILLISECONDS)).isEqualTo(Wakeup.TIMEOUT);
+        assertThat(subscriber.await(600, MILLISECONDS)).isEqualTo(Wakeup.TIMEOUT);
         Rings.publish(publisher, 3);
         assertThat(Rings.read(subscriber, 3)).isEqualTo(3);
     }

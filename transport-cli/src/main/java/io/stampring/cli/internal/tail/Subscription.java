@@ -20,8 +20,8 @@ import org.agrona.concurrent.IdleStrategy;
 /** A tail's time on one ring file. */
 final class Subscription implements AutoCloseable {
     private static final int BATCH = 1024;
-    private static final long LOOK_AROUND_NANOS = MILLISECONDS.toNanos(100);
-    private static final long LONGEST_PARK_NANOS = MILLISECONDS.toNanos(8);
+    private static final long LOOK_AROUND_NANOS = MILLISECONDS.toNanos(400);
+    private static final long LONGEST_PARK_NANOS = MILLISECONDS.toNanos(25);
 
     enum Outcome {
         DONE,
