@@ -86,6 +86,14 @@ public final class WatchedMemory {
         store(address, Integer.BYTES, () -> UnsafeApi.putInt(address, value));
     }
 
+    public static void putLongOpaque(Object none, long address, long value) {
+        putLong(address, value);
+    }
+
+    public static void putIntOpaque(Object none, long address, int value) {
+        putIntRelease(none, address, value);
+    }
+
     public static void putByte(long address, byte value) {
         store(address, 1, () -> UnsafeApi.putByte(address, value));
     }

@@ -66,7 +66,7 @@ public final class Notifier {
 
     private void wake() {
         long generation = doorbell + GENERATION_OFFSET;
-        Memory.putIntRelease(doorbell + FLAG_OFFSET, 0);
+        Memory.putIntOpaque(doorbell + FLAG_OFFSET, 0);
         // Pairs with the acquire in Sleeper.announce: who reads the new generation sets the flag after our clear, and
         // who read the old one is woken, or turned away by the futex.
         Memory.putIntRelease(generation, Memory.getIntOpaque(generation) + 1);
@@ -74,7 +74,6 @@ public final class Notifier {
     }
 
     private void setMode(int mode) {
-        // Pairs with the acquire in Sleeper.announce: who reads "fenced" also sees the news stored without a fence.
-        Memory.putIntRelease(doorbell + MODE_OFFSET, platform.canWake() ? mode : MODE_MUTE);
+        Memory.putIntOpaque(doorbell + MODE_OFFSET, platform.canWake() ? mode : MODE_MUTE);
     }
 }

@@ -43,9 +43,9 @@ public final class Sleeper {
         generation = Memory.getIntAcquire(doorbell + GENERATION_OFFSET); // pairs with the release in Notifier.wake
         mode = MODE_MUTE;
         if (wakeable) {
-            Memory.putIntRelease(doorbell + FLAG_OFFSET, 1);
+            Memory.putIntOpaque(doorbell + FLAG_OFFSET, 1);
             Memory.fullFence(); // flag before mode and news; pairs with the fence in Notifier.wakeIfWanted
-            mode = Memory.getIntAcquire(doorbell + MODE_OFFSET); // pairs with the release in Notifier.setMode
+            mode = Memory.getIntOpaque(doorbell + MODE_OFFSET);
         }
     }
 

@@ -51,6 +51,14 @@ public final class Memory {
         UnsafeApi.putIntRelease(null, address, value);
     }
 
+    public static void putLongOpaque(long address, long value) {
+        UnsafeApi.putLongOpaque(null, address, value);
+    }
+
+    public static void putIntOpaque(long address, int value) {
+        UnsafeApi.putIntOpaque(null, address, value);
+    }
+
     public static void putByte(long address, byte value) {
         UnsafeApi.putByte(address, value);
     }

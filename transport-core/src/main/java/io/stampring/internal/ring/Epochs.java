@@ -55,7 +55,7 @@ public final class Epochs {
         ring.shared().declareAlive(PUBLISHER_ROLE);
 
         long entry = ring.publisherWord(PublisherBlock.entryOffset(epoch));
-        Memory.putLongRelease(entry + ENTRY_EPOCH_OFFSET, 0);
+        Memory.putLongOpaque(entry + ENTRY_EPOCH_OFFSET, 0);
         Memory.storeStoreFence(); // the entry is a seqlock too; pairs with the acquiring loads in entry()
         Memory.putLong(entry + ENTRY_FIRST_SEQUENCE_OFFSET, firstSequence);
         Memory.putLong(entry + ENTRY_PID_OFFSET, ProcessHandle.current().pid());

@@ -60,7 +60,7 @@ public final class Registration {
             table.setWord(row, RowLayout.word(generation, delivery, RowLayout.STATE_JOINING));
             Memory.fullFence(); // row before cursor; pairs with the fence in Gate.scan
             Memory.putLong(table.address(row, JOIN_POINT_OFFSET), ring.published());
-            Memory.putLongRelease(table.address(row, POSITION_OFFSET), start.applyAsLong(ring));
+            Memory.putLongOpaque(table.address(row, POSITION_OFFSET), start.applyAsLong(ring));
             table.setWord(row, RowLayout.word(generation, delivery, RowLayout.STATE_ACTIVE));
         }
         ring.shared().checkLinked();
@@ -94,7 +94,7 @@ public final class Registration {
     }
 
     public void addLost(long count) {
-        Memory.putLongRelease(lostAddress, Memory.getLong(lostAddress) + count);
+        Memory.putLongOpaque(lostAddress, Memory.getLong(lostAddress) + count);
     }
 
     /** Frees the row, or leaves a durable one at this position or at a later one that it has stored already. */

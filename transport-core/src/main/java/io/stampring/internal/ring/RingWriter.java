@@ -81,7 +81,7 @@ public final class RingWriter {
             return false;
         }
         // The intent goes first, so that a successor can finish. Pairs with RingFile.gapEnd.
-        Memory.putLongRelease(ring.publisherWord(PublisherBlock.GAP_FIRST_OFFSET), first);
+        Memory.putLongOpaque(ring.publisherWord(PublisherBlock.GAP_FIRST_OFFSET), first);
         Memory.putLongRelease(ring.publisherWord(PublisherBlock.GAP_END_OFFSET), first + count);
         buryUpTo(first + count);
         return true;

@@ -89,7 +89,7 @@ final class SpillArea {
 
     /** To a reader this is no different from being lapped, so the stamp stays the only thing it has to check. */
     private void evict(long sequence) {
-        Memory.putLongRelease(ring.publisherWord(PublisherBlock.WATERMARK_OFFSET), sequence + 1);
+        Memory.putLongOpaque(ring.publisherWord(PublisherBlock.WATERMARK_OFFSET), sequence + 1);
         Seqlock.beginWrite(ring.slot(sequence), sequence + slots); // its fence also comes before the bytes are reused
     }
 

@@ -1,0 +1,387 @@
+/*
+ * The slots: the seqlock, laps, spill, aborts, declared gaps, and a publisher that is killed and succeeded.
+ * Seqlock, RingWriter, SpillArea and RingReader.
+ *
+ * scenario laps      READERS=2 MESSAGES=3
+ * scenario two-laps  MESSAGES=6
+ * scenario spill     SPILL ABORTS MESSAGES=3
+ * scenario gaps      GAPS ABORTS MESSAGES=4
+ * scenario takeover  KILL SPILL MESSAGES=3
+ * scenario half-gap  KILL GAPS MESSAGES=3
+ * scenario lossless  LOSSLESS SPILL GAPS MESSAGES=4
+ *
+ * mutant NO_SECOND_STAMP_CHECK     two-laps  intact
+ * mutant NO_ACQUIRE_FENCE          two-laps  intact
+ * mutant NO_ACQUIRE_ON_STAMP       two-laps  intact
+ * mutant NO_STORE_FENCE            two-laps  intact
+ * mutant NO_RELEASE_ON_EVEN_STAMP  two-laps  intact
+ * mutant NO_RELEASE_ON_ODD_STAMP   spill     sound
+ * mutant NO_RELEASE_ON_CURSOR      two-laps  sound
+ * mutant NO_ACQUIRE_ON_CURSOR      two-laps  sound
+ * mutant NO_RELEASE_ON_GAP_END     gaps      needed
+ * mutant NO_ACQUIRE_ON_GAP_END     gaps      needed
+ * mutant NO_RELEASE_ON_POSITION    lossless  intact
+ * mutant RETRY_ON_ANY_ODD_STAMP    takeover  progress
+ * mutant NO_SPILL_INVALIDATION     spill     intact
+ * mutant ABORT_RESTORES_STAMP      spill     intact
+ * mutant NO_TOMBSTONES             gaps      sound
+ * mutant SUCCESSOR_TRUSTS_CURSOR   takeover  intact
+ * mutant SUCCESSOR_IGNORES_GAP     half-gap  intact
+ * mutant SPILL_NOT_GATED           lossless  lossless
+ * mutant GAP_NOT_GATED             lossless  lossless
+ */
+byte intact = 1;   /* a delivered message is exactly the one first published under its sequence */
+byte covered = 2;  /* each step moves a reader forward, from where it was, over sequences that exist */
+byte needed = 3;   /* a lapped reader gives up only what is overwritten, about to be, or declared lost */
+byte lossless = 4; /* a lossless reader's only gaps are the declared ones */
+byte sound = 5;    /* nobody takes a healthy ring for a damaged one */
+
+#ifndef READERS
+#define READERS 1
+#endif
+#define SLOTS 2
+
+#define STAMP(n)   ((n) % SLOTS * 4)
+#define FORM(n)    (STAMP(n) + 1)
+#define INLINE(n)  (STAMP(n) + 2) /* two words; a tombstone keeps its gap's end in the second */
+#define SPILL_AREA 8              /* two words: room for one payload */
+#define CURSOR     10             /* holds the cursor plus one */
+#define WATERMARK  11
+#define GAP_FIRST  12
+#define GAP_END    13
+#define POSITION   14             /* the lossless reader's; join.pml has the rest of its row */
+#define WORDS      15
+#define WRITERS    1
+#define me         0
+#include "memory.pml"
+
+#define IS_INLINE    0
+#define IS_SPILLED   1
+#define IS_TOMBSTONE 2
+#define PAYLOAD(n, form) (form == IS_SPILLED -> SPILL_AREA : INLINE(n))
+
+#define writing(n)  (2 * (n) + 1)
+#define complete(n) (2 * (n) + 2)
+
+/* What really happened, for the properties alone. */
+#define DECLARED 100
+#define ABORTED  101
+byte truth[MESSAGES + SLOTS + 1];
+byte frontier;  /* sequences below it are complete or declared */
+byte doomed;    /* messages below it have lost their slots or their bytes, or are about to */
+bit killed, ended;
+byte done;
+
+/* ---- The publisher ---- */
+
+#ifdef NO_RELEASE_ON_ODD_STAMP
+#define ODD_STAMP_ORDER PLAIN
+#else
+#define ODD_STAMP_ORDER RELEASE
+#endif
+#ifdef NO_RELEASE_ON_EVEN_STAMP
+#define EVEN_STAMP_ORDER PLAIN
+#else
+#define EVEN_STAMP_ORDER RELEASE
+#endif
+#ifdef NO_RELEASE_ON_CURSOR
+#define CURSOR_ORDER PLAIN
+#else
+#define CURSOR_ORDER RELEASE
+#endif
+#ifdef NO_RELEASE_ON_GAP_END
+#define GAP_END_ORDER PLAIN
+#else
+#define GAP_END_ORDER RELEASE
+#endif
+
+inline begin_write(n) {
+    atomic {
+        doomed = max(doomed, (n) + 1 - SLOTS);
+        store(STAMP(n), writing(n), ODD_STAMP_ORDER);
+#ifndef NO_STORE_FENCE
+        store_store_fence()
+#endif
+    }
+}
+
+inline advance(end) {
+    atomic { store(CURSOR, end, CURSOR_ORDER); next = end }
+}
+
+/* Gate.releases: waits until message n may be destroyed. */
+#ifdef LOSSLESS
+#define await_release(n) \
+    if \
+    :: mem[POSITION] > n \
+    :: else -> full_fence(); mem[POSITION] > n \
+    fi
+#else
+#define await_release(n) skip
+#endif
+
+inline evict() {
+    if
+#ifndef NO_SPILL_INVALIDATION
+    :: next > 0 && own(STAMP(next - 1)) == complete(next - 1) && own(FORM(next - 1)) == IS_SPILLED -> i = next - 1
+    :: next > 1 && own(STAMP(next - 2)) == complete(next - 2) && own(FORM(next - 2)) == IS_SPILLED -> i = next - 2
+#endif
+    :: else -> i = next
+    fi;
+    if
+    :: i < next ->
+#ifndef SPILL_NOT_GATED
+        await_release(i);
+#endif
+        atomic { doomed = max(doomed, i + 1); store(WATERMARK, i + 1, PLAIN) };
+        begin_write(i + SLOTS)
+    :: else
+    fi;
+    i = 0
+}
+
+inline publish() {
+    await_release(next - SLOTS);
+    if
+    :: form = IS_INLINE
+#ifdef SPILL
+    :: form = IS_SPILLED; evict()
+#endif
+    fi;
+    begin_write(next);
+    if
+#ifdef ABORTS
+    :: !aborted ->
+        aborted = 1;
+        store(PAYLOAD(next, form), ABORTED, PLAIN);
+#ifdef ABORT_RESTORES_STAMP
+        store(STAMP(next), (next < SLOTS -> 0 : complete(next - SLOTS)), RELEASE)
+#endif
+#endif
+    :: store(PAYLOAD(next, form), 10 * epoch + next + 1, PLAIN);
+       store(PAYLOAD(next, form) + 1, 10 * epoch + next + 1, PLAIN);
+       store(FORM(next), form, PLAIN);
+       atomic {
+           store(STAMP(next), complete(next), EVEN_STAMP_ORDER);
+           truth[next] = (truth[next] == 0 -> 10 * epoch + next + 1 : truth[next]);
+           frontier = max(frontier, next + 1)
+       };
+       advance(next + 1)
+    fi;
+    form = 0
+}
+
+inline bury() {
+#ifndef NO_TOMBSTONES
+    for (i : max(next, end - SLOTS) .. end - 1) {
+        if
+        :: own(STAMP(i)) != complete(i) ->
+            begin_write(i);
+            store(FORM(i), IS_TOMBSTONE, PLAIN);
+            store(INLINE(i) + 1, end, PLAIN);
+            store(STAMP(i), complete(i), EVEN_STAMP_ORDER)
+        :: else
+        fi
+    }
+#endif
+    advance(end);
+    atomic { i = 0; end = 0 }
+}
+
+inline declare_gap(length) {
+    atomic { declared = 1; end = next + length };
+#ifndef GAP_NOT_GATED
+    await_release(next + min(length, SLOTS) - 1 - SLOTS);
+#endif
+    store(GAP_FIRST, next, PLAIN);
+    atomic {
+        store(GAP_END, end, GAP_END_ORDER);
+        atomic {
+            for (i : next .. end - 1) { truth[i] = DECLARED }
+            frontier = end;
+            doomed = max(doomed, end - SLOTS);
+            i = 0
+        }
+    };
+    bury()
+}
+
+#define published(c) (mem[STAMP(c)] == complete(c) -> c + 1 : c)
+
+/* RingWriter.recover. Nobody else writes what it reads, so its loads are one step. */
+inline recover() {
+    atomic {
+        next = mem[CURSOR];
+        end = mem[GAP_END];
+#ifdef SUCCESSOR_IGNORES_GAP
+        end = 0;
+#endif
+        require(sound, end <= next || mem[GAP_FIRST] == next);
+#ifndef SUCCESSOR_TRUSTS_CURSOR
+        next = (end > next -> next : published(next));
+#endif
+#if !defined(SUCCESSOR_TRUSTS_CURSOR) && !defined(SUCCESSOR_IGNORES_GAP)
+        for (i : max(next, SLOTS) - SLOTS .. next - 1) {
+            require(sound, mem[STAMP(i)] >= complete(i) && mem[STAMP(i)] <= writing((end > next -> end : i) + SLOTS))
+        }
+#endif
+        i = 0; form = 0
+    };
+    if
+    :: end > next -> bury()
+    :: else -> end = 0; advance(next)
+    fi
+}
+
+active proctype publisher() {
+    byte next, end, i, form;
+    bit epoch, aborted, declared;
+life:
+    {
+        do
+        :: next < MESSAGES -> publish()
+#ifdef GAPS
+        :: next < MESSAGES && !declared -> declare_gap(1)
+        :: next < MESSAGES && !declared -> declare_gap(SLOTS + 1)
+#endif
+        :: else -> break
+        od
+    } unless { killed && epoch == 0 };
+    full_fence();
+    if
+    :: killed && epoch == 0 -> epoch = 1; recover(); goto life
+    :: ended = 1 /* with or without a successor */
+    fi
+}
+
+#ifdef KILL
+active proctype killer() {
+    killed = 1 /* perhaps after the publisher's end, which is no kill at all */
+}
+#endif
+
+/* ---- The readers ---- */
+
+#ifdef NO_ACQUIRE_ON_CURSOR
+#define CURSOR_ACQUIRED 0
+#else
+#define CURSOR_ACQUIRED 1
+#endif
+#ifdef NO_ACQUIRE_ON_GAP_END
+#define GAP_END_ACQUIRED 0
+#else
+#define GAP_END_ACQUIRED 1
+#endif
+
+inline move_to(n) {
+    position = n;
+#ifdef LOSSLESS
+    mem[POSITION] = position;
+#endif
+    stamp = 0; form = 0; a = 0; b = 0; head = 0; resume = 0
+}
+
+inline report_gap() {
+    atomic {
+        require(covered, position < resume && resume <= frontier);
+        for (a : position .. resume - 1) {
+#ifdef LOSSLESS
+            require(lossless, truth[a] == DECLARED);
+#endif
+            require(needed, truth[a] == DECLARED || a < doomed || form /* the jump is a choice */)
+        }
+        move_to(resume)
+    }
+}
+
+/* RingReader.lapped. a and b hold the declared gap. */
+inline lapped() {
+    atomic { stamp = mem[STAMP(position)]; form = 0; a = 0; b = 0 };
+    resume = mem[WATERMARK];
+#ifdef GAPS
+    either_order(GAP_END_ACQUIRED, b = mem[GAP_END], a = mem[GAP_FIRST]);
+#endif
+    head = mem[CURSOR];
+    atomic {
+        head = max(published(head), b);
+        require(sound, position < head && (stamp - 1) / 2 > position && (stamp - 1) / 2 < head + SLOTS);
+        resume = min(max(resume, head - SLOTS), head);
+        stamp = 0
+    };
+    atomic {
+        resume = (resume < head && mem[STAMP(resume)] > complete(resume) -> resume + 1 : resume);
+        resume = max(resume, position + 1);
+        if
+#ifndef LOSSLESS
+        :: head - resume >= 2 -> resume = resume + (head - resume) / 2; form = 1
+#endif
+        :: skip
+        fi;
+        resume = (resume >= a && resume < b -> b : resume);
+        report_gap()
+    }
+}
+
+inline copy_first()  { a = mem[PAYLOAD(position, form)] }
+inline copy_second() { b = mem[PAYLOAD(position, form) + 1] }
+
+inline copy_and_validate() {
+    if
+    :: form == IS_TOMBSTONE -> copy_second(); stamp = mem[STAMP(position)]
+#if defined(LOSSLESS) && defined(NO_RELEASE_ON_POSITION)
+    :: else -> copy_first(); mem[POSITION] = position + 1; copy_second()
+#elif defined(LOSSLESS) || defined(NO_SECOND_STAMP_CHECK)
+    :: else -> either_order(0, copy_first(), copy_second())
+#elif defined(NO_ACQUIRE_FENCE)
+    :: else -> copy_first(); either_order(0, copy_second(), stamp = mem[STAMP(position)])
+#elif defined(NO_ACQUIRE_ON_STAMP)
+    :: else -> copy_second(); stamp = mem[STAMP(position)]
+#else
+    :: else -> either_order(0, copy_first(), copy_second()); stamp = mem[STAMP(position)]
+#endif
+    fi
+}
+
+active [READERS] proctype reader() {
+    byte position, stamp, form, a, b, head, resume;
+    do
+    :: atomic { ended && position >= published(mem[CURSOR]) && mem[STAMP(position)] < complete(position); done++ };
+       break
+    :: atomic { /* RingReader.read. A poll that finds nothing changes nothing, so it is a wait. */
+           !(mem[STAMP(position)] < complete(position)
+#ifdef RETRY_ON_ANY_ODD_STAMP
+             || mem[STAMP(position)] % 2 == 1
+#endif
+           );
+           stamp = mem[STAMP(position)]
+       };
+       if
+       :: stamp > complete(position) -> lapped()
+       :: else ->
+           form = mem[FORM(position)];
+           copy_and_validate();
+           if
+           :: stamp != complete(position) -> lapped()
+           :: atomic {
+                  stamp == complete(position) && form == IS_TOMBSTONE;
+                  require(sound, position < b && b <= mem[GAP_END]);
+                  resume = b; form = 0
+              };
+              report_gap()
+           :: atomic {
+                  stamp == complete(position) && form != IS_TOMBSTONE;
+                  require(intact, a == truth[position] && b == truth[position]);
+                  move_to(position + 1)
+              }
+           fi
+       fi
+#ifdef NO_ACQUIRE_ON_STAMP
+    :: atomic { a != mem[INLINE(position)]; copy_first() } /* the first word is loaded ahead of the stamp */
+#endif
+    /* RingReader.checkNotStuck, whose alarm must never go off. */
+    :: CURSOR_ACQUIRED && mem[CURSOR] > position && mem[STAMP(position)] < complete(position) -> require(sound, position < 0)
+    :: !CURSOR_ACQUIRED && !ended && mem[STAMP(position)] < complete(position) -> require(sound, mem[CURSOR] <= position)
+    od
+}
+
+ltl progress { <> (done == READERS) }
