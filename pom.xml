@@ -14,6 +14,7 @@
     <module>transport-core</module>
     <module>transport-cli</module>
     <module>examples</module>
+    <module>examples/benchmarks</module>
   </modules>
 
   <properties>
@@ -23,6 +24,7 @@
     <jvm.flags>--add-opens java.base/jdk.internal.misc=ALL-UNNAMED --enable-native-access=ALL-UNNAMED</jvm.flags>
     <!-- -Dwerror=-g lists every warning instead of stopping at the first. -->
     <werror>-Werror</werror>
+    <lint>-Xlint:all</lint>
   </properties>
 
   <dependencyManagement>
@@ -170,7 +172,7 @@
                 <configuration>
                   <showWarnings>true</showWarnings>
                   <compilerArgs>
-                    <arg>-Xlint:all</arg>
+                    <arg>${lint}</arg>
                     <arg>${werror}</arg>
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>

@@ -34,6 +34,11 @@
       <artifactId>jackson-core</artifactId>
       <version>${jackson.version}</version>
     </dependency>
+    <dependency>
+      <groupId>org.hdrhistogram</groupId>
+      <artifactId>HdrHistogram</artifactId>
+      <version>2.2.2</version>
+    </dependency>
     <!-- Without a provider, Chronicle's logging complains on stderr. -->
     <dependency>
       <groupId>org.slf4j</groupId>

@@ -1,5 +1,7 @@
 package io.stampring.ring;
 
+import io.stampring.internal.os.Platform;
+
 import io.stampring.internal.os.Window;
 import org.agrona.MutableDirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -17,18 +19,21 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  */
 public final class Claim implements AutoCloseable {
-    private final Window window = new Window();
+    private final Window window;
     private @Nullable Publisher publisher;
     private boolean open;
     private int type;
     private int reserved;
 
     /** A claim on nothing, to pass to {@link Publisher#tryClaim}. */
-    public Claim() {}
+    public Claim() {
+        Platform.current(); // names a missing JVM flag, before Agrona stumbles over it
+        window = new Window();
+    }
 
     /** The claimed bytes, from index 0. They hold old data, not zeros. Empty while the claim is not open. */
     public MutableDirectBuffer buffer() {
-        return window.buffer();
+        return window;
     }
 
     /** Publishes all the claimed bytes, and returns their sequence. */

@@ -270,12 +270,7 @@ public final class Publisher implements AutoCloseable {
 
     private long write(int type, byte @Nullable [] array, long source, int length) {
         checkMessage(type, length);
-        long payload = writer.reserve(length);
-        if (payload == RingWriter.NO_ROOM) {
-            return BACK_PRESSURED;
-        }
-        Memory.copy(array, source, payload, length);
-        return writer.commit(type, length, length);
+        return writer.write(type, array, source, length);
     }
 
     /** Ends every operation. A close on another thread may have taken the pages away under it. */

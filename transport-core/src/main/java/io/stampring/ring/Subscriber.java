@@ -1,5 +1,7 @@
 package io.stampring.ring;
 
+import io.stampring.internal.ring.Headway;
+
 import static io.stampring.StampringException.Reason.PERMISSION;
 
 import io.stampring.StampringException;
@@ -38,15 +40,19 @@ public final class Subscriber implements AutoCloseable {
     private final @Nullable Registration registration;
     private final RingReader reader;
     private final DirectBuffer message;
+    private final Headway headway;
     private final Vigil vigil;
     private final GapHandler gapHandler;
     private final boolean manualAcknowledge;
 
     private long position;
     private long acknowledged;
-    private long received;
+    /** The position less the messages received, which saves counting them. */
+    private long unreceived;
+
     private long lost;
     private int emptyPolls;
+
     private boolean polling;
     private boolean batchEnded;
     private volatile boolean closed;
@@ -59,8 +65,10 @@ public final class Subscriber implements AutoCloseable {
                 ring.isWritable() ? Registration.join(ring, settings.delivery, settings.name, settings.start) : null;
         position = registration == null ? settings.start.applyAsLong(ring) : registration.start();
         acknowledged = position;
+        unreceived = position;
         reader = new RingReader(ring, registration == null ? RingReader.NEVER_GUARDED : registration.guardedFrom());
         message = reader.message();
+        headway = new Headway(position);
         vigil = new Vigil(ring, reader);
         gapHandler = settings.gapHandler;
         manualAcknowledge = settings.manualAcknowledge;
@@ -87,7 +95,8 @@ public final class Subscriber implements AutoCloseable {
     }
 
     /**
-     * Delivers what is waiting, and never waits itself. Allocates nothing.
+     * Delivers what is waiting, and never waits for a message. Allocates nothing. Just after catching up with a publisher
+     * that is going flat out, it spins for a few microseconds first, which makes both of them faster.
      *
      * @param limit the most messages and gaps to deliver
      * @return how many messages were delivered
@@ -99,9 +108,10 @@ public final class Subscriber implements AutoCloseable {
             throw refusal(limit);
         }
         long start = position;
-        long receivedBefore = received;
+        long receivedBefore = received();
         polling = true;
         batchEnded = false;
+        headway.keep();
         try {
             deliver(handler, limit);
         } catch (StampringException e) {
@@ -114,7 +124,7 @@ public final class Subscriber implements AutoCloseable {
             }
             Reference.reachabilityFence(this);
         }
-        return (int) (received - receivedBefore);
+        return (int) (received() - receivedBefore);
     }
 
     /** From inside a handler: makes {@link #poll} return once this message or gap has been handled. */
@@ -173,6 +183,7 @@ public final class Subscriber implements AutoCloseable {
         }
         long skipped = Math.max(0, pending() - 1);
         position += skipped;
+        unreceived += skipped;
         if (!manualAcknowledge) {
             store(position);
         }
@@ -193,7 +204,7 @@ public final class Subscriber implements AutoCloseable {
 
     /** How many messages this subscriber has delivered since it was opened. */
     public long received() {
-        return received;
+        return position - unreceived;
     }
 
     /** How many messages this subscriber has reported lost since it was opened. */
@@ -253,18 +264,21 @@ public final class Subscriber implements AutoCloseable {
     }
 
     private void deliver(MessageHandler handler, int limit) {
+        RingReader source = reader;
+        DirectBuffer payload = message;
         for (int i = 0; i < limit && !batchEnded; i++) {
             long sequence = position;
-            int type = reader.read(sequence);
+            int type = source.read(sequence);
             if (type >= 0) {
                 checkOpen(); // an unvalidated descriptor may have come from pages that were taken away
-                handler.onMessage(sequence, type, message);
+                handler.onMessage(sequence, type, payload);
                 checkOpen(); // and so may the payload
                 position = sequence + 1;
-                received++;
+
             } else if (type == RingReader.GAP) {
                 reportGap(sequence, reader.gapEnd() - sequence);
             } else {
+                headway.onCaughtUp(sequence, payload.capacity());
                 if (i == 0 && ++emptyPolls % POLLS_PER_DAMAGE_CHECK == 0) {
                     reader.checkNotStuck(sequence);
                 }
@@ -276,6 +290,7 @@ public final class Subscriber implements AutoCloseable {
     private void reportGap(long first, long count) {
         checkOpen();
         position = first + count;
+        unreceived += count;
         lost += count;
         if (registration != null) {
             registration.addLost(count);

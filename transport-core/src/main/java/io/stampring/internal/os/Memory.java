@@ -87,16 +87,30 @@ public final class Memory {
         if (length > WORD_COPY_LIMIT) {
             UnsafeApi.copyMemory(array, source, null, target, length);
         } else if (length >= Long.BYTES) {
-            int last = length - Long.BYTES;
-            for (long i = 0; i < last; i += Long.BYTES) {
-                putLong(target + i, UnsafeApi.getLong(array, source + i));
+            // Words from both ends, which overlap in the middle: no loop, and two branches.
+            long from = source + length;
+            long to = target + length;
+            copyWord(array, source, target);
+            if (length > 16) {
+                copyWord(array, source + 8, target + 8);
+                if (length > 32) {
+                    copyWord(array, source + 16, target + 16);
+                    copyWord(array, source + 24, target + 24);
+                    copyWord(array, from - 32, to - 32);
+                    copyWord(array, from - 24, to - 24);
+                }
+                copyWord(array, from - 16, to - 16);
             }
-            putLong(target + last, UnsafeApi.getLong(array, source + last)); // may overlap the word before
+            copyWord(array, from - 8, to - 8);
         } else {
             for (int i = 0; i < length; i++) {
                 putByte(target + i, UnsafeApi.getByte(array, source + i));
             }
         }
+    }
+
+    private static void copyWord(byte @Nullable [] array, long source, long target) {
+        putLong(target, UnsafeApi.getLong(array, source));
     }
 
     public static byte[] getBytes(long address, int length) {

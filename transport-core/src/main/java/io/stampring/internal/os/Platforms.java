@@ -25,7 +25,7 @@ final class Platforms {
     }
 
     /** Must run before any Agrona buffer is loaded, or the user gets a bare IllegalAccessError. */
-    static void checkJvm() {
+    private static void checkJvm() {
         if (!Object.class.getModule().isExported("jdk.internal.misc", DirectBuffer.class.getModule())) {
             Module agrona = DirectBuffer.class.getModule();
             throw new StampringException(

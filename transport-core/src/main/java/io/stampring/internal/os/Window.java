@@ -1,37 +1,53 @@
 package io.stampring.internal.os;
 
-import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+import org.agrona.concurrent.UnsafeBuffer;
 
-/** A buffer handed to user code. It keeps the memory behind it reachable, so a stale one cannot crash the JVM. */
-public final class Window {
-    private final View view;
+import org.agrona.UnsafeApi;
+
+/**
+ * A buffer handed to user code. It keeps the memory behind it reachable, so a stale one cannot crash the JVM. Its
+ * commonest reads check bounds with {@code checkIndex}, which the compiler knows and can lift out of a handler's loop.
+ */
+public final class Window extends UnsafeBuffer {
+    private @Nullable Object owner;
 
     public Window() {
-        Platforms.checkJvm();
-        view = new View();
+        super(0, 0);
     }
 
     /** Names whatever owns the memory that this window will show. */
-    public void keepAlive(Object owner) {
-        if (view.owner != owner) { // spares the collector's write barrier
-            view.owner = owner;
+    public void keepAlive(Object memory) {
+        if (owner != memory) { // spares the collector's write barrier
+            owner = memory;
         }
     }
 
     public void show(long address, int length) {
-        view.wrap(address, length);
-    }
-
-    public UnsafeBuffer buffer() {
-        return view;
-    }
-
-    private static final class View extends UnsafeBuffer {
-        private @Nullable Object owner;
-
-        View() {
-            super(0, 0);
+        if (byteArray != null) { // user code pointed it elsewhere
+            wrap(address, length);
         }
+        addressOffset = address;
+        capacity = length;
+    }
+
+    @Override
+    public long getLong(int index) {
+        return UnsafeApi.getLong(byteArray, at(index, Long.BYTES));
+    }
+
+    @Override
+    public int getInt(int index) {
+        return UnsafeApi.getInt(byteArray, at(index, Integer.BYTES));
+    }
+
+    @Override
+    public byte getByte(int index) {
+        return UnsafeApi.getByte(byteArray, at(index, 1));
+    }
+
+    private long at(int index, int size) {
+        return addressOffset + Objects.checkIndex(index, capacity - size + 1);
     }
 }

@@ -24,6 +24,10 @@ public final class RingReader {
     public static final long NEVER_GUARDED = Long.MAX_VALUE;
 
     private final RingFile ring;
+    // Copies of what the ring knows, which save each message a chain of loads.
+    private final long firstSlot;
+    private final long mask;
+    private final long slotSize;
     private final int inlineLimit;
     private final int maxMessage;
     private final long spill;
@@ -40,6 +44,9 @@ public final class RingReader {
     public RingReader(RingFile ring, long guardedFrom) {
         this.ring = ring;
         this.guardedFrom = guardedFrom;
+        firstSlot = ring.slot(0);
+        mask = ring.geometry().slots() - 1L;
+        slotSize = ring.geometry().slotSize();
         inlineLimit = ring.geometry().inlineLimit();
         maxMessage = ring.geometry().maxMessage();
         spill = ring.spill();
@@ -51,7 +58,7 @@ public final class RingReader {
 
     /** Shows the message that {@link #read} last found. */
     public DirectBuffer message() {
-        return window.buffer();
+        return window;
     }
 
     public long gapEnd() {
@@ -60,7 +67,8 @@ public final class RingReader {
 
     /** Returns the message's type, {@link #NOTHING} or {@link #GAP}. */
     public int read(long sequence) {
-        long slot = ring.slot(sequence);
+        Window view = window;
+        long slot = firstSlot + (sequence & mask) * slotSize;
         long stamp = Seqlock.beginRead(slot);
         if (stamp != Stamps.complete(sequence)) {
             // Compare, and never wait for an odd stamp to clear: its writer may be dead.
@@ -84,7 +92,7 @@ public final class RingReader {
             }
             payload = copy;
         }
-        window.show(payload, (int) length);
+        view.show(payload, (int) length);
         return SlotLayout.type(descriptor);
     }
 

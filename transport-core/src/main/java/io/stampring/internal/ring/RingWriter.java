@@ -1,5 +1,7 @@
 package io.stampring.internal.ring;
 
+import org.jspecify.annotations.Nullable;
+
 import static io.stampring.internal.layout.SlotLayout.DESCRIPTOR_OFFSET;
 import static io.stampring.internal.layout.SlotLayout.FORM_INLINE;
 import static io.stampring.internal.layout.SlotLayout.FORM_SPILLED;
@@ -27,6 +29,7 @@ public final class RingWriter {
     private final int inlineLimit;
 
     private long next;
+    private long nextSlot;
     /** Sequences below this may take their slots with no further look at the subscribers. */
     private long limit;
 
@@ -45,13 +48,40 @@ public final class RingWriter {
         return next;
     }
 
+    /** Reserves, copies and commits. Returns the sequence, or -1 if there is no room. */
+    public long write(int type, byte @Nullable [] array, long source, int length) {
+        // Everything is loaded before the first store: a fence makes the compiler forget what it knew about fields, and
+        // many CPUs hold a load back until they know the address of every store before it.
+        long sequence = next;
+        long slot = nextSlot;
+        long cursorAddress = cursor;
+        if (sequence >= limit || length > inlineLimit) {
+            return writeWithCare(type, array, source, length);
+        }
+        Seqlock.beginWrite(slot, sequence);
+        Memory.putLong(slot + DESCRIPTOR_OFFSET, SlotLayout.descriptor(length, type, FORM_INLINE));
+        Memory.copy(array, source, slot + PAYLOAD_OFFSET, length);
+        Seqlock.endWrite(slot, sequence);
+        complete(cursorAddress, sequence + 1);
+        return sequence;
+    }
+
+    private long writeWithCare(int type, byte @Nullable [] array, long source, int length) {
+        long payload = reserve(length);
+        if (payload == NO_ROOM) {
+            return -1;
+        }
+        Memory.copy(array, source, payload, length);
+        return commit(type, length, length);
+    }
+
     /** Opens the next sequence for a payload of this length, and returns the address to put it at. */
     public long reserve(int length) {
         long sequence = next;
         if (sequence >= limit && !extendLimit()) {
             return NO_ROOM;
         }
-        long slot = ring.slot(sequence);
+        long slot = nextSlot;
         long payload = length <= inlineLimit ? slot + PAYLOAD_OFFSET : spill.reserve(sequence, length);
         if (payload != NO_ROOM) {
             Seqlock.beginWrite(slot, sequence);
@@ -62,7 +92,7 @@ public final class RingWriter {
     /** Publishes the first {@code length} of the {@code reserved} bytes, and returns their sequence. */
     public long commit(int type, int reserved, int length) {
         long sequence = next;
-        long slot = ring.slot(sequence);
+        long slot = nextSlot;
         int form = FORM_INLINE;
         if (reserved > inlineLimit) {
             form = FORM_SPILLED;
@@ -70,7 +100,7 @@ public final class RingWriter {
         }
         Memory.putLong(slot + DESCRIPTOR_OFFSET, SlotLayout.descriptor(length, type, form));
         Seqlock.endWrite(slot, sequence);
-        complete(sequence + 1);
+        complete(cursor, sequence + 1);
         return sequence;
     }
 
@@ -87,9 +117,10 @@ public final class RingWriter {
         return true;
     }
 
-    private void complete(long end) {
-        Memory.putLongRelease(cursor, end - 1); // pairs with RingFile.afterCursor
+    private void complete(long cursorAddress, long end) {
+        Memory.putLongRelease(cursorAddress, end - 1); // pairs with RingFile.afterCursor
         next = end;
+        nextSlot = ring.slot(end);
     }
 
     private boolean extendLimit() {
@@ -112,7 +143,7 @@ public final class RingWriter {
                 Seqlock.endWrite(slot, sequence);
             }
         }
-        complete(end);
+        complete(cursor, end);
     }
 
     /** The cursor alone will not do: a kill just before its store leaves a complete message beyond it. */
@@ -128,7 +159,7 @@ public final class RingWriter {
         if (inGap) {
             buryUpTo(gapEnd);
         } else {
-            complete(end);
+            complete(cursor, end);
         }
     }
 

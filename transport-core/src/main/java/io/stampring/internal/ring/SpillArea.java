@@ -17,12 +17,16 @@ import io.stampring.internal.os.Memory;
  */
 final class SpillArea {
     private static final long NOT_SPILLED = -1;
+    /** Evicting a run of messages at once overlaps the cache misses on their slots. */
+    private static final int EVICTION_RUN = 32;
 
     private final RingFile ring;
     private final Gate gate;
     private final long base;
     private final long size;
     private final int slots;
+    /** How many bytes may be cleared before they are needed: under 1% of the area, and none of a small one. */
+    private final long slack;
 
     /** The position of the next payload. */
     private long head;
@@ -39,6 +43,7 @@ final class SpillArea {
         base = ring.spill();
         size = ring.geometry().spillSize();
         slots = ring.geometry().slots();
+        slack = size / 128 & -4096;
         for (long sequence = next - 1; size > 0 && sequence >= Math.max(0, next - slots); sequence--) {
             long position = positionOf(sequence);
             if (position != NOT_SPILLED) {
@@ -69,12 +74,15 @@ final class SpillArea {
 
     /** Invalidates, oldest first, the messages whose bytes lie a lap before positions below {@code end}. */
     private boolean evictUpTo(long end, long next) {
+        int evicted = 0;
         for (firstOwner = Math.max(firstOwner, next - slots); firstOwner < next; firstOwner++) {
             long position = positionOf(firstOwner);
             if (position == NOT_SPILLED) {
                 continue;
             }
-            if (position + size >= end) {
+            boolean inTheWay = position + size < end;
+            boolean soonWillBe = position + size < end + slack && evicted < EVICTION_RUN && firstOwner < gate.floor();
+            if (!inTheWay && !soonWillBe) {
                 free = Math.min(position, head) + size;
                 return true;
             }
@@ -82,6 +90,7 @@ final class SpillArea {
                 return false;
             }
             evict(firstOwner);
+            evicted++;
         }
         free = head + size;
         return true;

@@ -43,6 +43,7 @@ public final class Stampring {
         COMMANDS.put("ls", ListCommand::new);
         COMMANDS.put("rm", RemoveCommand::new);
         COMMANDS.put("forget", ForgetCommand::new);
+        COMMANDS.put("bench", BenchCommand::new);
         COMMANDS.put("completion", CompletionCommand::new);
     }
 

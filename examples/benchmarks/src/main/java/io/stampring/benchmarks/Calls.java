@@ -1,0 +1,123 @@
+package io.stampring.benchmarks;
+
+import io.stampring.cli.internal.bench.Heat;
+import io.stampring.ring.MessageHandler;
+import io.stampring.ring.Publisher;
+import io.stampring.ring.Subscriber;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.BenchmarkMode;
+import org.openjdk.jmh.annotations.Fork;
+import org.openjdk.jmh.annotations.Level;
+import org.openjdk.jmh.annotations.Measurement;
+import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.annotations.OperationsPerInvocation;
+import org.openjdk.jmh.annotations.OutputTimeUnit;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
+import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.annotations.TearDown;
+import org.openjdk.jmh.annotations.Warmup;
+import org.openjdk.jmh.results.Result;
+import org.openjdk.jmh.results.RunResult;
+import org.openjdk.jmh.runner.Runner;
+import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.options.OptionsBuilder;
+import org.openjdk.jmh.runner.options.VerboseMode;
+
+/** The cost of single calls, with no other core involved. */
+@State(Scope.Thread)
+@BenchmarkMode(Mode.AverageTime)
+@OutputTimeUnit(TimeUnit.NANOSECONDS)
+@Warmup(iterations = 2, time = 500, timeUnit = TimeUnit.MILLISECONDS)
+@Measurement(iterations = 5, time = 400, timeUnit = TimeUnit.MILLISECONDS)
+@Fork(
+        value = 1,
+        jvmArgs = {"--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED", "--enable-native-access=ALL-UNNAMED"})
+public class Calls {
+    private static final int SIZE = 32;
+    private static final int BATCH = 16_384;
+
+    private final Heat heat = openHeat();
+    private final Path ring = heat.directory().resolve("calls.ring");
+    private final Publisher publisher = Publisher.open(ring);
+    private final Subscriber subscriber = Subscriber.open(ring);
+    private final UnsafeBuffer message = new UnsafeBuffer(ByteBuffer.allocateDirect(SIZE));
+    private long sum;
+    private final MessageHandler handler = (sequence, type, payload) -> sum += payload.getLong(0);
+
+    /** Puts a batch in the ring before each timed poll. */
+    @State(Scope.Thread)
+    public static class Filled {
+        public Filled() {}
+
+        @Setup(Level.Invocation)
+        public void fill(Calls calls) {
+            for (int i = 0; i < BATCH; i++) {
+                calls.publish();
+            }
+        }
+    }
+
+    public Calls() {}
+
+    @Benchmark
+    public long publish() {
+        return publisher.offer(0, message, 0, SIZE);
+    }
+
+    @Benchmark
+    @OperationsPerInvocation(BATCH)
+    public long poll(Filled filled) {
+        return subscriber.poll(handler, BATCH) + sum;
+    }
+
+    @Benchmark
+    public int emptyPoll() {
+        return subscriber.poll(handler, 1);
+    }
+
+    @TearDown
+    public void close() throws IOException {
+        subscriber.close();
+        publisher.close();
+        heat.close();
+    }
+
+    static String table() throws RunnerException {
+        StringBuilder text =
+                new StringBuilder("| One thread, 32 bytes, lossy (JMH) | ns | bytes allocated each |\n|---|--:|--:|\n");
+        var options = new OptionsBuilder()
+                .include(Calls.class.getName())
+                .addProfiler("gc")
+                .shouldFailOnError(true);
+        for (RunResult run : new Runner(options.verbosity(VerboseMode.SILENT).build()).run()) {
+            Result<?> time = run.getPrimaryResult();
+            Result<?> allocated =
+                    Objects.requireNonNull(run.getSecondaryResults().get("gc.alloc.rate.norm"));
+            text.append(String.format(
+                    Locale.ROOT,
+                    "| %s | %.1f ± %.1f | %.3f |\n",
+                    time.getLabel(),
+                    time.getScore(),
+                    time.getScoreError(),
+                    allocated.getScore()));
+        }
+        return text.toString();
+    }
+
+    private static Heat openHeat() {
+        try {
+            return new Heat();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}

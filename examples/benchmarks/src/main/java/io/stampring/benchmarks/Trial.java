@@ -1,0 +1,43 @@
+package io.stampring.benchmarks;
+
+import io.stampring.cli.internal.bench.Heat;
+import io.stampring.cli.internal.bench.Transport;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * One comparison. Ratios are the first contender's figure over each other's.
+ *
+ * @param figures the names of those to report, of all that the processes print
+ */
+record Trial(String name, String title, List<String> figures, List<Contender> contenders) {
+    record Contender(String name, Lineup lineup) {}
+
+    /** Starts a contender's processes, the one that measures first. */
+    @FunctionalInterface
+    interface Lineup {
+        void start(Heat heat, List<String> commonSettings) throws IOException, InterruptedException;
+    }
+
+    Trial(String name, String title, String... figures) {
+        this(name, title, List.of(figures), new ArrayList<>());
+    }
+
+    Trial add(String contender, Lineup lineup) {
+        contenders.add(new Contender(contender, lineup));
+        return this;
+    }
+
+    /** Adds a contender whose processes are all workers. Settings and roles are separated by blanks. */
+    Trial add(String contender, Class<? extends Transport> transport, String settings, String roles) {
+        return add(contender, (heat, common) -> heat.workers(transport, join(common, settings), roles.split(" ", -1)));
+    }
+
+    static List<String> join(List<String> common, String settings) {
+        return Stream.concat(common.stream(), Stream.of(settings.split(" ", -1)))
+                .filter(s -> !s.isEmpty())
+                .toList();
+    }
+}

@@ -1,0 +1,115 @@
+package io.stampring.cli.internal.bench;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.stampring.cli.internal.shell.Failure;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** One measurement: some processes and a directory of their own, all gone when it is closed. */
+public final class Heat implements AutoCloseable {
+    private static final long DEADLINE_SECONDS = 120;
+
+    private final Path directory;
+    private final List<Process> processes = new ArrayList<>();
+
+    public Heat() throws IOException {
+        Path shm = Path.of("/dev/shm");
+        directory = Files.createTempDirectory(
+                Files.isWritable(shm) ? shm : Path.of(System.getProperty("java.io.tmpdir")), "stampring-bench-");
+    }
+
+    public Path directory() {
+        return directory;
+    }
+
+    /** Starts a {@link Worker} for each role. A setting is {@code name=value}, or a JVM option. */
+    public Heat workers(Class<? extends Transport> transport, List<String> settings, String... roles)
+            throws IOException {
+        for (String role : roles) {
+            java(settings, Worker.class, transport.getName(), role);
+        }
+        return this;
+    }
+
+    public Heat java(List<String> settings, Class<?> main, String... arguments) throws IOException {
+        List<String> command = new ArrayList<>(List.of(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED",
+                "--enable-native-access=ALL-UNNAMED",
+                "-XX:+UseSerialGC",
+                "-XX:-UsePerfData",
+                "-Dbench.directory=" + directory));
+        settings.forEach(setting -> command.add(setting.startsWith("-") ? setting : "-Dbench." + setting));
+        command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
+        command.addAll(List.of(arguments));
+        return start(command);
+    }
+
+    /** The first process started is the one that prints the figures. */
+    public Heat start(List<String> command) throws IOException {
+        ProcessBuilder builder = new ProcessBuilder(command)
+                .redirectError(errors(processes.size()).toFile());
+        builder.environment().put("STAMPRING_DIR", directory.toString());
+        builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
+        if (!processes.isEmpty()) {
+            builder.redirectOutput(ProcessBuilder.Redirect.DISCARD);
+        }
+        processes.add(builder.start());
+        return this;
+    }
+
+    /** Waits for the figures. They count only if no process has failed. */
+    public Map<String, Double> figures() throws IOException, InterruptedException {
+        BufferedReader lines = processes.get(0).inputReader(UTF_8);
+        Map<String, Double> figures = new LinkedHashMap<>();
+        for (long start = System.nanoTime(); System.nanoTime() - start < SECONDS.toNanos(DEADLINE_SECONDS); ) {
+            Thread.sleep(100);
+            checkProcesses();
+            while (lines.ready()) {
+                List<String> words = List.of(String.valueOf(lines.readLine()).split(" ", -1));
+                if (words.get(0).equals(Worker.DONE)) {
+                    return figures;
+                }
+                figures.put(words.get(0), Double.valueOf(words.get(1)));
+            }
+        }
+        throw new Failure("a measurement took over " + DEADLINE_SECONDS + " s; try again on a quieter machine");
+    }
+
+    @Override
+    public void close() throws IOException {
+        for (Process process : processes) {
+            process.descendants().forEach(ProcessHandle::destroyForcibly);
+            process.destroyForcibly().onExit().join();
+        }
+        try (Stream<Path> files = Files.walk(directory)) {
+            files.sorted(Comparator.reverseOrder())
+                    .forEach(file -> file.toFile().delete());
+        }
+    }
+
+    private void checkProcesses() throws IOException {
+        for (int i = 0; i < processes.size(); i++) {
+            if (!processes.get(i).isAlive() && processes.get(i).exitValue() != 0) {
+                String said = Files.readString(errors(i)).lines().limit(3).collect(Collectors.joining(" "));
+                throw new Failure("a measuring process ended with code "
+                        + processes.get(i).exitValue() + ": " + said);
+            }
+        }
+    }
+
+    private Path errors(int process) {
+        return directory.resolve(process + ".err");
+    }
+}
