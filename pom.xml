@@ -25,6 +25,7 @@
     <!-- -Dwerror=-g lists every warning instead of stopping at the first. -->
     <werror>-Werror</werror>
     <lint>-Xlint:all</lint>
+    <sbe.version>1.38.1</sbe.version>
   </properties>
 
   <dependencyManagement>
@@ -219,6 +220,7 @@
             </dependencies>
             <configuration>
               <configLocation>${maven.multiModuleProjectDirectory}/.mvn/checkstyle.xml</configLocation>
+              <sourceDirectories>${project.build.sourceDirectory}</sourceDirectories>
               <includeTestSourceDirectory>true</includeTestSourceDirectory>
               <consoleOutput>true</consoleOutput>
             </configuration>

@@ -39,6 +39,11 @@
       <artifactId>HdrHistogram</artifactId>
       <version>2.2.2</version>
     </dependency>
+    <dependency>
+      <groupId>uk.co.real-logic</groupId>
+      <artifactId>sbe-tool</artifactId>
+      <version>${sbe.version}</version>
+    </dependency>
     <!-- Without a provider, Chronicle's logging complains on stderr. -->
     <dependency>
       <groupId>org.slf4j</groupId>

@@ -249,7 +249,11 @@ static inline void stampring_publisher_close(stampring_publisher *pub);
 #define STAMPRING_ROW_LAYOUT_LOST_OFFSET 16
 #define STAMPRING_ROW_LAYOUT_JOIN_POINT_OFFSET 24
 #define STAMPRING_ROW_LAYOUT_PID_OFFSET 32
+#define STAMPRING_ROW_LAYOUT_START_OFFSET 40
 #define STAMPRING_ROW_LAYOUT_NAME_OFFSET 64
+#define STAMPRING_ROW_LAYOUT_UPSTREAMS_OFFSET 128
+#define STAMPRING_ROW_LAYOUT_DOORBELL_OFFSET 256
+#define STAMPRING_ROW_LAYOUT_MAX_UPSTREAMS 16
 #define STAMPRING_ROW_LAYOUT_LENGTH 512
 #define STAMPRING_ROW_LAYOUT_MAX_NAME 63
 #define STAMPRING_ROW_LAYOUT_STATE_FREE 0
@@ -277,9 +281,6 @@ static inline void stampring_publisher_close(stampring_publisher *pub);
 
 /* ==== Code ====================================================================================================== */
 
-/* Two reserved parts of a row, which a subscriber sets to say that it follows nobody and wakes nobody. */
-#define STAMPRING_ROW_UPSTREAMS_ 128
-#define STAMPRING_ROW_DOORBELL_ 256
 
 #define STAMPRING_FITS_(offset, size, end) static_assert((offset) % (size) == 0 && (offset) + (size) <= (end), #offset)
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the format is little-endian");
@@ -287,7 +288,8 @@ static_assert(__GCC_ATOMIC_LLONG_LOCK_FREE == 2 && __GCC_ATOMIC_INT_LOCK_FREE ==
 static_assert(sizeof(off_t) == 8 && sizeof(size_t) == 8, "locks lie beyond 2^60");
 static_assert(STAMPRING_SLOT_LAYOUT_STAMP_OFFSET == 0, "a slot's address is its stamp's");
 static_assert(STAMPRING_RING_GEOMETRY_MAX_CONTENT_TYPE < 256, "stampring_ring holds the content type");
-static_assert(STAMPRING_ROW_LAYOUT_NAME_OFFSET + STAMPRING_ROW_LAYOUT_MAX_NAME < STAMPRING_ROW_UPSTREAMS_, "name");
+static_assert(STAMPRING_ROW_LAYOUT_NAME_OFFSET + STAMPRING_ROW_LAYOUT_MAX_NAME < STAMPRING_ROW_LAYOUT_UPSTREAMS_OFFSET,
+              "name");
 static_assert(STAMPRING_PUBLISHER_NONE == STAMPRING_PUBLISHER_BLOCK_STATE_NONE
                   && STAMPRING_PUBLISHER_LIVE == STAMPRING_PUBLISHER_BLOCK_STATE_LIVE
                   && STAMPRING_PUBLISHER_CLOSED == STAMPRING_PUBLISHER_BLOCK_STATE_CLOSED
@@ -967,6 +969,7 @@ static inline int64_t stampring_join_(stampring_subscriber *sub, const stampring
     sub->row_ = row;
 
     uint64_t generation = stampring_free_row_(ring, row) + 1;
+    stampring_set_word_(ring, row, generation, 0, STAMPRING_ROW_LAYOUT_STATE_FREE); /* for its last owner's followers */
     __atomic_thread_fence(__ATOMIC_RELEASE); /* word before fields; pairs with Java's SubscriberTable.name */
     STAMPRING_TRY_(stampring_declare_alive_(ring, stampring_role_(row)));
     *STAMPRING_ROW_(ring, row, NAME) = (unsigned char)strlen(name);
@@ -974,8 +977,8 @@ static inline int64_t stampring_join_(stampring_subscriber *sub, const stampring
     STAMPRING_PUT_(STAMPRING_ROW_(ring, row, PID), getpid());
     STAMPRING_PUT_(STAMPRING_ROW_(ring, row, LOST), 0);
     STAMPRING_PUT_(STAMPRING_ROW_(ring, row, POSITION), provisional);
-    STAMPRING_PUT_(stampring_row_(ring, row) + STAMPRING_ROW_UPSTREAMS_, 0);
-    __atomic_store_n(STAMPRING_BELL_(stampring_row_(ring, row) + STAMPRING_ROW_DOORBELL_, MODE),
+    STAMPRING_PUT_(STAMPRING_ROW_(ring, row, UPSTREAMS), 0); /* it follows nobody, and wakes nobody */
+    __atomic_store_n(STAMPRING_BELL_(STAMPRING_ROW_(ring, row, DOORBELL), MODE),
                      STAMPRING_DOORBELL_LAYOUT_MODE_MUTE, __ATOMIC_RELAXED);
     stampring_set_word_(ring, row, generation, delivery, STAMPRING_ROW_LAYOUT_STATE_JOINING);
 
@@ -983,6 +986,7 @@ static inline int64_t stampring_join_(stampring_subscriber *sub, const stampring
     STAMPRING_LET_(join_point, stampring_published(ring));
     STAMPRING_PUT_(STAMPRING_ROW_(ring, row, JOIN_POINT), join_point);
     STAMPRING_LET_(start, stampring_start_(ring, options));
+    STAMPRING_PUT_(STAMPRING_ROW_(ring, row, START), start);
     STAMPRING_RELEASE_(STAMPRING_ROW_(ring, row, POSITION), start); /* pairs with stampring_gating_position_ */
     stampring_set_word_(ring, row, generation, delivery, STAMPRING_ROW_LAYOUT_STATE_ACTIVE);
     if (lossless) sub->guarded_from_ = join_point;

@@ -122,11 +122,11 @@ active [SUBSCRIBERS] proctype subscriber() {
     bit holder;
     {
         atomic { !claimed; claimed = 1; holder = 1 };
-        word = freed(mem[WORD]);
+        word = freed(mem[WORD]) + NEXT_GENERATION;
         store(WORD, word, RELEASE);
         full_fence(); /* taking a lock is a system call */
         alive = 1;
-        atomic { word = word + NEXT_GENERATION; position = mem[CURSOR] };
+        position = mem[CURSOR];
         store(POSITION, position, PLAIN);
         store(WORD, word + JOINING, RELEASE);
 #ifndef NO_JOIN_FENCE

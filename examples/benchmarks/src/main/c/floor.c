@@ -14,8 +14,8 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { RING_BYTES = 1 << 22, SAMPLES = 1 << 24, PREFETCH_BYTES = 2048, CHUNK = 2048 };
-static const int64_t WARM_UP_NANOS = 200000000, MEASURE_NANOS = 700000000;
+enum { RING_BYTES = 1 << 22, SAMPLES = 1 << 21, PREFETCH_BYTES = 2048, CHUNK = 2048 };
+static const int64_t WARM_UP_NANOS = 30000000, MEASURE_NANOS = 100000000;
 
 struct ring {
     _Alignas(128) _Atomic uint64_t consumed;
@@ -74,9 +74,10 @@ static void round_trip(struct ring *rings, int is_child) {
     memset(samples, 1, sizeof samples);
     size_t count = 0;
     int64_t start = now() + WARM_UP_NANOS;
-    for (uint64_t n = 0; count < SAMPLES; n++) {
+    static uint64_t n;
+    while (count < SAMPLES) {
         put(&rings[0], n, 4, (uint64_t)now());
-        int64_t sent = (int64_t)take(&rings[1], n, 4), received = now();
+        int64_t sent = (int64_t)take(&rings[1], n++, 4), received = now();
         if (received > start + MEASURE_NANOS) {
             break;
         }
@@ -98,7 +99,7 @@ static inline __attribute__((always_inline)) void throughput(struct ring *ring, 
         __builtin_prefetch((char *)slot_of(ring, n, words) + PREFETCH_BYTES, 1);
         put(ring, n, words, n);
     }
-    uint64_t n = 0, first = 0;
+    uint64_t n = atomic_load_explicit(&ring->consumed, memory_order_relaxed), first = n;
     int64_t start = now() + WARM_UP_NANOS;
     for (int64_t time = 0; time < start + MEASURE_NANOS; time = now()) {
         first = time < start ? n : first;
@@ -120,13 +121,15 @@ int main(int count, char **arguments) {
         return 1;
     }
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    switch (count > 2 ? atoi(arguments[2]) : 0) { /* constants, so that each size gets its own loop */
-    case 32: throughput(rings, child == 0, 4); break;
-    case 256: throughput(rings, child == 0, 32); break;
-    case 1024: throughput(rings, child == 0, 128); break;
-    default: round_trip(rings, child == 0);
-    }
-    kill(child, SIGKILL);
-    puts("done");
+    do {
+        switch (count > 2 ? atoi(arguments[2]) : 0) { /* constants, so that each size gets its own loop */
+        case 32: throughput(rings, child == 0, 4); break;
+        case 256: throughput(rings, child == 0, 32); break;
+        case 1024: throughput(rings, child == 0, 128); break;
+        default: round_trip(rings, child == 0);
+        }
+        puts("done");
+        fflush(stdout);
+    } while (getchar() != EOF);
     return 0;
 }

@@ -28,6 +28,8 @@ public class StampringException extends RuntimeException {
         PERMISSION,
         /** A subscriber without a gap handler lost messages. */
         MESSAGES_LOST,
+        /** A process that this one depends on has ended, such as the subscriber that it follows. */
+        PEER_ENDED,
         /** The JVM or the operating system cannot do what is needed. */
         SYSTEM
     }

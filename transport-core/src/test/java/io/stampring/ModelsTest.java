@@ -1,13 +1,14 @@
 package io.stampring;
 
-import io.stampring.testing.Child;
-import java.util.List;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import io.stampring.testing.Sandbox;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Timeout;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.stampring.testing.Child;
+import io.stampring.testing.Sandbox;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Has Spin check every model and every mutant. */
 class ModelsTest {

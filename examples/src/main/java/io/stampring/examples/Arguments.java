@@ -1,5 +1,8 @@
 package io.stampring.examples;
 
+import io.stampring.ring.Ring;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
 import io.stampring.ring.Topics;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -16,9 +19,7 @@ public final class Arguments {
     /** The same, once the ring exists: a subscriber may be started before its publisher. */
     public static Path awaitRing(String argument) throws InterruptedException {
         Path ring = ring(argument);
-        while (Files.notExists(ring)) {
-            Thread.sleep(20);
-        }
+        Ring.await(ring, Long.MAX_VALUE, SECONDS);
         return ring;
     }
 

@@ -1,5 +1,9 @@
 package io.stampring.examples;
 
+import io.stampring.examples.diamond.Diamond;
+import io.stampring.examples.sbe.SbeQuotes;
+import java.io.UncheckedIOException;
+
 import io.stampring.StampringException;
 import io.stampring.examples.hello.HelloPublisher;
 import io.stampring.examples.hello.HelloSubscriber;
@@ -19,7 +23,10 @@ public final class Examples {
             new Example("quote-publisher", "RING SUBSCRIBERS", QuotePublisher::main),
             new Example("quote-subscriber", "RING NAME lossless|slow", QuoteSubscriber::main),
             new Example("iex-publisher", "RING FILE [SUBSCRIBERS]", IexPublisher::main),
-            new Example("iex-subscriber", "RING", IexSubscriber::main));
+            new Example("iex-subscriber", "RING", IexSubscriber::main),
+            new Example("sbe-publisher", "RING", SbeQuotes::publish),
+            new Example("sbe-subscriber", "RING", SbeQuotes::subscribe),
+            new Example("diamond", "RING journal|risk|trading DIRECTORY", Diamond::main));
 
     private Examples() {}
 
@@ -65,7 +72,7 @@ public final class Examples {
         try {
             example.main().run(args);
             return 0;
-        } catch (IllegalArgumentException | IOException | StampringException e) {
+        } catch (IllegalArgumentException | IOException | UncheckedIOException | StampringException e) {
             System.err.println(example.name() + ": " + e.getMessage());
             return e instanceof IllegalArgumentException ? 2 : 1;
         }

@@ -1,7 +1,6 @@
 package io.stampring.ring;
 
 import io.stampring.internal.os.Platform;
-
 import io.stampring.internal.os.Window;
 import org.agrona.MutableDirectBuffer;
 import org.jspecify.annotations.Nullable;

@@ -4,11 +4,14 @@ import static io.stampring.StampringException.Reason.ALREADY_EXISTS;
 import static io.stampring.StampringException.Reason.IN_USE;
 
 import io.stampring.StampringException;
+import io.stampring.internal.file.Backoff;
 import io.stampring.internal.file.SharedFile;
 import io.stampring.internal.ring.Registration;
 import io.stampring.internal.ring.RingFile;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.StringJoiner;
+import java.util.concurrent.TimeUnit;
 
 /** Makes, examines and removes ring files. To use one, open a {@link Publisher} or {@link Subscriber}. Thread-safe. */
 public final class Ring {
@@ -26,6 +29,11 @@ public final class Ring {
                     ALREADY_EXISTS, path + " already exists; remove it first, or choose another name");
         }
         return inspect(path);
+    }
+
+    /** Waits until there is a file at this path. A ring is whole as soon as it is there. False on timeout. */
+    public static boolean await(Path path, long timeout, TimeUnit unit) throws InterruptedException {
+        return Backoff.await(() -> Files.exists(path), unit.toNanos(timeout));
     }
 
     /** Looks at a ring. Needs only read permission, and changes nothing. */

@@ -27,7 +27,7 @@ public final class RingInfo {
         oldest = Math.min(ring.oldest(), published);
         long wanted = Math.max(Math.min(ring.wanted(), published), published - slots() + 1);
         subscribers = table.rows().stream()
-                .map(row -> new SubscriberInfo(row, published, wanted))
+                .map(row -> new SubscriberInfo(row, table, wanted))
                 .toList();
     }
 

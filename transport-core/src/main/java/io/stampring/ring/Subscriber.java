@@ -1,15 +1,15 @@
 package io.stampring.ring;
 
-import io.stampring.internal.ring.Headway;
-
 import static io.stampring.StampringException.Reason.PERMISSION;
 
 import io.stampring.StampringException;
 import io.stampring.internal.layout.RowLayout;
 import io.stampring.internal.ring.Epochs;
+import io.stampring.internal.ring.Headway;
 import io.stampring.internal.ring.Registration;
 import io.stampring.internal.ring.RingFile;
 import io.stampring.internal.ring.RingReader;
+import io.stampring.internal.ring.Upstreams;
 import java.lang.ref.Reference;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -40,6 +40,7 @@ public final class Subscriber implements AutoCloseable {
     private final @Nullable Registration registration;
     private final RingReader reader;
     private final DirectBuffer message;
+    private final Upstreams upstreams;
     private final Headway headway;
     private final Vigil vigil;
     private final GapHandler gapHandler;
@@ -47,6 +48,9 @@ public final class Subscriber implements AutoCloseable {
 
     private long position;
     private long acknowledged;
+    /** Sequences below this need no further look at the upstreams. */
+    private long released;
+
     /** The position less the messages received, which saves counting them. */
     private long unreceived;
 
@@ -60,9 +64,14 @@ public final class Subscriber implements AutoCloseable {
     private Subscriber(RingFile ring, SubscriberOptions.Settings settings) {
         this.ring = ring;
         settings.expectation.check(ring);
+        if (settings.creation != null) {
+            settings.creation.check(ring);
+        }
         ring.mapping().preTouch();
-        registration =
-                ring.isWritable() ? Registration.join(ring, settings.delivery, settings.name, settings.start) : null;
+        upstreams = new Upstreams(ring, settings.upstreams);
+        registration = ring.isWritable()
+                ? Registration.join(ring, settings.delivery, settings.name, settings.start, upstreams)
+                : null;
         position = registration == null ? settings.start.applyAsLong(ring) : registration.start();
         acknowledged = position;
         unreceived = position;
@@ -85,6 +94,13 @@ public final class Subscriber implements AutoCloseable {
      * @throws StampringException if it is not a sound ring, every row is taken, or the durable name is in use
      */
     public static Subscriber open(Path path, SubscriberOptions options) {
+        if (options.settings.upstreams.contains(options.settings.name)) {
+            throw new IllegalArgumentException(
+                    "'" + options.settings.name + "' cannot follow itself; name another subscriber");
+        }
+        if (options.settings.creation != null) {
+            options.settings.creation.create(path);
+        }
         RingFile ring = openFile(path, options.settings);
         try {
             return new Subscriber(ring, options.settings);
@@ -141,7 +157,15 @@ public final class Subscriber implements AutoCloseable {
     public Wakeup await(long timeout, TimeUnit unit) throws InterruptedException {
         checkOpen();
         try {
-            return vigil.await(position, unit.toNanos(timeout));
+            long nanos = unit.toNanos(timeout);
+            long start = position < released ? 0 : System.nanoTime();
+            Wakeup wakeup = vigil.await(position, nanos);
+            if (wakeup != Wakeup.READY || position < released || position < upstreams.first()) {
+                return wakeup;
+            }
+            return upstreams.await(position, Math.max(0, nanos) - (System.nanoTime() - start))
+                    ? wakeup
+                    : Wakeup.TIMEOUT;
         } finally {
             checkOpen();
         }
@@ -255,6 +279,7 @@ public final class Subscriber implements AutoCloseable {
         if (!closed) {
             closed = true;
             vigil.close();
+            upstreams.close();
             ring.close(fresh -> {
                 if (registration != null) {
                     registration.leave(fresh, manualAcknowledge ? acknowledged : position);
@@ -263,11 +288,18 @@ public final class Subscriber implements AutoCloseable {
         }
     }
 
+    boolean isClosed() {
+        return closed;
+    }
+
     private void deliver(MessageHandler handler, int limit) {
         RingReader source = reader;
         DirectBuffer payload = message;
         for (int i = 0; i < limit && !batchEnded; i++) {
             long sequence = position;
+            if (sequence >= released && !isReleased(sequence, i == 0)) {
+                return;
+            }
             int type = source.read(sequence);
             if (type >= 0) {
                 checkOpen(); // an unvalidated descriptor may have come from pages that were taken away
@@ -285,6 +317,18 @@ public final class Subscriber implements AutoCloseable {
                 return;
             }
         }
+    }
+
+    private boolean isReleased(long sequence, boolean idle) {
+        if (sequence < upstreams.first()) {
+            reportGap(sequence, upstreams.first() - sequence);
+            return false;
+        }
+        released = upstreams.released();
+        if (sequence >= released && idle && reader.isReady(sequence)) {
+            upstreams.checkCanRelease(sequence);
+        }
+        return sequence < released;
     }
 
     private void reportGap(long first, long count) {

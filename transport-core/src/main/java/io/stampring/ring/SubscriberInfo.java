@@ -2,6 +2,7 @@ package io.stampring.ring;
 
 import io.stampring.internal.layout.RowLayout;
 import io.stampring.internal.ring.SubscriberTable;
+import java.util.List;
 
 /** A registered subscriber, as it was at one moment. Immutable. */
 public final class SubscriberInfo {
@@ -18,10 +19,15 @@ public final class SubscriberInfo {
     private final SubscriberTable.Row row;
     private final long published;
     private final long wanted;
+    private final List<String> upstreams;
 
-    SubscriberInfo(SubscriberTable.Row row, long published, long wanted) {
+    SubscriberInfo(SubscriberTable.Row row, SubscriberTable.Snapshot table, long wanted) {
         this.row = row;
-        this.published = published;
+        published = table.published();
+        upstreams = table.rows().stream()
+                .filter(other -> row.upstreams().contains(other.index()))
+                .map(SubscriberTable.Row::name)
+                .toList();
         this.wanted = wanted;
     }
 
@@ -70,6 +76,11 @@ public final class SubscriberInfo {
     /** How many messages it has been told it lost. One that is lapped learns of it when it next polls. */
     public long lost() {
         return row.lost();
+    }
+
+    /** The names of the listed subscribers that it {@linkplain SubscriberOptions#after comes after}. */
+    public List<String> after() {
+        return upstreams;
     }
 
     /** Whether the publisher needs a slot or spill bytes that this subscriber has not finished with. */

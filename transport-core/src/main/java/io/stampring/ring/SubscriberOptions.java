@@ -6,9 +6,12 @@ import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.layout.RowLayout;
 import io.stampring.internal.layout.Stamps;
 import io.stampring.internal.ring.RingFile;
+import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How to subscribe. Immutable: each method returns a changed copy. Unless told otherwise a subscriber starts with the
@@ -23,6 +26,11 @@ public final class SubscriberOptions {
         boolean readOnly;
         boolean manualAcknowledge;
         ToLongFunction<RingFile> start = RingFile::published;
+        List<String> upstreams = List.of();
+
+        @Nullable
+        RingConfig creation;
+
         Expectation expectation = Expectation.ANY;
         GapHandler gapHandler = (first, count) -> {
             throw new MessagesLostException(first, count);
@@ -95,6 +103,31 @@ public final class SubscriberOptions {
         return with(s -> s.manualAcknowledge = true);
     }
 
+    /**
+     * Follows up to 16 lossless or durable subscribers of the same ring, which must have joined already: a message is
+     * delivered only once they have all finished it. What lies before the start of one of them is reported as a gap.
+     *
+     * <p>While a durable one is away, the follower waits. If a lossless one ends, or a durable one is forgotten, the
+     * follower gets all that it had finished, and then {@code poll} and {@code await} throw with {@link
+     * io.stampring.StampringException.Reason#PEER_ENDED}. A cycle is refused.
+     */
+    public SubscriberOptions after(String... names) {
+        List<String> distinct = Stream.of(names).distinct().toList();
+        RingGeometry.checkRange("the number of subscribers to follow", distinct.size(), 0, RowLayout.MAX_UPSTREAMS);
+        distinct.forEach(SubscriberOptions::checkName);
+        return with(s -> s.upstreams = distinct);
+    }
+
+    /**
+     * Subscribes before there is a publisher, by creating the ring if it is missing. A ring that exists must match the
+     * config, as for {@link Publisher#open(java.nio.file.Path, RingConfig)}. To leave the geometry to the publisher,
+     * wait with {@link Ring#await} instead.
+     */
+    public SubscriberOptions createIfMissing(RingConfig config) {
+        Objects.requireNonNull(config, "config");
+        return with(s -> s.creation = config);
+    }
+
     /** Refuses a ring that has any other content type. */
     public SubscriberOptions expectContentType(String contentType) {
         return with(s -> s.expectation = s.expectation.withContentType(contentType));
@@ -121,6 +154,8 @@ public final class SubscriberOptions {
         copy.readOnly = settings.readOnly;
         copy.manualAcknowledge = settings.manualAcknowledge;
         copy.start = settings.start;
+        copy.upstreams = settings.upstreams;
+        copy.creation = settings.creation;
         copy.expectation = settings.expectation;
         copy.gapHandler = settings.gapHandler;
         change.accept(copy);

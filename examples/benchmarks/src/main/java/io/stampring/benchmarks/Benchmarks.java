@@ -12,20 +12,24 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.regex.Pattern;
+import org.agrona.CloseHelper;
 import org.openjdk.jmh.runner.RunnerException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** Runs the trials, their contenders in turn within each round, and prints a table for each. */
+/**
+ * Runs the trials, and prints a table for each. All contenders of a trial stay alive and take short turns, stopped in
+ * between, because a shared machine changes its speed from one second to the next.
+ */
 @Command(name = "run", description = "Measures Stampring beside its peers. Run nothing else meanwhile.")
 public final class Benchmarks implements Callable<Integer> {
     @Parameters(paramLabel = "TRIAL", description = "Those whose names start so (default: all but aeron-*).")
     List<String> chosen = new ArrayList<>();
 
-    @Option(names = "--rounds", description = "Default: 5.")
-    int rounds = 5;
+    @Option(names = "--rounds", description = "Default: 25, and at most 5 of the long trials.")
+    int rounds = 25;
 
     @Option(names = "--only", paramLabel = "REGEX", description = "Only the contenders whose names hold this.")
     Pattern only = Pattern.compile("");
@@ -88,14 +92,25 @@ public final class Benchmarks implements Callable<Integer> {
             return;
         }
         Results results = new Results(trial);
-        for (int round = 1; round <= rounds; round++) {
+        List<Heat> heats = new ArrayList<>();
+        try {
             for (Trial.Contender contender : trial.contenders()) {
-                Stderr.progress(trial.name() + ", round " + round + ": " + contender.name());
-                try (Heat heat = new Heat()) {
-                    contender.lineup().start(heat, settings);
-                    results.add(contender.name(), heat.figures());
+                Stderr.progress(trial.name() + ": warming up " + contender.name());
+                Heat heat = new Heat();
+                heats.add(heat);
+                contender.lineup().start(heat, settings);
+                heat.figures();
+                heat.suspend();
+            }
+            for (int round = 1; round <= Math.min(rounds, trial.mostRounds()); round++) {
+                Stderr.progress(trial.name() + ": round " + round);
+                for (int i = 0; i < heats.size(); i++) {
+                    results.add(trial.contenders().get(i).name(), heats.get(i).again());
+                    heats.get(i).suspend();
                 }
             }
+        } finally {
+            CloseHelper.closeAll(heats);
         }
         Stderr.progress("");
         out.print(results.table() + "\n");

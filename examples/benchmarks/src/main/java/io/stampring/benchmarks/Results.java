@@ -33,7 +33,7 @@ final class Results {
         return median(values(contender, figure));
     }
 
-    /** A Markdown table: median (lowest to highest), and the median of each round's ratio. */
+    /** A Markdown table: median (lower to upper quartile), and the median of each round's ratio. */
     String table() {
         StringBuilder text = new StringBuilder("| " + trial.title() + " |");
         for (String figure : trial.figures()) {
@@ -66,8 +66,8 @@ final class Results {
             return "";
         }
         Arrays.sort(values);
-        String low = format(figure, values[0]);
-        String high = format(figure, values[values.length - 1]);
+        String low = format(figure, values[values.length / 4]);
+        String high = format(figure, values[values.length - 1 - values.length / 4]);
         return format(figure, median(values)) + (low.equals(high) ? "" : " (" + low + "–" + high + ")");
     }
 

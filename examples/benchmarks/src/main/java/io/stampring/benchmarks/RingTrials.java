@@ -49,12 +49,21 @@ final class RingTrials {
         IntStream.of(2, 4, 8).mapToObj(RingTrials::fanOut).forEach(trials::add);
         trials.add(alone());
         trials.add(new Trial("scale", "Lossless, 32 bytes: longer and larger", "rate", "allocated", "heap")
-                .add(US, RingTransport.class, "", STREAMING)
-                .add("ten times as long", RingTransport.class, "measureMillis=7000", STREAMING)
-                .add("64 times the slots", RingTransport.class, "slots=4194304", STREAMING));
+                .add(US, RingTransport.class, "heap=1 measureMillis=300", STREAMING)
+                .add("ten times as long", RingTransport.class, "heap=1 measureMillis=3000", STREAMING)
+                .add("64 times the slots", RingTransport.class, "heap=1 measureMillis=300 slots=4194304", STREAMING)
+                .lengthy());
         trials.add(new Trial("cli", "The command line, JVM start included", "rate", "millis")
                 .add("publish to tail --lossless, 30-byte lines", (heat, common) -> Programs.script(heat, "tail"))
-                .add("lag", (heat, common) -> Programs.script(heat, "lag")));
+                .add("lag", (heat, common) -> Programs.script(heat, "lag"))
+                .lengthy());
+        trials.add(new Trial("threads", "Delivered from two threads of one publisher, 32 bytes", "rate")
+                .add(US, ConcurrentRingTransport.class, "threads=2", STREAMING)
+                .add(
+                        "Aeron IPC, concurrent publication",
+                        AeronTransport.class,
+                        UNCHECKED + "term=16m threads=2",
+                        STREAMING));
         return trials;
     }
 
@@ -108,7 +117,7 @@ final class RingTrials {
 
     private static Trial fanOut(int receivers) {
         String roles = STREAMING + " receive".repeat(receivers - 1);
-        String settings = "receivers=" + receivers + " warmUpMillis=" + (1000 + 250 * receivers);
+        String settings = "receivers=" + receivers + " warmUpMillis=" + (1500 + 400 * receivers);
         return new Trial("fan-out-" + receivers, "Delivered to each of " + receivers + " subscribers, 32 bytes", "rate")
                 .add(US, RingTransport.class, settings, roles)
                 .add(AERON, AeronTransport.class, AERON_SMALL + settings, roles);
@@ -116,8 +125,19 @@ final class RingTrials {
 
     private static Trial alone() {
         return new Trial("alone", "Published with nobody reading, 32 bytes", "rate", "allocated")
-                .add(US, RingTransport.class, "receivers=0", "count-sent")
-                .add(BROADCAST, BroadcastTransport.class, UNCHECKED + "receivers=0", "count-sent")
-                .add("with a stalled lossy subscriber", RingTransport.class, "lossy=1", "count-sent stall");
+                .add(US, RingTransport.class, "receivers=0 measureMillis=200", "count-sent")
+                .add(BROADCAST, BroadcastTransport.class, UNCHECKED + "receivers=0 measureMillis=200", "count-sent")
+                .add(
+                        "with a stalled lossy subscriber",
+                        RingTransport.class,
+                        "lossy=1 measureMillis=200",
+                        "count-sent stall")
+                .add(
+                        "with lag --watch",
+                        (heat, common) -> heat.workers(
+                                        RingTransport.class,
+                                        Trial.join(common, "receivers=0 measureMillis=200"),
+                                        "count-sent")
+                                .start(List.of(Programs.LAUNCHER, "lag", "--watch")));
     }
 }

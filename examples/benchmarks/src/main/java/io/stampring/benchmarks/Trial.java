@@ -12,7 +12,7 @@ import java.util.stream.Stream;
  *
  * @param figures the names of those to report, of all that the processes print
  */
-record Trial(String name, String title, List<String> figures, List<Contender> contenders) {
+record Trial(String name, String title, List<String> figures, List<Contender> contenders, int mostRounds) {
     record Contender(String name, Lineup lineup) {}
 
     /** Starts a contender's processes, the one that measures first. */
@@ -22,7 +22,12 @@ record Trial(String name, String title, List<String> figures, List<Contender> co
     }
 
     Trial(String name, String title, String... figures) {
-        this(name, title, List.of(figures), new ArrayList<>());
+        this(name, title, List.of(figures), new ArrayList<>(), Integer.MAX_VALUE);
+    }
+
+    /** For a trial whose rounds take seconds. */
+    Trial lengthy() {
+        return new Trial(name, title, figures, contenders, 5);
     }
 
     Trial add(String contender, Lineup lineup) {

@@ -9,9 +9,10 @@ package io.stampring.internal.layout;
  *   16  lost           messages reported lost                     per gap
  *   24  join point     safe to read in place from here on         at join
  *   32  pid            for display                                at join
+ *   40  start          the first sequence that it read            at join
  *   64  name           a length byte, then up to 63 of UTF-8      at join
- *  128  upstreams      reserved: the rows that this one follows
- *  256  doorbell       reserved: where this row's followers sleep
+ *  128  upstreams      links to the rows that it follows, then 0  at join
+ *  256  doorbell       where this row's followers sleep
  * </pre>
  */
 public final class RowLayout {
@@ -22,7 +23,11 @@ public final class RowLayout {
     public static final int LOST_OFFSET = 16;
     public static final int JOIN_POINT_OFFSET = 24;
     public static final int PID_OFFSET = 32;
+    public static final int START_OFFSET = 40;
     public static final int NAME_OFFSET = 64;
+    public static final int UPSTREAMS_OFFSET = 128;
+    public static final int DOORBELL_OFFSET = 256;
+    public static final int MAX_UPSTREAMS = 16;
     public static final int MAX_NAME = 63;
 
     public static final int STATE_FREE = 0;
@@ -42,6 +47,15 @@ public final class RowLayout {
     /** The word that frees a row and keeps its generation. */
     public static long freed(long word) {
         return word(generation(word), 0, STATE_FREE);
+    }
+
+    /** Names one owner of one row. Never 0. */
+    public static long link(long word, int row) {
+        return generation(word) << 16 | (row + 1);
+    }
+
+    public static int linkedRow(long link) {
+        return ((int) link & 0xFFFF) - 1;
     }
 
     public static long generation(long word) {

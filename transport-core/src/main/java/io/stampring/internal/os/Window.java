@@ -1,10 +1,9 @@
 package io.stampring.internal.os;
 
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
-import org.agrona.concurrent.UnsafeBuffer;
-
 import org.agrona.UnsafeApi;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A buffer handed to user code. It keeps the memory behind it reachable, so a stale one cannot crash the JVM. Its

@@ -1,6 +1,7 @@
 package io.stampring.internal.ring;
 
 import static java.util.concurrent.TimeUnit.MICROSECONDS;
+
 import io.stampring.internal.layout.RingGeometry;
 
 /**

@@ -13,6 +13,7 @@ import static io.stampring.internal.ring.SubscriberTable.NO_ROW;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.stampring.StampringException;
+import io.stampring.internal.file.Notifier;
 import io.stampring.internal.file.Patience;
 import io.stampring.internal.file.SharedFile;
 import io.stampring.internal.layout.Locks;
@@ -28,6 +29,7 @@ public final class Registration {
     private final long lostAddress;
     private final long start;
     private final long guardedFrom;
+    private final Notifier followers;
 
     private Registration(RingFile ring, int row) {
         SubscriberTable table = new SubscriberTable(ring);
@@ -36,6 +38,8 @@ public final class Registration {
         positionAddress = table.address(row, POSITION_OFFSET);
         lostAddress = table.address(row, LOST_OFFSET);
         start = table.position(row);
+        followers = new Notifier(table.doorbell(row));
+        followers.reset();
         guardedFrom = RowLayout.delivery(word) == DELIVERY_LOSSY
                 ? RingReader.NEVER_GUARDED
                 : ring.checkSequence("join point", table.get(row, JOIN_POINT_OFFSET));
@@ -46,21 +50,27 @@ public final class Registration {
      *
      * @param start picks the first sequence to read; never gives less than it gave before
      */
-    public static Registration join(RingFile ring, int delivery, String name, ToLongFunction<RingFile> start) {
+    public static Registration join(
+            RingFile ring, int delivery, String name, ToLongFunction<RingFile> start, Upstreams upstreams) {
         SubscriberTable table = new SubscriberTable(ring);
         int row = delivery == DELIVERY_DURABLE ? claimDurable(ring, table, name) : NO_ROW;
         if (row != NO_ROW) {
+            upstreams.record(row);
             Memory.putLong(
                     table.address(row, PID_OFFSET), ProcessHandle.current().pid());
             ring.shared().declareAlive(Locks.rowRole(row));
         } else {
             row = claimFree(ring, table);
             long generation = RowLayout.generation(table.word(row)) + 1;
+            table.setWord(row, RowLayout.word(generation, 0, RowLayout.STATE_FREE));
             take(ring, table, row, name, start.applyAsLong(ring));
+            upstreams.record(row);
             table.setWord(row, RowLayout.word(generation, delivery, RowLayout.STATE_JOINING));
             Memory.fullFence(); // row before cursor; pairs with the fence in Gate.scan
             Memory.putLong(table.address(row, JOIN_POINT_OFFSET), ring.published());
-            Memory.putLongOpaque(table.address(row, POSITION_OFFSET), start.applyAsLong(ring));
+            long first = start.applyAsLong(ring);
+            Memory.putLong(table.address(row, RowLayout.START_OFFSET), first);
+            Memory.putLongOpaque(table.address(row, POSITION_OFFSET), first);
             table.setWord(row, RowLayout.word(generation, delivery, RowLayout.STATE_ACTIVE));
         }
         ring.shared().checkLinked();
@@ -91,26 +101,28 @@ public final class Registration {
     /** Lets the publisher reuse everything before this position. */
     public void store(long position) {
         Memory.putLongRelease(positionAddress, position); // pairs with SubscriberTable.position
+        followers.signal();
     }
 
     public void addLost(long count) {
         Memory.putLongOpaque(lostAddress, Memory.getLong(lostAddress) + count);
     }
 
-    /** Frees the row, or leaves a durable one at this position or at a later one that it has stored already. */
+    /** Leaves this position behind, or a later one that it has stored already, and frees the row unless it is durable. */
     public void leave(RingFile fresh, long position) {
         SubscriberTable table = new SubscriberTable(fresh);
-        if (!RowLayout.isDurable(word)) {
-            table.setWord(row, RowLayout.freed(word));
-        } else if (position > table.get(row, POSITION_OFFSET)) {
+        if (position > table.get(row, POSITION_OFFSET)) {
             Memory.putLongRelease(table.address(row, POSITION_OFFSET), position);
         }
+        if (!RowLayout.isDurable(word)) {
+            table.setWord(row, RowLayout.freed(word));
+        }
+        new Notifier(table.doorbell(row)).reset();
     }
 
     /** Fills in a claimed row. It shows as alive only once it no longer describes a dead predecessor. */
     private static void take(RingFile ring, SubscriberTable table, int row, String name, long position) {
-        table.setWord(row, RowLayout.freed(table.word(row)));
-        Memory.storeStoreFence(); // word before fields; pairs with the fence in SubscriberTable.name
+        Memory.storeStoreFence(); // word before fields; pairs with SubscriberTable.name and Upstreams.refresh
         ring.shared().declareAlive(Locks.rowRole(row));
         byte[] utf8 = name.getBytes(UTF_8);
         long field = table.address(row, RowLayout.NAME_OFFSET);
@@ -151,7 +163,7 @@ public final class Registration {
         boolean changingHands;
         do {
             changingHands = false;
-            for (int row = 0; row < table.rows(); row++) {
+            for (int row : table.inOrderOfReuse()) {
                 long word = table.word(row);
                 if (!RowLayout.isTaken(word) || table.isDead(row, word)) {
                     if (tryClaimUnlessDurable(ring.shared(), table, row)) {

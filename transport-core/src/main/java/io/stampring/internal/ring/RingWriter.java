@@ -1,7 +1,5 @@
 package io.stampring.internal.ring;
 
-import org.jspecify.annotations.Nullable;
-
 import static io.stampring.internal.layout.SlotLayout.DESCRIPTOR_OFFSET;
 import static io.stampring.internal.layout.SlotLayout.FORM_INLINE;
 import static io.stampring.internal.layout.SlotLayout.FORM_SPILLED;
@@ -12,6 +10,7 @@ import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.internal.layout.SlotLayout;
 import io.stampring.internal.layout.Stamps;
 import io.stampring.internal.os.Memory;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Writes messages into slots: {@link #reserve}, fill, {@link #commit}. Leaving out the commit aborts: the stamp stays

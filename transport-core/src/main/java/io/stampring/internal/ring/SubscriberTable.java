@@ -7,7 +7,10 @@ import io.stampring.internal.layout.RowLayout;
 import io.stampring.internal.os.Memory;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 
 /** The subscribers' rows as anyone sees them, and the freeing of those whose owners have died. Thread-safe. */
 public final class SubscriberTable {
@@ -17,7 +20,15 @@ public final class SubscriberTable {
     private final long first;
 
     /** One subscriber at one moment. */
-    public record Row(int index, long word, String name, long pid, long position, long lost, boolean alive) {}
+    public record Row(
+            int index,
+            long word,
+            String name,
+            long pid,
+            long position,
+            long lost,
+            boolean alive,
+            List<Integer> upstreams) {}
 
     /** The rows that are taken, and how much was published when their positions were read. */
     public record Snapshot(long published, List<Row> rows) {}
@@ -43,8 +54,12 @@ public final class SubscriberTable {
                 long pid = get(row, RowLayout.PID_OFFSET);
                 long lost = Math.max(0, get(row, RowLayout.LOST_OFFSET));
                 boolean alive = isAlive(row);
+                List<Integer> upstreams = LongStream.of(links(row))
+                        .filter(this::isCurrent)
+                        .mapToObj(RowLayout::linkedRow)
+                        .toList();
                 if (word(row) == words[row]) { // or else it is arriving or leaving at this very moment
-                    taken.add(new Row(row, words[row], name, pid, positions[row], lost, alive));
+                    taken.add(new Row(row, words[row], name, pid, positions[row], lost, alive, upstreams));
                 }
             }
         }
@@ -93,6 +108,43 @@ public final class SubscriberTable {
         byte[] name = Memory.getBytes(field + 1, Memory.getByte(field) & RowLayout.MAX_NAME);
         Memory.acquireFence(); // pairs with the fence in Registration.take
         return name;
+    }
+
+    long doorbell(int row) {
+        return address(row, RowLayout.DOORBELL_OFFSET);
+    }
+
+    long[] links(int row) {
+        return IntStream.range(0, RowLayout.MAX_UPSTREAMS)
+                .mapToLong(i -> get(row, RowLayout.UPSTREAMS_OFFSET + i * Long.BYTES))
+                .takeWhile(link -> link != 0)
+                .toArray();
+    }
+
+    void setLinks(int row, long... links) {
+        for (int i = 0; i <= links.length && i < RowLayout.MAX_UPSTREAMS; i++) {
+            Memory.putLongOpaque(
+                    address(row, RowLayout.UPSTREAMS_OFFSET + i * Long.BYTES), i < links.length ? links[i] : 0);
+        }
+    }
+
+    /** Whether the row that a link names has had no other owner since. */
+    boolean isCurrent(long link) {
+        int row = RowLayout.linkedRow(link);
+        return row >= 0 && row < rows() && RowLayout.link(word(row), row) == link;
+    }
+
+    /** The rows whose last position a follower may still need, after the others. */
+    int[] inOrderOfReuse() {
+        BitSet followed = new BitSet();
+        IntStream.range(0, rows())
+                .filter(row -> RowLayout.isTaken(word(row)))
+                .forEach(row -> LongStream.of(links(row))
+                        .filter(this::isCurrent)
+                        .mapToInt(RowLayout::linkedRow)
+                        .forEach(followed::set));
+        return IntStream.concat(IntStream.range(0, rows()).filter(row -> !followed.get(row)), followed.stream())
+                .toArray();
     }
 
     boolean isAlive(int row) {

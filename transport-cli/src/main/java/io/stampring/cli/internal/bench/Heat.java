@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.stampring.cli.internal.shell.Failure;
-import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -13,6 +12,9 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Scanner;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -21,6 +23,7 @@ public final class Heat implements AutoCloseable {
     private static final long DEADLINE_SECONDS = 120;
 
     private final Path directory;
+    private final BlockingQueue<String> lines = new LinkedBlockingQueue<>();
     private final List<Process> processes = new ArrayList<>();
 
     public Heat() throws IOException {
@@ -65,26 +68,43 @@ public final class Heat implements AutoCloseable {
         if (!processes.isEmpty()) {
             builder.redirectOutput(ProcessBuilder.Redirect.DISCARD);
         }
-        processes.add(builder.start());
+        Process process = builder.start();
+        processes.add(process);
+        Thread reader = new Thread(() ->
+                new Scanner(process.getInputStream(), UTF_8).useDelimiter("\n").forEachRemaining(lines::add));
+        reader.setDaemon(true);
+        reader.start();
         return this;
     }
 
     /** Waits for the figures. They count only if no process has failed. */
     public Map<String, Double> figures() throws IOException, InterruptedException {
-        BufferedReader lines = processes.get(0).inputReader(UTF_8);
+
         Map<String, Double> figures = new LinkedHashMap<>();
         for (long start = System.nanoTime(); System.nanoTime() - start < SECONDS.toNanos(DEADLINE_SECONDS); ) {
-            Thread.sleep(100);
+            String line = lines.poll(1, SECONDS);
             checkProcesses();
-            while (lines.ready()) {
-                List<String> words = List.of(String.valueOf(lines.readLine()).split(" ", -1));
-                if (words.get(0).equals(Worker.DONE)) {
-                    return figures;
-                }
-                figures.put(words.get(0), Double.valueOf(words.get(1)));
+            if (Worker.DONE.equals(line)) {
+                return figures;
+            }
+            if (line != null) {
+                figures.put(line.substring(0, line.indexOf(' ')), Double.valueOf(line.substring(line.indexOf(' '))));
             }
         }
         throw new Failure("a measurement took over " + DEADLINE_SECONDS + " s; try again on a quieter machine");
+    }
+
+    /** Stops the processes, so that another heat has the CPUs to itself. */
+    public void suspend() throws IOException, InterruptedException {
+        signal("STOP");
+    }
+
+    /** Resumes the processes for one more measurement. */
+    public Map<String, Double> again() throws IOException, InterruptedException {
+        signal("CONT");
+        processes.get(0).getOutputStream().write('\n');
+        processes.get(0).getOutputStream().flush();
+        return figures();
     }
 
     @Override
@@ -97,6 +117,15 @@ public final class Heat implements AutoCloseable {
             files.sorted(Comparator.reverseOrder())
                     .forEach(file -> file.toFile().delete());
         }
+    }
+
+    private void signal(String name) throws IOException, InterruptedException {
+        String pids = processes.stream()
+                .flatMap(process -> Stream.concat(Stream.of(process.toHandle()), process.children()))
+                .filter(ProcessHandle::isAlive)
+                .map(process -> " " + process.pid())
+                .collect(Collectors.joining());
+        new ProcessBuilder("sh", "-c", "kill -" + name + pids).start().waitFor();
     }
 
     private void checkProcesses() throws IOException {

@@ -55,6 +55,9 @@ public final class Latency implements Transport.Handler {
         return () -> {
             transport.maintain();
             self.due += interval;
+            if (System.nanoTime() - self.due > Settings.MEASURE_NANOS) {
+                self.due = System.nanoTime(); // we were stopped while the others had their round
+            }
             while (System.nanoTime() - self.due < 0) {
                 Thread.onSpinWait();
             }
@@ -78,8 +81,11 @@ public final class Latency implements Transport.Handler {
     }
 
     private void measure(Meter.Work work) throws Exception {
-        Meter.measure(work, histogram::reset);
-        PERCENTILES.forEach(p -> Meter.report("p" + p, (double) histogram.getValueAtPercentile(Double.parseDouble(p))));
+        Meter.measure(
+                work,
+                histogram::reset,
+                () -> PERCENTILES.forEach(
+                        p -> Meter.report("p" + p, (double) histogram.getValueAtPercentile(Double.parseDouble(p)))));
     }
 
     private void send(Transport transport, Transport.Sender sender, long time) throws IOException {

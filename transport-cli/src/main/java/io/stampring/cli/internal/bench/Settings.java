@@ -13,8 +13,8 @@ public final class Settings {
     public static final int THREADS = number("threads", 1);
     public static final boolean BLOCKING = number("blocking", 0) != 0;
     public static final boolean LOSSY = number("lossy", 0) != 0;
-    public static final long WARM_UP_NANOS = MILLISECONDS.toNanos(number("warmUpMillis", 1000));
-    public static final long MEASURE_NANOS = MILLISECONDS.toNanos(number("measureMillis", 700));
+    public static final long WARM_UP_NANOS = MILLISECONDS.toNanos(number("warmUpMillis", 1500));
+    public static final long MEASURE_NANOS = MILLISECONDS.toNanos(number("measureMillis", 100));
     public static final int POLL_LIMIT = 256;
 
     private static final boolean CROWDED =

@@ -1,13 +1,15 @@
 package io.stampring.cli.internal.bench;
 
 import java.io.IOException;
-import java.io.OutputStream;
 import java.lang.ref.Reference;
+import java.util.concurrent.Semaphore;
 
 /** One process of a trial: {@code Worker TRANSPORT-CLASS ROLE}. It ends when its stdin does, so it is never orphaned. */
 public final class Worker {
     /** The line that follows the figures. */
     public static final String DONE = "done";
+
+    private static final Semaphore ROUNDS = new Semaphore(0);
 
     /** Something that a worker's thread does. */
     @FunctionalInterface
@@ -28,16 +30,20 @@ public final class Worker {
 
     /** Runs a job that prints figures, or that goes on for ever. */
     public static void run(Job job) {
-        spawn(() -> {
-            job.run();
-            System.out.println(DONE);
-        });
+        spawn(job);
         try {
-            System.in.transferTo(OutputStream.nullOutputStream());
+            while (System.in.read() >= 0) {
+                ROUNDS.release();
+            }
         } catch (IOException e) {
             throw abort(e);
         }
         Runtime.getRuntime().halt(0);
+    }
+
+    static void awaitNextRound() throws InterruptedException {
+        System.out.println(DONE);
+        ROUNDS.acquire();
     }
 
     public static void forEver(Meter.Work work) throws Exception {
@@ -67,9 +73,9 @@ public final class Worker {
     private static void play(Transport transport, String role) throws Exception {
         switch (role) {
             case "send" -> forEver(Throughput.sender(transport));
-            case "count-sent" -> Meter.measure(Throughput.sender(transport), () -> {});
+            case "count-sent" -> Meter.measure(Throughput.sender(transport));
             case "receive" -> forEver(Throughput.receiver(transport));
-            case "count-received" -> Meter.measure(Throughput.receiver(transport), () -> {});
+            case "count-received" -> Meter.measure(Throughput.receiver(transport));
             case "stall" -> stall(Throughput.receiver(transport));
             case "ping" -> Latency.ping(transport);
             case "pong" -> forEver(Latency.pong(transport));

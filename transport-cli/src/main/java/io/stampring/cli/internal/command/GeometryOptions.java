@@ -1,9 +1,16 @@
 package io.stampring.cli.internal.command;
 
+import io.stampring.cli.internal.framing.Inputs;
+import io.stampring.cli.internal.sbe.SbeSchema;
+import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Units;
+import io.stampring.internal.layout.RingGeometry;
 import io.stampring.ring.RingConfig;
 import io.stampring.ring.RingInfo;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -50,8 +57,27 @@ final class GeometryOptions {
     @Nullable
     String mode;
 
+    @Option(
+            names = "--schema",
+            paramLabel = "FILE.xml",
+            description = "An SBE schema, by which `tail` decodes the messages.")
+    @Nullable
+    Path schema;
+
+    @Option(
+            names = "--content-type",
+            paramLabel = "TEXT",
+            description = "Says what the messages are, for subscribers to check.")
+    @Nullable
+    String contentType;
+
     RingConfig config() {
+        TailOptions.exclude(schema != null && contentType != null, "--schema", "--content-type");
         RingConfig config = RingConfig.defaults();
+        config = contentType == null ? config : config.contentType(contentType);
+        config = schema == null
+                ? config
+                : config.contentType(SbeSchema.CONTENT_TYPE).schema(readSchema(schema));
         config = slots == null ? config : config.slots(slots);
         config = slotSize == null ? config : config.slotSize(slotSize);
         config = maxMessage == null ? config : config.maxMessage(maxMessage);
@@ -63,6 +89,21 @@ final class GeometryOptions {
     void noteRounding(RingInfo ring) {
         if (slots != null && slots != ring.slots()) {
             Stderr.say("rounded --slots " + slots + " up to " + ring.slots() + ", a power of two");
+        }
+    }
+
+    private static byte[] readSchema(Path file) {
+        try (InputStream input = Inputs.open(file)) {
+            byte[] xml = input.readNBytes(RingGeometry.MAX_SCHEMA + 1);
+            if (xml.length > RingGeometry.MAX_SCHEMA) {
+                throw new Failure("it is over " + Units.size(RingGeometry.MAX_SCHEMA));
+            }
+            new SbeSchema(xml);
+            return xml;
+        } catch (IOException | Failure e) {
+            throw new Failure(
+                    "cannot use " + file + " as an SBE schema: " + e.getMessage() + "; mend it, or leave --schema out",
+                    e);
         }
     }
 

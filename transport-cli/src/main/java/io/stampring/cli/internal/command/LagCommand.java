@@ -1,6 +1,7 @@
 package io.stampring.cli.internal.command;
 
 import io.stampring.cli.internal.report.LagReport;
+import io.stampring.cli.internal.report.Prometheus;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.JsonLines;
 import io.stampring.cli.internal.shell.Stderr;
@@ -11,6 +12,7 @@ import io.stampring.ring.RingInfo;
 import io.stampring.ring.SubscriberInfo;
 import io.stampring.ring.Topics;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -27,7 +29,7 @@ import picocli.CommandLine.Parameters;
         footer = {
             "",
             "Examples:",
-            "  stampring lag",
+            "  stampring lag --watch",
             "  stampring lag quotes --json",
             "  stampring lag quotes --max 10k || alert"
         })
@@ -45,14 +47,37 @@ final class LagCommand implements Callable<Integer> {
             description = "Exit with 3 if a subscriber that is live or away lags by more than N.")
     long max = Long.MAX_VALUE;
 
+    @Option(names = "--prometheus", description = "Print metrics in the text exposition format.")
+    boolean prometheus;
+
+    @Option(names = "--watch", description = "Keep showing it, with rates, until Ctrl-C.")
+    boolean watch;
+
+    @Option(
+            names = "--interval",
+            paramLabel = "D",
+            converter = Units.Time.class,
+            description = "The time between two frames of --watch (default: 1s).")
+    Duration interval = Duration.ofSeconds(1);
+
     @Override
-    public Integer call() {
+    public Integer call() throws InterruptedException {
+        TailOptions.exclude(prometheus && (json || watch), "--prometheus", json ? "--json" : "--watch");
+        TailOptions.exclude(watch && max != Long.MAX_VALUE, "--watch", "--max");
+        if (interval.toMillis() < 10) {
+            throw new IllegalArgumentException("--interval must be at least 10ms");
+        }
+        if (watch) {
+            new LagWatch(json).run(this::paths, interval);
+        }
         Stdout out = new Stdout();
         List<RingInfo> seen = new ArrayList<>();
         int code = Names.forEach(paths(), path -> seen.add(Ring.inspect(path)));
         if (json) {
             JsonLines lines = new JsonLines(out);
             seen.forEach(ring -> lines.print(fields -> LagReport.json(fields, ring)));
+        } else if (prometheus) {
+            out.print(Prometheus.text(seen));
         } else if (seen.isEmpty() && code == Exit.DONE) {
             Stderr.chat("no topics in " + Topics.standard().directory());
         } else {

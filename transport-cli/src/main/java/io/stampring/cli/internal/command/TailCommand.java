@@ -1,17 +1,10 @@
 package io.stampring.cli.internal.command;
 
 import io.stampring.cli.internal.framing.Framing;
-import io.stampring.cli.internal.shell.Stdout;
-import io.stampring.cli.internal.shell.Units;
-import io.stampring.cli.internal.tail.FramedSink;
-import io.stampring.cli.internal.tail.JsonSink;
 import io.stampring.cli.internal.tail.Plan;
-import io.stampring.cli.internal.tail.Sink;
+import io.stampring.cli.internal.tail.Printer;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.cli.internal.tail.Tail;
-import java.util.HashSet;
-import java.util.Objects;
-import java.util.Set;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -41,27 +34,20 @@ final class TailCommand implements Callable<Integer> {
     @Mixin
     TailOptions options = new TailOptions();
 
-    @Option(names = "--framing", paramLabel = "F", description = "${COMPLETION-CANDIDATES} (default: lines).")
+    @Option(
+            names = "--framing",
+            paramLabel = "F",
+            description = "${COMPLETION-CANDIDATES} (default: lines, or JSON if the ring has an SBE schema).")
     @Nullable
     Framing framing;
 
     @Option(names = "--json", description = "Print an object for each message and each gap.")
     boolean json;
 
-    @Option(
-            names = "--type",
-            paramLabel = "N",
-            split = ",",
-            converter = Units.Type.class,
-            description = "Print only messages of these types.")
-    Set<Integer> types = new HashSet<>();
-
     @Override
     public Integer call() throws InterruptedException {
         TailOptions.exclude(json && framing != null, "--json", "--framing");
-        Plan plan = options.prepare(Start.last(DEFAULT_LAST), Plan.Until.CAUGHT_UP, types);
-        Stdout out = new Stdout();
-        Sink sink = json ? new JsonSink(out) : new FramedSink(out, Objects.requireNonNullElse(framing, Framing.LINES));
-        return Tail.run(Names.ring(ring), plan, sink);
+        Plan plan = options.prepare(Start.last(DEFAULT_LAST), Plan.Until.CAUGHT_UP);
+        return Tail.run(Names.ring(ring), plan, new Printer(framing, json));
     }
 }

@@ -4,6 +4,9 @@ import io.stampring.cli.internal.shell.Units;
 import io.stampring.cli.internal.tail.Plan;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.ring.Delivery;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -49,6 +52,20 @@ final class TailOptions {
     String name = "";
 
     @Option(
+            names = "--after",
+            paramLabel = "NAME",
+            description = "Read a message only once this subscriber has finished it. Can be repeated.")
+    List<String> after = new ArrayList<>();
+
+    @Option(
+            names = "--type",
+            paramLabel = "N",
+            split = ",",
+            converter = Units.Type.class,
+            description = "Take only messages of these types.")
+    Set<Integer> types = new HashSet<>();
+
+    @Option(
             names = "--wait",
             paramLabel = "HOW",
             description = "While the ring is quiet: ${COMPLETION-CANDIDATES} (default: backoff).")
@@ -58,7 +75,7 @@ final class TailOptions {
     TuningOptions tuning = new TuningOptions();
 
     /** Checks the options, and pins the thread if asked to. The arguments are the command's defaults. */
-    Plan prepare(Start start, Plan.Until until, Set<Integer> types) {
+    Plan prepare(Start start, Plan.Until until) {
         exclude(last != null && from != null, "-n", "--from");
         exclude(follow && untilClosed, "-f", "--until-closed");
         exclude(lossless && durable, "--lossless", "--durable");
@@ -74,6 +91,7 @@ final class TailOptions {
                 types,
                 durable ? Delivery.DURABLE : transientDelivery,
                 name,
+                after,
                 waiting,
                 tuning.lockInMemory);
     }

@@ -57,6 +57,13 @@ public final class LagReport {
             json.writeNumberField("lag", subscriber.lag());
             json.writeNumberField("lost", subscriber.lost());
             json.writeBooleanField("holdingBack", subscriber.isHoldingBack());
+            if (!subscriber.after().isEmpty()) {
+                json.writeFieldName("after");
+                json.writeArray(
+                        subscriber.after().toArray(String[]::new),
+                        0,
+                        subscriber.after().size());
+            }
             json.writeEndObject();
         }
         json.writeEndArray();
@@ -91,9 +98,10 @@ public final class LagReport {
     }
 
     private static String remark(RingInfo ring, SubscriberInfo subscriber) {
+        String after = subscriber.after().isEmpty() ? "" : "after " + String.join(", ", subscriber.after()) + " ";
         if (subscriber.isHoldingBack()) {
-            return "<- holds the publisher back";
+            return after + "<- holds the publisher back";
         }
-        return isLapped(ring, subscriber) ? "<- lapped" : "";
+        return after + (isLapped(ring, subscriber) ? "<- lapped" : "");
     }
 }

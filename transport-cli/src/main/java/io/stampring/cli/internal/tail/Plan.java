@@ -3,6 +3,7 @@ package io.stampring.cli.internal.tail;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.ring.Delivery;
 import io.stampring.ring.SubscriberOptions;
+import java.util.List;
 import java.util.Set;
 
 /**
@@ -18,6 +19,7 @@ public record Plan(
         Set<Integer> types,
         Delivery delivery,
         String name,
+        List<String> after,
         Wait waiting,
         boolean lockInMemory) {
 
@@ -47,6 +49,10 @@ public record Plan(
                     case LOSSLESS -> SubscriberOptions.lossless();
                     case DURABLE -> SubscriberOptions.durable(name).manualAcknowledge();
                 };
-        return name.isEmpty() ? options : options.name(name);
+        return following(name.isEmpty() ? options : options.name(name));
+    }
+
+    SubscriberOptions following(SubscriberOptions options) {
+        return options.after(after.toArray(String[]::new));
     }
 }

@@ -6,7 +6,7 @@ import io.stampring.ring.MessageHandler;
 /** Where a {@link Tail} puts what it reads. */
 public interface Sink extends MessageHandler, GapHandler {
     /** Comes before the first message of each file. */
-    default void begin(byte[] schema, String contentType) {}
+    void begin(Source source);
 
     /** Hands everything so far to the operating system, after which a kill cannot lose it. */
     void flush();

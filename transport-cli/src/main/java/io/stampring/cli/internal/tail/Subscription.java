@@ -56,8 +56,7 @@ final class Subscription implements AutoCloseable {
         if (plan.lockInMemory()) {
             subscriber.lockInMemory();
         }
-        RingInfo ring = subscriber.info();
-        sink.begin(ring.schema(), ring.contentType());
+        sink.begin(Source.of(subscriber.info()));
         long lastLook = System.nanoTime();
         try {
             while (tally.remaining() > 0 && !horizon.isReached()) {
@@ -157,7 +156,8 @@ final class Subscription implements AutoCloseable {
             }
             Stderr.say("every subscriber row of " + path + " is taken; reading without one, unseen by `lag`");
             return Subscriber.open(
-                    path, start.apply(SubscriberOptions.readOnly()).onGap(this::onGap));
+                    path,
+                    start.apply(plan.following(SubscriberOptions.readOnly())).onGap(this::onGap));
         }
     }
 }

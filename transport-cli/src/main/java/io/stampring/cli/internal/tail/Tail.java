@@ -45,6 +45,9 @@ public final class Tail {
             return new Subscription(path, plan, start, sink, tally);
         } catch (StampringException e) {
             if (e.reason() == StampringException.Reason.NOT_FOUND && plan.until() != Plan.Until.CAUGHT_UP) {
+                if (!plan.after().isEmpty() && Files.exists(path)) {
+                    throw e; // it is an upstream that is missing
+                }
                 return null;
             }
             throw e;

@@ -12,7 +12,7 @@ import java.util.HexFormat;
 import org.agrona.DirectBuffer;
 
 /** Prints payloads in one of the framings. */
-public final class FramedSink implements Sink {
+final class Framed implements Printer.Format {
     private static final HexFormat HEX = HexFormat.of();
     private static final long ONES = 0x0101_0101_0101_0101L;
 
@@ -20,7 +20,7 @@ public final class FramedSink implements Sink {
     private final Framing framing;
     private boolean warned;
 
-    public FramedSink(Stdout out, Framing framing) {
+    Framed(Stdout out, Framing framing) {
         this.out = out;
         this.framing = framing;
     }
@@ -37,16 +37,6 @@ public final class FramedSink implements Sink {
     @Override
     public void onGap(long first, long count) {
         // No framing can say it. It goes to stderr.
-    }
-
-    @Override
-    public void flush() {
-        out.flush();
-    }
-
-    @Override
-    public void check() {
-        out.checkReader();
     }
 
     private void line(long sequence, DirectBuffer message) {

@@ -3,6 +3,7 @@ package io.stampring.cli.internal.tail;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import io.stampring.cli.internal.sbe.SbeSchema;
 import io.stampring.cli.internal.shell.JsonLines;
 import io.stampring.cli.internal.shell.Stdout;
 import java.io.IOException;
@@ -10,17 +11,18 @@ import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.CharsetDecoder;
 import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
 
-/** Prints an object for each message and each gap. */
-public final class JsonSink implements Sink {
-    private final Stdout out;
+/** Prints an object for each message and each gap. A message that its schema does not decode is shown raw. */
+final class Json implements Printer.Format {
+    private final @Nullable SbeSchema schema;
     private final JsonLines lines;
     private final CharsetDecoder utf8 = UTF_8.newDecoder();
     private ByteBuffer bytes = ByteBuffer.allocate(0);
     private CharBuffer chars = CharBuffer.allocate(0);
 
-    public JsonSink(Stdout out) {
-        this.out = out;
+    Json(Stdout out, @Nullable SbeSchema schema) {
+        this.schema = schema;
         lines = new JsonLines(out);
     }
 
@@ -29,7 +31,14 @@ public final class JsonSink implements Sink {
         lines.write(json -> {
             json.writeNumberField("seq", sequence);
             json.writeNumberField("type", type);
-            writeRaw(json, message);
+            SbeSchema.Decoded decoded = schema == null ? null : schema.decode(message);
+            if (decoded == null) {
+                writeRaw(json, message);
+            } else {
+                json.writeStringField("message", decoded.name());
+                json.writeFieldName("fields");
+                json.writeRawValue(decoded.fields());
+            }
         });
     }
 
@@ -41,16 +50,6 @@ public final class JsonSink implements Sink {
             json.writeNumberField("count", count);
             json.writeEndObject();
         });
-    }
-
-    @Override
-    public void flush() {
-        out.flush();
-    }
-
-    @Override
-    public void check() {
-        out.checkReader();
     }
 
     @SuppressWarnings("ByteBufferBackingArray") // both buffers are ours, and start at index 0

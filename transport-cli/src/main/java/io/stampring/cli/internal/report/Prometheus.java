@@ -1,0 +1,84 @@
+package io.stampring.cli.internal.report;
+
+import io.stampring.cli.internal.shell.Table;
+import io.stampring.cli.internal.shell.Terminal;
+import io.stampring.ring.PublisherInfo;
+import io.stampring.ring.RingInfo;
+import io.stampring.ring.SubscriberInfo;
+import java.util.List;
+import java.util.function.ToLongFunction;
+
+/** Rings in the text exposition format. */
+public final class Prometheus {
+    private final StringBuilder text = new StringBuilder();
+    private final List<RingInfo> rings;
+    private String metric = "";
+
+    private Prometheus(List<RingInfo> rings) {
+        this.rings = rings;
+    }
+
+    public static String text(List<RingInfo> rings) {
+        Prometheus page = new Prometheus(rings);
+        page.perRing("slots", "Messages that the ring can retain.", RingInfo::slots);
+        page.perRing("published_total", "Sequences published.", RingInfo::published);
+        page.perRing(
+                "publisher_epoch",
+                "Publishers that the ring has had.",
+                ring -> ring.publisher().epoch());
+        page.begin("publisher_state", "1 for the state that the publisher is in.");
+        for (RingInfo ring : rings) {
+            for (PublisherInfo.State state : PublisherInfo.State.values()) {
+                page.sample(
+                        ring,
+                        label("state", Table.word(state)),
+                        ring.publisher().state() == state ? 1 : 0);
+            }
+        }
+        page.perSubscriber("live", "1 if it is attached.", s -> s.state() == SubscriberInfo.State.LIVE ? 1 : 0);
+        page.perSubscriber("position", "The next sequence that it will read.", SubscriberInfo::position);
+        page.perSubscriber("lag", "Messages published that it has not finished with.", SubscriberInfo::lag);
+        page.perSubscriber("lost_total", "Messages that it has been told it lost.", SubscriberInfo::lost);
+        page.perSubscriber(
+                "holding_back", "1 if the publisher has no room because of it.", s -> s.isHoldingBack() ? 1 : 0);
+        return page.text.toString();
+    }
+
+    private void perRing(String name, String help, ToLongFunction<RingInfo> value) {
+        begin(name, help);
+        rings.forEach(ring -> sample(ring, "", value.applyAsLong(ring)));
+    }
+
+    private void perSubscriber(String name, String help, ToLongFunction<SubscriberInfo> value) {
+        begin("subscriber_" + name, help);
+        for (RingInfo ring : rings) {
+            for (SubscriberInfo subscriber : ring.subscribers()) {
+                String labels = label("name", subscriber.name())
+                        + label("row", String.valueOf(subscriber.row()))
+                        + label("delivery", Table.word(subscriber.delivery()));
+                sample(ring, labels, value.applyAsLong(subscriber));
+            }
+        }
+    }
+
+    private void begin(String name, String help) {
+        metric = "stampring_" + name;
+        text.append("# HELP ").append(metric).append(' ').append(help).append('\n');
+        text.append("# TYPE ").append(metric).append(name.endsWith("_total") ? " counter\n" : " gauge\n");
+    }
+
+    private void sample(RingInfo ring, String labels, long value) {
+        String all = label("ring", ring.path().toString()) + labels;
+        text.append(metric)
+                .append('{')
+                .append(all, 1, all.length())
+                .append("} ")
+                .append(value)
+                .append('\n');
+    }
+
+    /** The format has no escape for control characters but the line feed, so they are spelled out first. */
+    private static String label(String name, String value) {
+        return "," + name + "=\"" + Terminal.escape(value).replace("\\", "\\\\").replace("\"", "\\\"") + "\"";
+    }
+}

@@ -1,0 +1,66 @@
+package io.stampring.cli.internal.tail;
+
+import io.stampring.cli.internal.framing.Framing;
+import io.stampring.cli.internal.sbe.SbeSchema;
+import io.stampring.cli.internal.shell.Failure;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.shell.Stdout;
+import io.stampring.ring.GapHandler;
+import io.stampring.ring.MessageHandler;
+import java.util.Objects;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** Prints in the form that was asked for. If none was, a ring with an SBE schema gets JSON and any other gets lines. */
+public final class Printer implements Sink {
+    private final Stdout out = new Stdout();
+    private final @Nullable Framing framing;
+    private final boolean json;
+    private Format format;
+
+    /** One way to print. */
+    interface Format extends MessageHandler, GapHandler {}
+
+    public Printer(@Nullable Framing framing, boolean json) {
+        this.framing = framing;
+        this.json = json;
+        format = new Framed(out, Objects.requireNonNullElse(framing, Framing.LINES));
+    }
+
+    @Override
+    public void begin(Source source) {
+        if (framing == null) {
+            SbeSchema schema = source.contentType().equals(SbeSchema.CONTENT_TYPE) ? parse(source.schema()) : null;
+            format = json || schema != null ? new Json(out, schema) : new Framed(out, Framing.LINES);
+        }
+    }
+
+    @Override
+    public void onMessage(long sequence, int type, DirectBuffer message) {
+        format.onMessage(sequence, type, message);
+    }
+
+    @Override
+    public void onGap(long first, long count) {
+        format.onGap(first, count);
+    }
+
+    @Override
+    public void flush() {
+        out.flush();
+    }
+
+    @Override
+    public void check() {
+        out.checkReader();
+    }
+
+    private static @Nullable SbeSchema parse(byte[] xml) {
+        try {
+            return new SbeSchema(xml);
+        } catch (Failure e) {
+            Stderr.say("cannot use the ring's schema (" + e.getMessage() + "); printing its messages raw");
+            return null;
+        }
+    }
+}

@@ -1,0 +1,38 @@
+package io.stampring.cli.internal.report;
+
+import java.util.stream.IntStream;
+import java.util.List;
+import java.nio.file.Path;
+import io.stampring.ring.Publisher;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import io.stampring.ring.RingConfig;
+import io.stampring.testing.Sandbox;
+import io.stampring.ring.Subscriber;
+import io.stampring.ring.SubscriberOptions;
+import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+
+class WatchScreenTest {
+    @RegisterExtension
+    final Sandbox sandbox = new Sandbox();
+
+    @Test
+    void itShowsRatesRingUseTheTimeToALapAndWhoHoldsBackIn80Columns() {
+        Path path = sandbox.file("q".repeat(100));
+        Publisher publisher = sandbox.own(Publisher.open(path, RingConfig.defaults().slots(1024)));
+        Subscriber slow = sandbox.own(Subscriber.open(path, SubscriberOptions.lossy().name("a very long name indeed")));
+        Subscriber.open(path, SubscriberOptions.durable("audit")).close();
+        WatchScreen screen = new WatchScreen();
+        screen.frame(List.of(publisher.info()), 0);
+        IntStream.range(0, 1024).forEach(i -> publisher.offer(0, new byte[1]));
+        slow.poll((sequence, type, message) -> {}, 768);
+
+        assertThat(screen.frame(List.of(publisher.info()), 2).lines())
+                .allMatch(line -> line.length() <= 80)
+                .anyMatch(line -> line.endsWith("1.0k published, 512/s"))
+                .endsWith(
+                        "NAME            DELIVERY  RATE/S   LAG  RING USE      LOST",
+                        "a very long n~  lossy        384   256  [###.......]     0  lapped in 6.0 s",
+                        "audit           durable        0  1.0k  [##########]     0  away, HOLDS IT BACK");
+    }
+}

@@ -1,0 +1,137 @@
+package io.stampring.ring;
+
+import io.stampring.testing.Await;
+import java.util.concurrent.FutureTask;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import java.util.concurrent.TimeUnit;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.stampring.StampringException.Reason;
+
+@Tag("portable")
+class FollowerTest extends RingFixture {
+    private static final SubscriberOptions LOSSLESS = SubscriberOptions.lossless();
+
+    @Test
+    void itSeesAMessageOnlyWhenEveryUpstreamHasFinishedIt() {
+        Publisher publisher = publisher(TINY);
+        Recorder journal = subscribe(SubscriberOptions.durable("journal").manualAcknowledge());
+        Recorder risk = subscribe(LOSSLESS.name("risk"));
+        Recorder trading = subscribe(LOSSLESS.after("journal", "risk"));
+        send(publisher, 6, 8);
+
+        journal.drain();
+        risk.poll(4);
+        assertThat(trading.drain()).isEmpty();
+        journal.subscriber.acknowledge(1);
+        assertThat(trading.drain()).isEqualTo("0..1");
+        journal.subscriber.acknowledge(5);
+        assertThat(trading.drain()).isEqualTo("2..3");
+        assertThat(publisher.info().subscribers().get(2).after()).containsExactly("journal", "risk");
+    }
+
+    @Test
+    void itGetsWhatALosslessUpstreamFinishedAndThenHaltsEvenIfTheNameComesBack() {
+        Publisher publisher = publisher(TINY);
+        Recorder risk = subscribe(LOSSLESS.name("risk"));
+        Recorder trading = subscribe(LOSSLESS.after("risk"));
+        send(publisher, 5, 8);
+        risk.poll(3);
+        risk.close();
+        subscribe(LOSSLESS.name("risk"));
+
+        assertThat(trading.drain()).isEqualTo("0..2");
+        assertRefused(() -> trading.subscriber.await(60, SECONDS), Reason.PEER_ENDED, "'risk'", "message 3");
+        assertRefused(trading::drain, Reason.PEER_ENDED, "'risk'");
+    }
+
+    @Test
+    void aNewOwnerOfTheUpstreamsRowReleasesNothing() {
+        Publisher publisher = publisher(TINY.maxSubscribers(2));
+        Recorder risk = subscribe(LOSSLESS.name("risk"));
+        Recorder trading = subscribe(LOSSLESS.after("risk"));
+        send(publisher, 5, 8);
+        risk.close();
+        subscribe(LOSSLESS.name("risk"));
+
+        assertRefused(() -> trading.subscriber.await(60, SECONDS), Reason.PEER_ENDED, "message 0");
+    }
+
+    @Test
+    void anUpstreamThatFinishedEverythingMayLeave() {
+        Publisher publisher = publisher(TINY);
+        Recorder risk = subscribe(LOSSLESS.name("risk"));
+        Recorder trading = subscribe(LOSSLESS.after("risk"));
+        send(publisher, 2, 8);
+        publisher.close();
+        risk.drain();
+        risk.close();
+
+        assertThat(trading.subscriber.isFinished()).isFalse();
+        assertThat(trading.drain()).isEqualTo("0..1");
+        assertThat(trading.subscriber.isFinished()).isTrue();
+    }
+
+    @Test
+    void itWaitsForADurableUpstreamUntilThatIsForgotten() throws InterruptedException {
+        Publisher publisher = publisher(TINY);
+        subscribe(SubscriberOptions.durable("journal")).close();
+        Recorder trading = subscribe(LOSSLESS.after("journal"));
+        send(publisher, 2, 8);
+        assertThat(trading.subscriber.await(50, MILLISECONDS)).isEqualTo(Wakeup.TIMEOUT);
+
+        try (Recorder journal = subscribe(SubscriberOptions.durable("journal"))) {
+            journal.poll(1);
+        }
+        assertThat(trading.drain()).isEqualTo("0");
+        Ring.forget(path, "journal");
+        assertRefused(() -> trading.subscriber.await(60, SECONDS), Reason.PEER_ENDED, "message 1");
+    }
+
+    @Test
+    void whatAnUpstreamNeverSawIsAGap() {
+        Publisher publisher = publisher(TINY);
+        send(publisher, 3, 8);
+        Recorder risk = subscribe(LOSSLESS.name("risk"));
+        Recorder trading = subscribe(LOSSLESS.from(0).after("risk"));
+        send(publisher, 1, 8);
+        risk.drain();
+
+        assertThat(trading.drain() + ", " + trading.drain()).isEqualTo("lost 0..2, 3");
+    }
+
+    @Test
+    void aCycleAndAnUnfitUpstreamAreRefusedAndLeaveNothingBehind() {
+        Publisher publisher = publisher(TINY);
+        subscribe(SubscriberOptions.durable("a")).close();
+        subscribe(SubscriberOptions.durable("b").after("a")).close();
+        subscribe(LOSSLESS.name("c").after("b"));
+        subscribe(SubscriberOptions.lossy().name("lossy"));
+
+        assertRefused(() -> subscribe(SubscriberOptions.durable("a").after("c")), Reason.MISMATCH, "cycle");
+        assertRefused(() -> subscribe(SubscriberOptions.durable("d").after("lossy")), Reason.NOT_FOUND, "'lossy'");
+        assertThatThrownBy(() -> subscribe(SubscriberOptions.durable("a").after("a"))).hasMessageContaining("itself");
+        assertThat(publisher.info().subscribers()).extracting(s -> s.name() + s.after()).containsExactly("a[]", "b[a]", "c[b]", "lossy[]");
+    }
+
+    @Test
+    void closeWakesAFollowerThatWaitsForItsUpstream() {
+        Publisher publisher = publisher(TINY);
+        subscribe(LOSSLESS.name("risk"));
+        Subscriber trading = subscribe(LOSSLESS.after("risk")).subscriber;
+        send(publisher, 1, 8);
+        FutureTask<Wakeup> wait = new FutureTask<>(() -> trading.await(1, TimeUnit.DAYS));
+        Thread thread = new Thread(wait);
+        thread.start();
+        Await.until("it sleeps", () -> Stream.of(thread.getStackTrace()).anyMatch(frame -> frame.getMethodName().equals("sleep")));
+
+        trading.close();
+
+        assertThatThrownBy(wait::get).hasCauseInstanceOf(IllegalStateException.class);
+    }
+}

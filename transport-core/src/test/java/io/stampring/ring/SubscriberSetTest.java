@@ -1,0 +1,83 @@
+package io.stampring.ring;
+
+import org.agrona.concurrent.AgentRunner;
+import io.stampring.testing.Await;
+import org.agrona.concurrent.BackoffIdleStrategy;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.List;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import java.util.Objects;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import io.stampring.StampringException;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import org.agrona.concurrent.AgentTerminationException;
+
+@Tag("portable")
+class SubscriberSetTest extends RingFixture {
+    private final SubscriberSet set = sandbox.own(new SubscriberSet());
+    private final List<String> seen = new CopyOnWriteArrayList<>();
+
+    @Test
+    void aBusyRingDoesNotStarveAQuietOne() {
+        send(join("busy", (sequence, type, message) -> seen.add("busy " + sequence)), 8, 1);
+        send(join("quiet", (sequence, type, message) -> seen.add("quiet " + sequence)), 1, 1);
+
+        assertThat(set.poll(2)).isEqualTo(3);
+        assertThat(seen).containsExactly("busy 0", "busy 1", "quiet 0");
+        assertThat(set.isFinished()).isFalse();
+    }
+
+    @Test
+    void norDoesAHandlerThatKeepsThrowing() {
+        send(join("bad", (sequence, type, message) -> Objects.checkIndex(1, 0)), 1, 1);
+        send(join("good", (sequence, type, message) -> seen.add("good " + sequence)), 1, 1);
+
+        assertThatThrownBy(() -> set.poll(1)).isInstanceOf(IndexOutOfBoundsException.class);
+        assertThatThrownBy(() -> set.poll(1)).isInstanceOf(IndexOutOfBoundsException.class);
+        assertThat(seen).containsExactly("good 0");
+    }
+
+    @Test
+    void anAgentRunnerReportsAnErrorDeliversAgainAndClosesTheSubscribers() {
+        List<Throwable> errors = new CopyOnWriteArrayList<>();
+        Publisher publisher = join("q", (sequence, type, message) -> {
+            Objects.checkIndex(0, errors.size());
+            seen.add(Thread.currentThread().getName() + " " + sequence);
+        });
+        try (AgentRunner runner = new AgentRunner(new BackoffIdleStrategy(), errors::add, null, set.asAgent("quotes"))) {
+            AgentRunner.startOnThread(runner);
+            send(publisher, 2, 1);
+            Await.until("both are handled", () -> seen.size() == 2);
+        }
+
+        assertThat(seen).containsExactly("quotes 0", "quotes 1");
+        assertThat(errors).hasSize(1);
+        assertThat(publisher.info().subscribers()).isEmpty();
+    }
+
+    @Test
+    void theAgentEndsOnceASubscriberIsClosed() {
+        join("q", (sequence, type, message) -> {});
+        set.close();
+        assertThatThrownBy(set.asAgent("a")::doWork).isInstanceOf(AgentTerminationException.class);
+    }
+
+    @Test
+    void waitingForARingEndsWhenItIsThere() throws InterruptedException {
+        assertThat(Ring.await(path, 1, MILLISECONDS)).isFalse();
+        CompletableFuture.runAsync(() -> Ring.create(path, TINY));
+        assertThat(Ring.await(path, Await.DEADLINE_SECONDS, SECONDS)).isTrue();
+        assertRefused(() -> subscribe(SubscriberOptions.lossy().createIfMissing(TINY.slots(64))), StampringException.Reason.MISMATCH, "8, not 64");
+    }
+
+    /** Subscribes first, and only then opens the publisher. */
+    private Publisher join(String name, MessageHandler handler) {
+        set.add(Subscriber.open(sandbox.file(name), SubscriberOptions.lossless().createIfMissing(TINY)), handler);
+        return sandbox.own(Publisher.open(sandbox.file(name)));
+    }
+}
