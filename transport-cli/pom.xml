@@ -44,6 +44,11 @@
       <artifactId>sbe-tool</artifactId>
       <version>${sbe.version}</version>
     </dependency>
+    <dependency>
+      <groupId>io.aeron</groupId>
+      <artifactId>aeron-driver</artifactId>
+      <version>1.49.3</version>
+    </dependency>
     <!-- Without a provider, Chronicle's logging complains on stderr. -->
     <dependency>
       <groupId>org.slf4j</groupId>

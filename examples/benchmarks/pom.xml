@@ -23,11 +23,7 @@
       <artifactId>transport-cli</artifactId>
       <version>${project.version}</version>
     </dependency>
-    <dependency>
-      <groupId>io.aeron</groupId>
-      <artifactId>aeron-driver</artifactId>
-      <version>1.49.3</version>
-    </dependency>
+
     <dependency>
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-core</artifactId>

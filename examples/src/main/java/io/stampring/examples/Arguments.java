@@ -1,10 +1,9 @@
 package io.stampring.examples;
 
-import io.stampring.ring.Ring;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.stampring.ring.Ring;
 import io.stampring.ring.Topics;
-import java.nio.file.Files;
 import java.nio.file.Path;
 
 /** The command-line arguments that the examples have in common. */

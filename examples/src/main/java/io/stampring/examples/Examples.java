@@ -1,17 +1,16 @@
 package io.stampring.examples;
 
-import io.stampring.examples.diamond.Diamond;
-import io.stampring.examples.sbe.SbeQuotes;
-import java.io.UncheckedIOException;
-
 import io.stampring.StampringException;
+import io.stampring.examples.diamond.Diamond;
 import io.stampring.examples.hello.HelloPublisher;
 import io.stampring.examples.hello.HelloSubscriber;
 import io.stampring.examples.iex.IexPublisher;
 import io.stampring.examples.iex.IexSubscriber;
 import io.stampring.examples.quotes.QuotePublisher;
 import io.stampring.examples.quotes.QuoteSubscriber;
+import io.stampring.examples.sbe.SbeQuotes;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.Arrays;
 import java.util.List;
 

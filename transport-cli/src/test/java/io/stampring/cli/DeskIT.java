@@ -1,16 +1,17 @@
 package io.stampring.cli;
 
-import io.stampring.testing.Child;
-import java.util.List;
-import io.stampring.ring.Publisher;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import io.stampring.testing.Sandbox;
-import io.stampring.ring.Subscriber;
-import io.stampring.ring.SubscriberOptions;
-import org.junit.jupiter.api.Test;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.stampring.ring.Publisher;
+import io.stampring.ring.Subscriber;
+import io.stampring.ring.SubscriberOptions;
+import io.stampring.testing.Child;
+import io.stampring.testing.Sandbox;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Schemas, followers, monitoring and {@code bench}. */
 class DeskIT {
@@ -52,7 +53,8 @@ class DeskIT {
 
     @Test
     void aRealParserReadsTheMetricsWithNamesIntact() {
-        assumeTrue(sandbox.can("/usr/bin/python3", "-c", "import prometheus_client"), "needs python3-prometheus-client");
+        assumeTrue(
+                sandbox.can("/usr/bin/python3", "-c", "import prometheus_client"), "needs python3-prometheus-client");
         Publisher publisher = sandbox.own(Publisher.open(cli.ring("q")));
         sandbox.own(Subscriber.open(cli.ring("q"), SubscriberOptions.lossy().name("a\"} 9\\\n")));
         publisher.offer(0, new byte[0]);
@@ -67,18 +69,26 @@ class DeskIT {
                         print(family.type, s.name, s.labels.get("name", s.labels["ring"][-6:]), int(s.value))'""");
 
         assertThat(parser.expectExit(0).out().lines())
-                .contains("counter stampring_published_total q.ring 1", "counter stampring_published_total d.ring 0", "gauge stampring_subscriber_lag a\"} 9\\\\x0a 1");
+                .contains(
+                        "counter stampring_published_total q.ring 1",
+                        "counter stampring_published_total d.ring 0",
+                        "gauge stampring_subscriber_lag a\"} 9\\\\x0a 1");
     }
 
     @Test
     void watchPrintsPlainFramesIntoAPipeAndRestoresATerminal() {
         cli.run("create q");
-        assertThat(cli.shell("stampring lag --watch --interval 20ms | head -6").expectExit(0).out())
+        assertThat(cli.shell("stampring lag --watch --interval 20ms | head -6")
+                        .expectExit(0)
+                        .out())
                 .contains("published, -/s", "published, 0/s")
                 .doesNotContain("\u001b");
 
-        Child screen = cli.onTerminal("echo pid $$; TERM=xterm exec stampring lag --watch").awaitOutput("no subscribers");
-        ProcessHandle.of(Long.parseLong(screen.out().split("\\s")[1])).orElseThrow().destroy();
+        Child screen = cli.onTerminal("echo pid $$; TERM=xterm exec stampring lag --watch")
+                .awaitOutput("no subscribers");
+        ProcessHandle.of(Long.parseLong(screen.out().split("\\s")[1]))
+                .orElseThrow()
+                .destroy();
         screen.awaitExit();
         assertThat(screen.out()).contains("\u001b[?1049h").endsWith("\u001b[?25h\u001b[?1049l");
     }
@@ -87,6 +97,8 @@ class DeskIT {
     void benchMeasuresLatencyAndThroughput() {
         assertThat(cli.run("bench --json --time 1ms").out().lines().map(Cli::json))
                 .hasSize(5)
-                .allMatch(figures -> figures.path("p50Nanos").asLong() + figures.path("messagesPerSecond").asLong() > 0);
+                .allMatch(figures -> figures.path("p50Nanos").asLong()
+                                + figures.path("messagesPerSecond").asLong()
+                        > 0);
     }
 }

@@ -123,24 +123,12 @@ public final class Subscriber implements AutoCloseable {
         if (polling || closed || limit <= 0) {
             throw refusal(limit);
         }
-        long start = position;
-        long receivedBefore = received();
-        polling = true;
-        batchEnded = false;
         headway.keep();
-        try {
-            deliver(handler, limit);
-        } catch (StampringException e) {
-            checkOpen(); // to a reader, pages that a close took away look like damage
-            throw e;
-        } finally {
-            polling = false;
-            if (position != start && !manualAcknowledge) {
-                store(position);
-            }
-            Reference.reachabilityFence(this);
+        if (position < released && !reader.isReady(position)) {
+            onEmptyPoll();
+            return 0;
         }
-        return (int) (received() - receivedBefore);
+        return pollSome(handler, limit);
     }
 
     /** From inside a handler: makes {@link #poll} return once this message or gap has been handled. */
@@ -292,6 +280,38 @@ public final class Subscriber implements AutoCloseable {
         return closed;
     }
 
+    private void onEmptyPoll() {
+        headway.onCaughtUp(position, message.capacity());
+        if (++emptyPolls % POLLS_PER_DAMAGE_CHECK == 0) {
+            try {
+                reader.checkNotStuck(position);
+            } finally {
+                checkOpen(); // to a reader, pages that a close took away look like damage
+            }
+        }
+        Reference.reachabilityFence(this);
+    }
+
+    private int pollSome(MessageHandler handler, int limit) {
+        long start = position;
+        long receivedBefore = received();
+        polling = true;
+        batchEnded = false;
+        try {
+            deliver(handler, limit);
+        } catch (StampringException e) {
+            checkOpen(); // to a reader, pages that a close took away look like damage
+            throw e;
+        } finally {
+            polling = false;
+            if (position != start && !manualAcknowledge) {
+                store(position);
+            }
+            Reference.reachabilityFence(this);
+        }
+        return (int) (received() - receivedBefore);
+    }
+
     private void deliver(MessageHandler handler, int limit) {
         RingReader source = reader;
         DirectBuffer payload = message;
@@ -311,9 +331,7 @@ public final class Subscriber implements AutoCloseable {
                 reportGap(sequence, reader.gapEnd() - sequence);
             } else {
                 headway.onCaughtUp(sequence, payload.capacity());
-                if (i == 0 && ++emptyPolls % POLLS_PER_DAMAGE_CHECK == 0) {
-                    reader.checkNotStuck(sequence);
-                }
+
                 return;
             }
         }

@@ -1,17 +1,17 @@
 package io.stampring.ring;
 
-import io.stampring.testing.Await;
-import java.util.concurrent.FutureTask;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.Test;
-import java.util.concurrent.TimeUnit;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.stampring.StampringException.Reason;
+import io.stampring.testing.Await;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 
 @Tag("portable")
 class FollowerTest extends RingFixture {
@@ -115,8 +115,11 @@ class FollowerTest extends RingFixture {
 
         assertRefused(() -> subscribe(SubscriberOptions.durable("a").after("c")), Reason.MISMATCH, "cycle");
         assertRefused(() -> subscribe(SubscriberOptions.durable("d").after("lossy")), Reason.NOT_FOUND, "'lossy'");
-        assertThatThrownBy(() -> subscribe(SubscriberOptions.durable("a").after("a"))).hasMessageContaining("itself");
-        assertThat(publisher.info().subscribers()).extracting(s -> s.name() + s.after()).containsExactly("a[]", "b[a]", "c[b]", "lossy[]");
+        assertThatThrownBy(() -> subscribe(SubscriberOptions.durable("a").after("a")))
+                .hasMessageContaining("itself");
+        assertThat(publisher.info().subscribers())
+                .extracting(s -> s.name() + s.after())
+                .containsExactly("a[]", "b[a]", "c[b]", "lossy[]");
     }
 
     @Test
@@ -128,7 +131,10 @@ class FollowerTest extends RingFixture {
         FutureTask<Wakeup> wait = new FutureTask<>(() -> trading.await(1, TimeUnit.DAYS));
         Thread thread = new Thread(wait);
         thread.start();
-        Await.until("it sleeps", () -> Stream.of(thread.getStackTrace()).anyMatch(frame -> frame.getMethodName().equals("sleep")));
+        Await.until(
+                "it sleeps",
+                () -> Stream.of(thread.getStackTrace())
+                        .anyMatch(frame -> frame.getMethodName().equals("sleep")));
 
         trading.close();
 

@@ -1,28 +1,29 @@
 package io.stampring.ring;
 
-import java.util.Arrays;
-import java.nio.ByteBuffer;
-import java.util.concurrent.Callable;
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.stampring.testing.Chaos;
+import io.stampring.testing.Ledger;
+import io.stampring.testing.Payloads;
+import io.stampring.testing.Sandbox;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
-import java.util.HashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
-import static java.nio.ByteOrder.LITTLE_ENDIAN;
-import io.stampring.testing.Ledger;
-import java.util.List;
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import java.util.Map;
-import java.nio.file.Path;
-import io.stampring.testing.Payloads;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import io.stampring.testing.Sandbox;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Timeout;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /**
  * Three threads of one process publish, two durable processes read first, and a third follows them, all under kills and
@@ -44,12 +45,16 @@ class PipelineChaosTest {
     void eachThreadKeepsItsOrderAndTheFollowerNeverOvertakes() {
         Path ring = sandbox.file("ring");
         Ring.create(ring, RingConfig.defaults().slots(64).maxMessage(1024).spillSize(4096));
-        ROLES.stream().skip(1).forEach(name -> Subscriber.open(ring, options(name)).close());
+        ROLES.stream()
+                .skip(1)
+                .forEach(name -> Subscriber.open(ring, options(name)).close());
         Chaos chaos = new Chaos(sandbox, PipelineChaosTest.class, ROLES.size());
 
         System.out.println("Pipeline chaos: " + chaos.run(6));
 
-        assertThat(chaos.ledger().get(3, NEXT)).isEqualTo(Ring.inspect(ring).published()).isGreaterThan(500);
+        assertThat(chaos.ledger().get(3, NEXT))
+                .isEqualTo(Ring.inspect(ring).published())
+                .isGreaterThan(500);
     }
 
     public static void main(String[] arguments) throws Exception {
@@ -65,7 +70,9 @@ class PipelineChaosTest {
     }
 
     private static SubscriberOptions options(String name) {
-        return name.equals("trading") ? SubscriberOptions.durable(name).after("journal", "risk") : SubscriberOptions.durable(name);
+        return name.equals("trading")
+                ? SubscriberOptions.durable(name).after("journal", "risk")
+                : SubscriberOptions.durable(name);
     }
 
     private static void publish(Path ring, Ledger ledger) throws Exception {
@@ -98,7 +105,11 @@ class PipelineChaosTest {
 
     private static byte[] message(long sender, long count) {
         byte[] bytes = Payloads.of(sender << 32 | count, 2 * Long.BYTES + Payloads.length(count, LONGEST));
-        return ByteBuffer.wrap(bytes).order(LITTLE_ENDIAN).putLong(sender).putLong(count).array();
+        return ByteBuffer.wrap(bytes)
+                .order(LITTLE_ENDIAN)
+                .putLong(sender)
+                .putLong(count)
+                .array();
     }
 
     private static void subscribe(Path ring, int role, Ledger ledger) throws InterruptedException {

@@ -1,7 +1,8 @@
 package io.stampring.ring;
 
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
 
 class SpillRetentionTest extends RingFixture {
     private static final int SPILL = 1 << 20;

@@ -1,21 +1,21 @@
 package io.stampring.ring;
 
-import org.agrona.concurrent.AgentRunner;
-import io.stampring.testing.Await;
-import org.agrona.concurrent.BackoffIdleStrategy;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.List;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import java.util.Objects;
 import static java.util.concurrent.TimeUnit.SECONDS;
-import io.stampring.StampringException;
-import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.stampring.StampringException;
+import io.stampring.testing.Await;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.agrona.concurrent.AgentRunner;
 import org.agrona.concurrent.AgentTerminationException;
+import org.agrona.concurrent.BackoffIdleStrategy;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 
 @Tag("portable")
 class SubscriberSetTest extends RingFixture {
@@ -49,7 +49,8 @@ class SubscriberSetTest extends RingFixture {
             Objects.checkIndex(0, errors.size());
             seen.add(Thread.currentThread().getName() + " " + sequence);
         });
-        try (AgentRunner runner = new AgentRunner(new BackoffIdleStrategy(), errors::add, null, set.asAgent("quotes"))) {
+        try (AgentRunner runner =
+                new AgentRunner(new BackoffIdleStrategy(), errors::add, null, set.asAgent("quotes"))) {
             AgentRunner.startOnThread(runner);
             send(publisher, 2, 1);
             Await.until("both are handled", () -> seen.size() == 2);
@@ -72,7 +73,10 @@ class SubscriberSetTest extends RingFixture {
         assertThat(Ring.await(path, 1, MILLISECONDS)).isFalse();
         CompletableFuture.runAsync(() -> Ring.create(path, TINY));
         assertThat(Ring.await(path, Await.DEADLINE_SECONDS, SECONDS)).isTrue();
-        assertRefused(() -> subscribe(SubscriberOptions.lossy().createIfMissing(TINY.slots(64))), StampringException.Reason.MISMATCH, "8, not 64");
+        assertRefused(
+                () -> subscribe(SubscriberOptions.lossy().createIfMissing(TINY.slots(64))),
+                StampringException.Reason.MISMATCH,
+                "8, not 64");
     }
 
     /** Subscribes first, and only then opens the publisher. */

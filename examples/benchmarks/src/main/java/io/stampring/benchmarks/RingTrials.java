@@ -24,10 +24,10 @@ final class RingTrials {
     private static final String[] PERCENTILES = {"p50", "p99", "p99.9"};
 
     /** The best that the {@code aeron-*} trials found for each kind of test. */
-    private static final String AERON_LATENCY = UNCHECKED + "term=1m claim=1 ";
+    private static final String AERON_LATENCY = UNCHECKED + "term=64m claim=1 ";
 
-    private static final String AERON_SMALL = UNCHECKED + "term=4m claim=1 ";
-    private static final String AERON_LARGE = UNCHECKED + "term=4m claim=1 ";
+    private static final String AERON_SMALL = UNCHECKED + "term=16m claim=1 ";
+    private static final String AERON_LARGE = UNCHECKED + "term=16m claim=0 ";
 
     private RingTrials() {}
 
@@ -55,6 +55,9 @@ final class RingTrials {
                 .lengthy());
         trials.add(new Trial("cli", "The command line, JVM start included", "rate", "millis")
                 .add("publish to tail --lossless, 30-byte lines", (heat, common) -> Programs.script(heat, "tail"))
+                .add("publish to record --lossless, 32 bytes", (heat, common) -> Programs.script(heat, "record"))
+                .add("replay --speed max, 32 bytes", (heat, common) -> Programs.script(heat, "replay"))
+                .add("publish through a lossless bridge on loopback, 32 bytes", (heat, common) -> Programs.script(heat, "bridge"))
                 .add("lag", (heat, common) -> Programs.script(heat, "lag"))
                 .lengthy());
         trials.add(new Trial("threads", "Delivered from two threads of one publisher, 32 bytes", "rate")

@@ -1,17 +1,18 @@
 package io.stampring.examples.diamond;
 
-import io.stampring.examples.Arguments;
-import java.nio.file.Files;
-import java.io.IOException;
-import io.stampring.ring.MessageHandler;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
-import io.stampring.ring.RingConfig;
 import static java.util.concurrent.TimeUnit.SECONDS;
+
 import io.stampring.StampringException;
+import io.stampring.examples.Arguments;
+import io.stampring.ring.MessageHandler;
+import io.stampring.ring.RingConfig;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
+import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.regex.Pattern;
 
 /**
  * One stage of the diamond. An order is a line such as {@code MSFT 100}. The first two stages leave their results in a
@@ -37,9 +38,22 @@ public final class Diamond {
         Path directory = Path.of(args[2]);
         SubscriberOptions options = SubscriberOptions.lossless().name(args[1]).createIfMissing(RingConfig.defaults());
         switch (args[1]) {
-            case "journal" -> run(Subscriber.open(ring, options), (sequence, order) -> Files.writeString(directory.resolve(sequence + ".order"), order));
-            case "risk" -> run(Subscriber.open(ring, options), (sequence, order) -> Files.writeString(directory.resolve(sequence + ".verdict"), WITHIN_LIMIT.matcher(order).matches() ? "traded" : "refused"));
-            case "trading" -> run(follow(ring, options.after("journal", "risk")), (sequence, order) -> System.out.println(Files.readString(directory.resolve(sequence + ".verdict")) + " " + Files.readString(directory.resolve(sequence + ".order"))));
+            case "journal" ->
+                run(
+                        Subscriber.open(ring, options),
+                        (sequence, order) -> Files.writeString(directory.resolve(sequence + ".order"), order));
+            case "risk" ->
+                run(
+                        Subscriber.open(ring, options),
+                        (sequence, order) -> Files.writeString(
+                                directory.resolve(sequence + ".verdict"),
+                                WITHIN_LIMIT.matcher(order).matches() ? "traded" : "refused"));
+            case "trading" ->
+                run(
+                        follow(ring, options.after("journal", "risk")),
+                        (sequence, order) ->
+                                System.out.println(Files.readString(directory.resolve(sequence + ".verdict")) + " "
+                                        + Files.readString(directory.resolve(sequence + ".order"))));
             default -> throw new IllegalArgumentException("say journal, risk or trading, not " + args[1]);
         }
     }

@@ -1,25 +1,25 @@
 package io.stampring.examples.sbe;
 
-import io.stampring.examples.Arguments;
-import org.agrona.concurrent.BackoffIdleStrategy;
-import java.math.BigDecimal;
-import io.stampring.ring.Claim;
-import java.io.IOException;
-import org.agrona.concurrent.IdleStrategy;
-import java.io.InputStream;
-import io.stampring.ring.MessageHandler;
-import java.util.Objects;
-import io.stampring.ring.Publisher;
-import io.stampring.ring.RingConfig;
 import static java.util.concurrent.TimeUnit.SECONDS;
-import io.stampring.ring.Subscriber;
-import io.stampring.ring.SubscriberOptions;
 
+import io.stampring.examples.Arguments;
 import io.stampring.examples.sbe.codecs.MessageHeaderDecoder;
 import io.stampring.examples.sbe.codecs.MessageHeaderEncoder;
 import io.stampring.examples.sbe.codecs.QuoteDecoder;
 import io.stampring.examples.sbe.codecs.QuoteEncoder;
 import io.stampring.examples.sbe.codecs.Side;
+import io.stampring.ring.Claim;
+import io.stampring.ring.MessageHandler;
+import io.stampring.ring.Publisher;
+import io.stampring.ring.RingConfig;
+import io.stampring.ring.Subscriber;
+import io.stampring.ring.SubscriberOptions;
+import java.io.IOException;
+import java.io.InputStream;
+import java.math.BigDecimal;
+import java.util.Objects;
+import org.agrona.concurrent.BackoffIdleStrategy;
+import org.agrona.concurrent.IdleStrategy;
 
 /** Both ends of a typed ring. It carries its schema, so {@code stampring tail} prints its quotes as JSON. */
 public final class SbeQuotes {
@@ -54,12 +54,16 @@ public final class SbeQuotes {
 
     /** Prints the quotes. A ring with any other schema is refused. */
     public static void subscribe(String[] args) throws IOException, InterruptedException {
-        SubscriberOptions options = SubscriberOptions.lossless().fromOldest().expectContentType(CONTENT_TYPE).expectSchema(schema());
+        SubscriberOptions options = SubscriberOptions.lossless()
+                .fromOldest()
+                .expectContentType(CONTENT_TYPE)
+                .expectSchema(schema());
         MessageHeaderDecoder header = new MessageHeaderDecoder();
         QuoteDecoder quote = new QuoteDecoder();
         MessageHandler print = (sequence, type, message) -> {
             quote.wrapAndApplyHeader(message, 0, header);
-            BigDecimal price = BigDecimal.valueOf(quote.price().mantissa(), -quote.price().exponent());
+            BigDecimal price =
+                    BigDecimal.valueOf(quote.price().mantissa(), -quote.price().exponent());
             System.out.println(quote.symbol() + " " + quote.side() + " " + quote.size() + " at " + price);
         };
         try (Subscriber subscriber = Subscriber.open(Arguments.awaitRing(args[0]), options)) {

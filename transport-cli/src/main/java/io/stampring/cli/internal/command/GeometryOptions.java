@@ -1,5 +1,8 @@
 package io.stampring.cli.internal.command;
 
+import java.nio.file.Files;
+import io.stampring.cli.internal.tail.Source;
+
 import io.stampring.cli.internal.framing.Inputs;
 import io.stampring.cli.internal.sbe.SbeSchema;
 import io.stampring.cli.internal.shell.Failure;
@@ -84,6 +87,15 @@ final class GeometryOptions {
         config = spillSize == null ? config : config.spillSize(spillSize);
         config = subscribers == null ? config : config.maxSubscribers(subscribers);
         return mode == null ? config : config.mode(octal(mode));
+    }
+
+    /** For a ring that is to take another's messages. What the options say goes first. */
+    RingConfig like(Source source, Path ring) {
+        RingConfig config = config();
+        if (schema == null && contentType == null) {
+            config = config.contentType(source.contentType()).schema(source.schema());
+        }
+        return maxMessage == null && spillSize == null && Files.notExists(ring) ? config.maxMessage(source.maxMessage()) : config;
     }
 
     void noteRounding(RingInfo ring) {

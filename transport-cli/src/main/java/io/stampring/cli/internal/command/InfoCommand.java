@@ -24,7 +24,7 @@ final class InfoCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        print(Names.ring(name), json);
+        print(Names.ringOrRecording(name), json);
         return Exit.DONE;
     }
 

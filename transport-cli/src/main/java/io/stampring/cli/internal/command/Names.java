@@ -1,5 +1,8 @@
 package io.stampring.cli.internal.command;
 
+import io.stampring.cli.internal.recording.FileKind;
+import java.nio.file.Files;
+
 import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Stderr;
@@ -16,6 +19,12 @@ final class Names {
 
     static Path ring(String name) {
         return name.contains("/") ? absolute(name) : Topics.standard().path(name);
+    }
+
+    /** The same, but where there is no such topic, a recording of that name in the working directory will do. */
+    static Path ringOrRecording(String name) {
+        Path ring = ring(name);
+        return Files.notExists(ring) && FileKind.of(Path.of(name)) == FileKind.RECORDING ? absolute(name) : ring;
     }
 
     static List<Path> allRings() {

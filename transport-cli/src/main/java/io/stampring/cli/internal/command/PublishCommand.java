@@ -86,7 +86,7 @@ final class PublishCommand implements Callable<Integer> {
             if (typing) {
                 Stderr.chat("type a message per line, and end with Ctrl-D");
             }
-            options.run(Names.ring(ring), config, typing, publisher -> publish(input, publisher));
+            options.run(Names.ring(ring), config, typing ? null : () -> "", publisher -> publish(input, publisher));
         }
         return Exit.DONE;
     }

@@ -1,5 +1,8 @@
 package io.stampring.cli.internal.command;
 
+import org.jspecify.annotations.Nullable;
+import java.util.function.Supplier;
+
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.stampring.cli.internal.shell.Failure;
@@ -27,22 +30,31 @@ final class PublisherOptions {
         void run(Publisher publisher) throws InterruptedException;
     }
 
-    /** No progress is shown while someone is {@code typing} the input, since it would overwrite their line. */
-    void run(Path path, RingConfig config, boolean typing, Job job) throws InterruptedException {
+    /** The progress line ends in {@code detail}. Null shows none, as while someone is typing the input. */
+    void run(Path path, RingConfig config, @Nullable Supplier<String> detail, Job job) throws InterruptedException {
+        try (Publisher publisher = open(path, config);
+                PublisherWatch watch = new PublisherWatch(publisher, path, detail)) {
+            tuning.pin();
+            job.run(publisher);
+            watch.checkFile();
+        }
+    }
+
+    Publisher open(Path path, RingConfig config) throws InterruptedException {
         if (subscribers < 0) {
             throw new IllegalArgumentException("--wait-for must be 0 or more, not " + subscribers);
         }
-        try (Publisher publisher = Publisher.open(path, config)) {
+        Publisher publisher = Publisher.open(path, config);
+        try {
             geometry.noteRounding(publisher.info());
             if (tuning.lockInMemory) {
                 publisher.lockInMemory();
             }
             awaitSubscribers(publisher, path);
-            try (PublisherWatch watch = new PublisherWatch(publisher, path, Stderr.isTerminal() && !typing)) {
-                tuning.pin();
-                job.run(publisher);
-                watch.checkFile();
-            }
+            return publisher;
+        } catch (RuntimeException | InterruptedException e) {
+            publisher.close();
+            throw e;
         }
     }
 

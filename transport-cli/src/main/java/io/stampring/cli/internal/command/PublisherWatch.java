@@ -1,5 +1,8 @@
 package io.stampring.cli.internal.command;
 
+import org.jspecify.annotations.Nullable;
+import java.util.function.Supplier;
+
 import io.stampring.cli.internal.report.LagReport;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Ticker;
@@ -14,13 +17,13 @@ final class PublisherWatch implements AutoCloseable {
     private final Publisher publisher;
     private final Path path;
     private final long first;
-    private final boolean showProgress;
+    private final @Nullable Supplier<String> detail;
     private final AtomicBoolean warned = new AtomicBoolean();
     private final Ticker ticker;
     private long shown = -1;
 
-    PublisherWatch(Publisher publisher, Path path, boolean showProgress) {
-        this.showProgress = showProgress;
+    PublisherWatch(Publisher publisher, Path path, @Nullable Supplier<String> detail) {
+        this.detail = detail;
         this.publisher = publisher;
         this.path = path;
         first = publisher.nextSequence();
@@ -41,12 +44,12 @@ final class PublisherWatch implements AutoCloseable {
 
     private void tick() {
         checkFile();
-        if (showProgress) {
+        if (detail != null && Stderr.isTerminal()) {
             RingInfo ring = publisher.info();
             String holders = ring.published() == shown ? LagReport.holders(ring) : "";
             shown = ring.published();
             Stderr.progress(
-                    Units.count(shown - first) + " published" + (holders.isEmpty() ? "" : ", waiting for " + holders));
+                    Units.count(shown - first) + " published" + detail.get() + (holders.isEmpty() ? "" : ", waiting for " + holders));
         }
     }
 }

@@ -43,6 +43,9 @@ public final class Stampring {
         COMMANDS.put("ls", ListCommand::new);
         COMMANDS.put("rm", RemoveCommand::new);
         COMMANDS.put("forget", ForgetCommand::new);
+        COMMANDS.put("record", RecordCommand::new);
+        COMMANDS.put("replay", ReplayCommand::new);
+        COMMANDS.put("bridge", BridgeCommand::new);
         COMMANDS.put("bench", BenchCommand::new);
         COMMANDS.put("completion", CompletionCommand::new);
     }

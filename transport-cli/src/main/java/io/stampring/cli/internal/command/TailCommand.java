@@ -1,5 +1,10 @@
 package io.stampring.cli.internal.command;
 
+import io.stampring.cli.internal.recording.FileKind;
+import java.io.IOException;
+import java.nio.file.Path;
+import io.stampring.cli.internal.recording.RecordingTail;
+
 import io.stampring.cli.internal.framing.Framing;
 import io.stampring.cli.internal.tail.Plan;
 import io.stampring.cli.internal.tail.Printer;
@@ -28,7 +33,7 @@ import picocli.CommandLine.Parameters;
 final class TailCommand implements Callable<Integer> {
     private static final int DEFAULT_LAST = 10;
 
-    @Parameters(paramLabel = "RING", description = Names.RING)
+    @Parameters(paramLabel = "RING", description = Names.RING + " A recording will do too.")
     String ring = "";
 
     @Mixin
@@ -45,9 +50,11 @@ final class TailCommand implements Callable<Integer> {
     boolean json;
 
     @Override
-    public Integer call() throws InterruptedException {
+    public Integer call() throws IOException, InterruptedException {
         TailOptions.exclude(json && framing != null, "--json", "--framing");
         Plan plan = options.prepare(Start.last(DEFAULT_LAST), Plan.Until.CAUGHT_UP);
-        return Tail.run(Names.ring(ring), plan, new Printer(framing, json));
+        Path path = Names.ringOrRecording(ring);
+        Printer printer = new Printer(framing, json);
+        return FileKind.of(path) == FileKind.RECORDING ? RecordingTail.run(path, plan, printer) : Tail.run(path, plan, printer);
     }
 }

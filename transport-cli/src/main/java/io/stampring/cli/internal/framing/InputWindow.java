@@ -5,7 +5,7 @@ import java.io.InputStream;
 import java.util.Arrays;
 
 /** The bytes that have been read and not yet consumed: {@code bytes[start, end)}. It grows only when it is full. */
-final class InputWindow {
+public final class InputWindow {
     private static final int INITIAL_CAPACITY = 1 << 16;
 
     private final InputStream input;
@@ -17,9 +17,21 @@ final class InputWindow {
     int end;
 
     /** The caller gives up before it has {@code longest} bytes unconsumed and still wants more. */
-    InputWindow(InputStream input, int longest) {
+    public InputWindow(InputStream input, int longest) {
         this.input = input;
         this.longest = longest;
+    }
+
+    public byte[] array() {
+        return bytes;
+    }
+
+    public int start() {
+        return start;
+    }
+
+    public void consume(int count) {
+        start += count;
     }
 
     int size() {
@@ -42,7 +54,7 @@ final class InputWindow {
     }
 
     /** Reads until this many bytes are unconsumed. False if the input ends first. */
-    boolean require(int count) throws IOException {
+    public boolean require(int count) throws IOException {
         while (size() < count) {
             if (!fill()) {
                 return false;

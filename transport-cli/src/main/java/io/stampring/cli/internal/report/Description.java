@@ -1,5 +1,7 @@
 package io.stampring.cli.internal.report;
 
+import io.stampring.cli.internal.recording.FileKind;
+
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.ring.Ring;
@@ -9,7 +11,10 @@ import java.nio.file.Path;
 /** A file, for {@code info} and {@code ls}. */
 public interface Description {
     static Description of(Path path) {
-        return new RingDescription(Ring.inspect(path));
+        return switch (FileKind.of(path)) {
+            case RECORDING -> RecordingDescription.of(path);
+            case RING, UNKNOWN -> new RingDescription(Ring.inspect(path));
+        };
     }
 
     String kind();

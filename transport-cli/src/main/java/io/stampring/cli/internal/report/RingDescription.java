@@ -1,5 +1,7 @@
 package io.stampring.cli.internal.report;
 
+import io.stampring.cli.internal.tail.Source;
+
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Units;
@@ -31,11 +33,9 @@ record RingDescription(RingInfo ring) implements Description {
         table.row("id", HexFormat.of().toHexDigits(ring.id()))
                 .row("created", ring.created())
                 .row("slots", Units.count(ring.slots()) + " of " + Units.size(ring.slotSize()))
-                .row("max message", Units.size(ring.maxMessage()))
-                .row("spill size", Units.size(ring.spillSize()))
-                .row("content type", ring.contentType().isEmpty() ? "none" : ring.contentType())
-                .row("schema", ring.schema().length == 0 ? "none" : Units.size(ring.schema().length))
-                .row("publisher", LagReport.describe(ring.publisher()))
+                .row("spill size", Units.size(ring.spillSize()));
+        metadata(table, Source.of(ring));
+        table.row("publisher", LagReport.describe(ring.publisher()))
                 .row("published", Units.count(ring.published()))
                 .row(
                         "retained",
@@ -52,12 +52,23 @@ record RingDescription(RingInfo ring) implements Description {
         json.writeStringField("id", HexFormat.of().toHexDigits(ring.id()));
         json.writeStringField("created", ring.created().toString());
         json.writeNumberField("slotSize", ring.slotSize());
-        json.writeNumberField("maxMessage", ring.maxMessage());
+
         json.writeNumberField("spillSize", ring.spillSize());
         json.writeNumberField("maxSubscribers", ring.maxSubscribers());
-        json.writeStringField("contentType", ring.contentType());
-        json.writeNumberField("schemaSize", ring.schema().length);
+        metadata(json, Source.of(ring));
         json.writeNumberField("oldest", ring.oldest());
+    }
+
+    static void metadata(Table table, Source source) {
+        table.row("max message", Units.size(source.maxMessage()))
+                .row("content type", source.contentType().isEmpty() ? "none" : source.contentType())
+                .row("schema", source.schema().length == 0 ? "none" : Units.size(source.schema().length));
+    }
+
+    static void metadata(JsonGenerator json, Source source) throws IOException {
+        json.writeNumberField("maxMessage", source.maxMessage());
+        json.writeStringField("contentType", source.contentType());
+        json.writeNumberField("schemaSize", source.schema().length);
     }
 
     private long live() {

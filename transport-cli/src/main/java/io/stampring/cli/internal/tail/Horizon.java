@@ -1,5 +1,7 @@
 package io.stampring.cli.internal.tail;
 
+import org.jspecify.annotations.Nullable;
+
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.ring.PublisherInfo;
 import io.stampring.ring.RingInfo;
@@ -16,6 +18,7 @@ final class Horizon {
     private long epoch;
     private long end = Long.MAX_VALUE;
     private boolean isFinal;
+    private PublisherInfo.@Nullable State ending;
 
     Horizon(Subscriber subscriber, Plan.Until until, RingInfo before, Tally tally) {
         this.subscriber = subscriber;
@@ -37,6 +40,11 @@ final class Horizon {
             refresh();
         }
         return isFinal && distance() <= 0;
+    }
+
+    /** How the awaited publisher ended, if it has. */
+    PublisherInfo.@Nullable State ending() {
+        return ending;
     }
 
     long distance() {
@@ -72,6 +80,7 @@ final class Horizon {
             }
             report(publisher);
             isFinal = untilClosed;
+            ending = untilClosed ? state : null;
             epoch = publisher.epoch() + 1;
         }
     }

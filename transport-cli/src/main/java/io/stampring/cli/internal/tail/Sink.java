@@ -1,5 +1,7 @@
 package io.stampring.cli.internal.tail;
 
+import io.stampring.ring.PublisherInfo;
+
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessageHandler;
 
@@ -7,6 +9,12 @@ import io.stampring.ring.MessageHandler;
 public interface Sink extends MessageHandler, GapHandler {
     /** Comes before the first message of each file. */
     void begin(Source source);
+
+    /** The messages until the next such call arrive together. */
+    default void beforePoll() {}
+
+    /** Everything before this position has been passed on, and there is nothing more just now. */
+    default void onQuiet(long position, PublisherInfo.State publisher) {}
 
     /** Hands everything so far to the operating system, after which a kill cannot lose it. */
     void flush();

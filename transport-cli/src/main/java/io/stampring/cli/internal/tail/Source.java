@@ -1,11 +1,62 @@
 package io.stampring.cli.internal.tail;
 
+import java.util.Arrays;
+import java.nio.ByteBuffer;
+import org.agrona.DirectBuffer;
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import org.jspecify.annotations.Nullable;
+import io.stampring.internal.layout.RingGeometry;
 import io.stampring.ring.RingInfo;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import org.agrona.concurrent.UnsafeBuffer;
 
-/** What is known of the ring that messages come from, which is enough to make another like it. */
+/**
+ * What is known of the ring that messages come from, which is enough to make another like it. Recordings and bridges
+ * carry it in one form:
+ *
+ * <pre>
+ *  0 ring id (8)   8 longest message (4)   12 content type's length (4)   16 content type, then schema
+ * </pre>
+ */
 @SuppressWarnings("ArrayRecordComponent") // never compared, and never changed
 public record Source(long id, int maxMessage, String contentType, byte[] schema) {
-    static Source of(RingInfo ring) {
+    private static final int FIXED_LENGTH = 16;
+
+    public static final int MAX_LENGTH = FIXED_LENGTH + RingGeometry.MAX_CONTENT_TYPE + RingGeometry.MAX_SCHEMA;
+
+    public static Source of(RingInfo ring) {
         return new Source(ring.id(), ring.maxMessage(), ring.contentType(), ring.schema());
+    }
+
+    /** Null if the bytes are malformed. */
+    public static @Nullable Source decode(DirectBuffer bytes) {
+        if (bytes.capacity() < FIXED_LENGTH) {
+            return null;
+        }
+        int maxMessage = bytes.getInt(Long.BYTES);
+        int typeLength = bytes.getInt(Long.BYTES + Integer.BYTES);
+        long schemaLength = (long) bytes.capacity() - FIXED_LENGTH - typeLength;
+        if (!within(maxMessage, RingGeometry.MAX_MESSAGE) || !within(typeLength, RingGeometry.MAX_CONTENT_TYPE) || !within(schemaLength, RingGeometry.MAX_SCHEMA)) {
+            return null;
+        }
+        String contentType = bytes.getStringWithoutLengthUtf8(FIXED_LENGTH, typeLength);
+        byte[] schema = new byte[(int) schemaLength];
+        bytes.getBytes(FIXED_LENGTH + typeLength, schema);
+        return contentType.getBytes(UTF_8).length == typeLength ? new Source(bytes.getLong(0), maxMessage, contentType, schema) : null;
+    }
+
+    public DirectBuffer encode() {
+        byte[] type = contentType.getBytes(UTF_8);
+        ByteBuffer bytes = ByteBuffer.allocate(FIXED_LENGTH + type.length + schema.length).order(LITTLE_ENDIAN);
+        return new UnsafeBuffer(bytes.putLong(id).putInt(maxMessage).putInt(type.length).put(type).put(schema));
+    }
+
+    /** Whether its messages mean the same as the other's. */
+    public boolean hasMetadataOf(Source other) {
+        return contentType.equals(other.contentType) && Arrays.equals(schema, other.schema);
+    }
+
+    private static boolean within(long value, int max) {
+        return value >= 0 && value <= max;
     }
 }

@@ -1,5 +1,7 @@
 package io.stampring.cli.internal.tail;
 
+import io.stampring.ring.PublisherInfo;
+
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
@@ -72,6 +74,9 @@ final class Subscription implements AutoCloseable {
             throw e;
         }
         flush();
+        if (horizon.ending() != null && horizon.distance() <= 0) {
+            sink.onQuiet(horizon.clip(subscriber.position()), horizon.ending());
+        }
         return replaced && tally.remaining() > 0 ? Outcome.REPLACED : Outcome.DONE;
     }
 
@@ -84,6 +89,7 @@ final class Subscription implements AutoCloseable {
         long before = subscriber.position();
         long limit = Math.min(Math.min(BATCH, tally.remaining()), horizon.distance());
         if (limit > 0) {
+            sink.beforePoll();
             subscriber.poll(tally, (int) limit);
         }
         if (subscriber.received() > 0 || subscriber.position() == before) {
@@ -117,6 +123,10 @@ final class Subscription implements AutoCloseable {
 
     private void lookAround() {
         flush();
+        PublisherInfo latest = subscriber.publisher();
+        if (subscriber.position() == latest.endSequence() && !deleted) {
+            sink.onQuiet(subscriber.position(), latest.state());
+        }
         sink.check();
         horizon.refresh();
         if (plan.until() == Plan.Until.CAUGHT_UP || replaced || !subscriber.isUnlinked()) {

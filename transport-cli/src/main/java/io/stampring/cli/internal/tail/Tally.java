@@ -32,8 +32,12 @@ public final class Tally implements MessageHandler, GapHandler {
     public void onGap(long first, long count) {
         sink.onGap(first, count);
         sink.flush(); // keeps the notice in its place when both streams go to one screen
-        Stderr.line("lost " + count + " messages (" + first + ".." + (first + count - 1) + ")");
+        sayLost(first, count);
         incomplete = true;
+    }
+
+    public static void sayLost(long first, long count) {
+        Stderr.line("lost " + count + " messages (" + first + ".." + (first + count - 1) + ")");
     }
 
     /** How many more messages are wanted. */

@@ -1,16 +1,17 @@
 package io.stampring.cli.internal.report;
 
-import java.util.stream.IntStream;
-import java.util.List;
-import java.nio.file.Path;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.stampring.ring.Publisher;
-import org.junit.jupiter.api.extension.RegisterExtension;
 import io.stampring.ring.RingConfig;
-import io.stampring.testing.Sandbox;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
+import io.stampring.testing.Sandbox;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 class WatchScreenTest {
     @RegisterExtension
@@ -19,8 +20,10 @@ class WatchScreenTest {
     @Test
     void itShowsRatesRingUseTheTimeToALapAndWhoHoldsBackIn80Columns() {
         Path path = sandbox.file("q".repeat(100));
-        Publisher publisher = sandbox.own(Publisher.open(path, RingConfig.defaults().slots(1024)));
-        Subscriber slow = sandbox.own(Subscriber.open(path, SubscriberOptions.lossy().name("a very long name indeed")));
+        Publisher publisher =
+                sandbox.own(Publisher.open(path, RingConfig.defaults().slots(1024)));
+        Subscriber slow =
+                sandbox.own(Subscriber.open(path, SubscriberOptions.lossy().name("a very long name indeed")));
         Subscriber.open(path, SubscriberOptions.durable("audit")).close();
         WatchScreen screen = new WatchScreen();
         screen.frame(List.of(publisher.info()), 0);

@@ -1,19 +1,19 @@
 package io.stampring.cli.internal.sbe;
 
-import java.util.Arrays;
-import io.stampring.cli.internal.shell.Failure;
-import java.nio.file.Files;
-import java.util.HexFormat;
-import java.io.IOException;
-import java.nio.file.Path;
-import java.util.Random;
-import org.junit.jupiter.api.Test;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import org.agrona.concurrent.UnsafeBuffer;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.stampring.cli.internal.shell.Failure;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.Random;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.junit.jupiter.api.Test;
 
 class SbeSchemaTest {
     private static final String BLOCK = "ffffffffffffffff 41220000 01ff ff 3fc00000 05 42";
@@ -34,7 +34,8 @@ class SbeSchemaTest {
 
     @Test
     void aFieldNewerThanTheMessageIsNull() {
-        assertThat(schema.decode(bytes("0015 0003 0007 0000 " + BLOCK + " 00020000 00000000")).fields())
+        assertThat(schema.decode(bytes("0015 0003 0007 0000 " + BLOCK + " 00020000 00000000"))
+                        .fields())
                 .endsWith("\"added\":null,\"fills\":[],\"note\":\"\"}");
     }
 
@@ -42,7 +43,8 @@ class SbeSchemaTest {
     void aCutOrDamagedMessageGivesNothingOrValidJson() throws IOException {
         byte[] whole = bytes(ORDER).byteArray();
         for (int length = 0; length < whole.length; length++) {
-            assertThat(schema.decode(new UnsafeBuffer(Arrays.copyOf(whole, length)))).isNull();
+            assertThat(schema.decode(new UnsafeBuffer(Arrays.copyOf(whole, length))))
+                    .isNull();
         }
         Random random = new Random(1);
         int decoded = 0;
@@ -51,7 +53,8 @@ class SbeSchemaTest {
             damaged[random.nextInt(whole.length)] = (byte) random.nextInt();
             SbeSchema.Decoded result = schema.decode(new UnsafeBuffer(damaged));
             if (result != null) {
-                assertThat(new ObjectMapper().readTree(result.fields()).has("note")).isTrue();
+                assertThat(new ObjectMapper().readTree(result.fields()).has("note"))
+                        .isTrue();
                 decoded++;
             }
         }
@@ -60,9 +63,13 @@ class SbeSchemaTest {
 
     @Test
     void aSchemaCannotReachOtherFiles() {
-        String entity = xml.replace("<sbe:messageSchema", "<!DOCTYPE x [<!ENTITY e SYSTEM 'other.xml'>]><sbe:messageSchema");
-        String include = xml.replace("<types>", "<xi:include xmlns:xi='http://www.w3.org/2001/XInclude' href='other.xml'/><types>");
-        assertThatThrownBy(() -> new SbeSchema(entity.getBytes(UTF_8))).isInstanceOf(Failure.class).hasMessageContaining("DOCTYPE");
+        String entity =
+                xml.replace("<sbe:messageSchema", "<!DOCTYPE x [<!ENTITY e SYSTEM 'other.xml'>]><sbe:messageSchema");
+        String include = xml.replace(
+                "<types>", "<xi:include xmlns:xi='http://www.w3.org/2001/XInclude' href='other.xml'/><types>");
+        assertThatThrownBy(() -> new SbeSchema(entity.getBytes(UTF_8)))
+                .isInstanceOf(Failure.class)
+                .hasMessageContaining("DOCTYPE");
         assertThatThrownBy(() -> new SbeSchema(include.getBytes(UTF_8))).hasMessageContaining("XInclude");
     }
 

@@ -1,0 +1,125 @@
+package io.stampring.cli.internal.bridge;
+
+import java.util.zip.CRC32C;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/**
+ * One Aeron message, which always fits a datagram. Each says where in the ring it belongs, so that whatever is missed
+ * shows as a jump in the sequence.
+ *
+ * <pre>
+ *  0  CRC-32C of all that follows    6  type (2)       16  sequence (8)       28  offset of this part (4)
+ *  4  version (1)   5  kind (1)      8  ring id (8)    24  whole length (4)   32  body
+ * </pre>
+ */
+final class Envelope {
+    static final int VERSION = 1;
+    static final int HEADER_LENGTH = 32;
+
+    /** A part of the ring's {@code Source}. */
+    static final int SOURCE = 1;
+    /** Whole messages from the sequence on, each behind its type (2) and length (2). */
+    static final int MESSAGES = 2;
+    /** A part of one long message. */
+    static final int PART = 3;
+    /** Nothing before the sequence is still to come. The type is how the publisher is: one of the next three. */
+    static final int POSITION = 4;
+
+    static final int LIVE = 0;
+    static final int CLOSED = 1;
+    static final int DEAD = 2;
+
+    static final int ENTRY_LENGTH_OFFSET = 2;
+    static final int ENTRY_HEADER_LENGTH = 4;
+
+    private static final int VERSION_OFFSET = 4;
+    private static final int KIND_OFFSET = 5;
+    private static final int TYPE_OFFSET = 6;
+    private static final int RING_OFFSET = 8;
+    private static final int SEQUENCE_OFFSET = 16;
+    private static final int WHOLE_LENGTH_OFFSET = 24;
+    private static final int PART_OFFSET = 28;
+
+    final UnsafeBuffer bytes;
+    int length;
+
+    private final CRC32C crc = new CRC32C();
+
+    Envelope(int capacity) {
+        bytes = new UnsafeBuffer(new byte[capacity]);
+    }
+
+    void begin(int kind, int type, long ring, long sequence) {
+        bytes.putByte(VERSION_OFFSET, (byte) VERSION);
+        bytes.putByte(KIND_OFFSET, (byte) kind);
+        bytes.putChar(TYPE_OFFSET, (char) type);
+        bytes.putLong(RING_OFFSET, ring);
+        bytes.putLong(SEQUENCE_OFFSET, sequence);
+        bytes.putLong(WHOLE_LENGTH_OFFSET, 0);
+        length = HEADER_LENGTH;
+    }
+
+    /** Fills the body with as much of {@code whole} as fits, from an offset on, and returns where that ends. */
+    int putPart(DirectBuffer whole, int offset) {
+        int count = Math.min(room(), whole.capacity() - offset);
+        bytes.putInt(WHOLE_LENGTH_OFFSET, whole.capacity());
+        bytes.putInt(PART_OFFSET, offset);
+        bytes.putBytes(length, whole, offset, count);
+        length += count;
+        return offset + count;
+    }
+
+    void putEntry(int type, DirectBuffer message) {
+        bytes.putChar(length, (char) type);
+        bytes.putChar(length + ENTRY_LENGTH_OFFSET, (char) message.capacity());
+        bytes.putBytes(length + ENTRY_HEADER_LENGTH, message, 0, message.capacity());
+        length += ENTRY_HEADER_LENGTH + message.capacity();
+    }
+
+    void seal() {
+        bytes.putInt(0, checksum());
+    }
+
+    boolean isSealed() {
+        return length >= HEADER_LENGTH && bytes.getInt(0) == checksum();
+    }
+
+    int room() {
+        return bytes.capacity() - length;
+    }
+
+    int version() {
+        return bytes.getByte(VERSION_OFFSET) & 0xFF;
+    }
+
+    int kind() {
+        return bytes.getByte(KIND_OFFSET);
+    }
+
+    int type() {
+        return bytes.getChar(TYPE_OFFSET);
+    }
+
+    long ring() {
+        return bytes.getLong(RING_OFFSET);
+    }
+
+    long sequence() {
+        return bytes.getLong(SEQUENCE_OFFSET);
+    }
+
+    int wholeLength() {
+        return bytes.getInt(WHOLE_LENGTH_OFFSET);
+    }
+
+    int partOffset() {
+        return bytes.getInt(PART_OFFSET);
+    }
+
+    private int checksum() {
+        crc.reset();
+        crc.update(bytes.byteArray(), Integer.BYTES, length - Integer.BYTES);
+        return (int) crc.getValue();
+    }
+}

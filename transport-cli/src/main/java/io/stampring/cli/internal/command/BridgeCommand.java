@@ -1,0 +1,89 @@
+package io.stampring.cli.internal.command;
+
+import io.stampring.cli.internal.bridge.BridgeReceiver;
+import io.stampring.cli.internal.bridge.BridgeSender;
+import java.util.concurrent.Callable;
+import io.stampring.cli.internal.bridge.ChannelCheck;
+import picocli.CommandLine.Command;
+import java.io.IOException;
+import io.stampring.cli.internal.bridge.Link;
+import io.stampring.cli.internal.bridge.Mirror;
+import picocli.CommandLine.Mixin;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import java.nio.file.Path;
+import io.stampring.cli.internal.tail.Plan;
+import io.stampring.ring.RingConfig;
+import io.stampring.cli.internal.tail.Start;
+import io.stampring.cli.internal.tail.Tail;
+
+@Command(
+        description = {"Mirror a ring to other hosts, over Aeron UDP.", "The link is neither encrypted nor authenticated."},
+        synopsisSubcommandLabel = "COMMAND",
+        subcommands = {BridgeCommand.Send.class, BridgeCommand.Receive.class},
+        footer = {"", "Example:", BridgeCommand.RECEIVE, BridgeCommand.SEND})
+final class BridgeCommand {
+    static final String SEND = "  stampring bridge send quotes --channel 'aeron:udp?endpoint=10.0.0.2:4000'";
+    static final String RECEIVE = "  stampring bridge receive quotes --channel 'aeron:udp?endpoint=10.0.0.2:4000'";
+
+    /** What both ends are told. */
+    static final class LinkOptions {
+        @Parameters(paramLabel = "RING", description = Names.RING)
+        String ring = "";
+
+        @Option(names = "--channel", paramLabel = "URI", required = true, description = "An Aeron UDP channel.")
+        String channel = "";
+
+        @Option(names = "--stream", paramLabel = "N", description = "The Aeron stream id (default: 1).")
+        int stream = 1;
+
+        @Option(names = "--aeron-dir", paramLabel = "DIR", description = "Use the media driver that is running there.")
+        @Nullable Path directory;
+    }
+
+    @Command(name = "send", description = "Send a ring, from its oldest message on, until Ctrl-C.", footer = {"", "Example:", SEND})
+    static final class Send implements Callable<Integer> {
+        @Mixin
+        LinkOptions link = new LinkOptions();
+
+        @Mixin
+        TailOptions options = new TailOptions();
+
+        @Override
+        public Integer call() throws IOException, InterruptedException {
+            if (!options.types.isEmpty()) {
+                throw new IllegalArgumentException("a mirror has every sequence, so --type cannot be used; filter at the far end");
+            }
+            String channel = ChannelCheck.forSender(link.channel, options.lossless || options.durable);
+            try (Link aeron = new Link(link.directory);
+                    BridgeSender sender = new BridgeSender(aeron, channel, link.stream)) {
+                return Tail.run(Names.ring(link.ring), options.prepare(Start.OLDEST, Plan.Until.STOPPED), sender);
+            }
+        }
+    }
+
+    @Command(name = "receive", description = "Publish what a bridge sends. What was missed becomes a gap.", footer = {"", "Example:", RECEIVE})
+    static final class Receive implements Callable<Integer> {
+        @Mixin
+        LinkOptions link = new LinkOptions();
+
+        @Mixin
+        PublisherOptions options = new PublisherOptions();
+
+        @Option(names = "--until-closed", description = "End when the far publisher has closed or died.")
+        boolean untilClosed;
+
+        @Override
+        public Integer call() throws IOException, InterruptedException {
+            String channel = ChannelCheck.forReceiver(link.channel);
+            Path path = Names.ring(link.ring);
+            RingConfig asked = options.geometry.config();
+            try (Mirror mirror = new Mirror(path, source -> options.open(path, source == null ? asked : options.geometry.like(source, path)));
+                    Link aeron = new Link(link.directory)) {
+                options.tuning.pin();
+                return new BridgeReceiver(mirror).run(aeron, channel, link.stream, untilClosed);
+            }
+        }
+    }
+}

@@ -1,0 +1,47 @@
+package io.stampring.cli.internal.command;
+
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import java.io.IOException;
+import java.util.Locale;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import java.nio.file.Path;
+import io.stampring.cli.internal.tail.Plan;
+import io.stampring.cli.internal.recording.RecordingWriter;
+import io.stampring.cli.internal.tail.Start;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.tail.Tail;
+import io.stampring.cli.internal.shell.Ticker;
+import io.stampring.cli.internal.shell.Units;
+
+@Command(
+        description = {"Write a ring's messages, gaps and metadata to a new file.", "Starts with the oldest message, and follows until Ctrl-C."},
+        footer = {"", "Examples:", "  stampring record quotes monday.rec --lossless", "  stampring record quotes sample.rec --from latest --count 1M"})
+final class RecordCommand implements Callable<Integer> {
+    @Parameters(index = "0", paramLabel = "RING", description = Names.RING)
+    String ring = "";
+
+    @Parameters(index = "1", paramLabel = "FILE", description = "The recording.")
+    Path file = Path.of("");
+
+    @Option(names = "--force", description = "Overwrite FILE if it exists.")
+    boolean force;
+
+    @Mixin
+    TailOptions options = new TailOptions();
+
+    @Override
+    @SuppressWarnings("try") // the ticker only has to be closed
+    public Integer call() throws IOException, InterruptedException {
+        Plan plan = options.prepare(Start.OLDEST, Plan.Until.STOPPED);
+        if (file.toString().toLowerCase(Locale.ROOT).endsWith(".gz")) {
+            throw new IllegalArgumentException("record does not compress; leave .gz off, and run gzip afterwards");
+        }
+        try (RecordingWriter writer = new RecordingWriter(file, force);
+                Ticker progress = new Ticker(() -> Stderr.progress(Units.count(writer.messages()) + " recorded"))) {
+            return Tail.run(Names.ring(ring), plan, writer);
+        }
+    }
+}

@@ -1,0 +1,85 @@
+package io.stampring.cli.internal.command;
+
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import io.stampring.cli.internal.shell.Exit;
+import io.stampring.cli.internal.shell.Failure;
+import java.nio.file.Files;
+import io.stampring.cli.internal.tail.Gaps;
+import java.io.IOException;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import io.stampring.cli.internal.shell.Pacer;
+import picocli.CommandLine.Parameters;
+import java.nio.file.Path;
+import io.stampring.ring.Publisher;
+import io.stampring.cli.internal.recording.RecordingReader;
+import io.stampring.cli.internal.shell.Signals;
+import io.stampring.cli.internal.tail.Source;
+
+@Command(
+        description = {"Publish a recording, with its gaps, and then close.", "Creates the ring if need be, with the recorded content type and schema."},
+        footer = {"", "Examples:", "  stampring replay monday.rec quotes", "  stampring replay monday.rec.gz backtest --speed max --wait-for 1"})
+final class ReplayCommand implements Callable<Integer> {
+    @Parameters(index = "0", paramLabel = "FILE", description = "The recording. Unpacked if it ends in .gz.")
+    Path file = Path.of("");
+
+    @Parameters(index = "1", paramLabel = "RING", description = Names.RING)
+    String ring = "";
+
+    @Option(names = "--speed", paramLabel = "X|max", description = "A multiple of the original pace (default: 1).")
+    String speed = "1";
+
+    @Mixin
+    PublisherOptions options = new PublisherOptions();
+
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        double multiple = multiple();
+        try (RecordingReader reader = new RecordingReader(file)) {
+            if (reader.next() != null) {
+                Path path = Names.ring(ring);
+                long size = file.toString().endsWith(".gz") ? 0 : Files.size(file);
+                options.run(path, options.geometry.like(reader.source(), path), () -> size == 0 ? "" : " (" + 100 * reader.offset() / size + "%)", publisher -> replay(reader, publisher, multiple));
+            }
+            return reader.reportIfCutShort() ? Exit.INCOMPLETE : Exit.DONE;
+        }
+    }
+
+    private void replay(RecordingReader reader, Publisher publisher, double multiple) throws InterruptedException {
+        Source first = reader.source();
+        Pacer pacer = new Pacer();
+        long origin = -1;
+        for (RecordingReader.Item item; (item = reader.next()) != null; ) {
+            Signals.check();
+            if (item != RecordingReader.Item.SOURCE && Double.isFinite(multiple)) {
+                origin = origin < 0 ? reader.time() : origin;
+                pacer.awaitTime((long) ((double) (reader.time() - origin) / multiple));
+            }
+            try {
+                switch (item) {
+                    case MESSAGE -> publisher.publish(reader.type(), reader.payload(), 0, reader.payload().capacity());
+                    case GAP -> Gaps.declare(publisher, reader.gapLength());
+                    case SOURCE -> {
+                        if (!reader.source().hasMetadataOf(first)) {
+                            throw new IllegalArgumentException("the content type or schema changes here, which one ring cannot follow; read on with tail");
+                        }
+                    }
+                }
+            } catch (IllegalArgumentException e) {
+                throw new Failure(file + ", byte offset " + reader.offset() + ": " + e.getMessage(), e);
+            }
+        }
+    }
+
+    private double multiple() {
+        if (speed.equals("max")) {
+            return Double.POSITIVE_INFINITY;
+        }
+        double multiple = speed.matches("(\\d+\\.?\\d*|\\.\\d+)x?") ? Double.parseDouble(speed.replace("x", "")) : 0;
+        if (multiple == 0) {
+            throw new IllegalArgumentException("--speed takes max or a number above 0, such as 0.5 or 10, not '" + speed + "'");
+        }
+        return multiple;
+    }
+}

@@ -1,0 +1,38 @@
+package io.stampring.cli.internal.recording;
+
+import java.util.Arrays;
+import java.nio.ByteBuffer;
+import io.stampring.internal.layout.FileHeader;
+import java.io.FileInputStream;
+import java.nio.file.Files;
+import java.io.IOException;
+import java.io.InputStream;
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import java.nio.file.Path;
+
+/** What a file's first bytes say that it is. Whoever opens it finds out whether it is sound. */
+public enum FileKind {
+    RING,
+    RECORDING,
+    /** Foreign, missing or unreadable. */
+    UNKNOWN;
+
+    public static FileKind of(Path path) {
+        if (!Files.isRegularFile(path)) {
+            return UNKNOWN;
+        }
+        try (InputStream input = new FileInputStream(path.toFile())) {
+            byte[] start = Arrays.copyOf(input.readNBytes(FileHeader.LENGTH), FileHeader.LENGTH);
+            if (FileHeader.hasMagic(start)) {
+                return RING;
+            }
+            return ByteBuffer.wrap(start).order(LITTLE_ENDIAN).getLong() == RecordLayout.MAGIC ? RECORDING : UNKNOWN;
+        } catch (IOException e) {
+            return UNKNOWN;
+        }
+    }
+
+    public boolean isShared() {
+        return this != RECORDING && this != UNKNOWN;
+    }
+}

@@ -1,0 +1,117 @@
+package io.stampring.cli;
+
+import io.stampring.testing.Await;
+import io.stampring.testing.Child;
+import java.nio.file.Files;
+import java.io.IOException;
+import io.stampring.testing.MarketData;
+import java.nio.file.Path;
+import io.stampring.testing.Payloads;
+import io.stampring.ring.Publisher;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import io.stampring.ring.Ring;
+import io.stampring.ring.RingConfig;
+import io.stampring.testing.Sandbox;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import com.fasterxml.jackson.databind.JsonNode;
+
+class RecordIT {
+    @RegisterExtension
+    final Sandbox sandbox = new Sandbox();
+
+    private final Cli cli = new Cli(sandbox);
+    private final Path file = sandbox.file("day.rec");
+
+    @Test
+    void theIexFeedSurvivesRecordAndReplay() throws Exception {
+        Path feed = MarketData.file("iex-deep.u16le.gz");
+        Child recorder = cli.start("record q --lossless --until-closed", file);
+        cli.run("publish q --slots 1024 --framing u16le --wait-for 1", feed);
+        recorder.expectExit(0);
+
+        Child tail = cli.start("tail copy --lossless --until-closed --framing u16le");
+        cli.run("replay --speed max --slots 1024 --wait-for 1", file, "copy");
+
+        assertThat(Cli.sha256(tail.expectExit(0).outBytes())).isEqualTo(MarketData.FEED_SHA256);
+    }
+
+    @Test
+    void typesGapsLongMessagesAndMetadataComeBack() {
+        RingConfig config = RingConfig.defaults().maxMessage(3 << 20).contentType("text/x").schema(new byte[] {1, 2});
+        Publisher publisher = sandbox.own(Publisher.open(cli.ring("q"), config));
+        publisher.offer(7, "a".getBytes(UTF_8));
+        publisher.offer(8, Payloads.of(1, 3 << 20));
+        publisher.offerGap(5);
+        publisher.offer(9, new byte[0]);
+        Child recorder = cli.start("record q", file).awaitOutput("lost 5 messages (2..6)");
+        Await.until("it has read all", () -> publisher.info().subscribers().get(0).lag() == 0);
+        recorder.signal("TERM");
+        recorder.expectExit(143);
+
+        cli.run("replay", file, "copy");
+
+        String original = cli.start("tail q --json").expectExit(3).out();
+        assertThat(cli.start("tail copy --json").expectExit(3).out().equals(original)).isTrue();
+        assertThat(cli.start("tail --json", file).expectExit(3).out().equals(original)).isTrue();
+        assertThat(cli.shell("stampring tail day.rec -n 1 --json").expectExit(3).out()).endsWith("{\"seq\":7,\"type\":9,\"text\":\"\"}\n").hasLineCount(2);
+        assertThat(Ring.inspect(cli.ring("copy")).contentType()).isEqualTo("text/x");
+        assertThat(Ring.inspect(cli.ring("copy")).schema()).containsExactly(1, 2);
+        JsonNode info = Cli.json(cli.run("info --json", file).out());
+        assertThat(Stream.of("messages", "lost", "endSequence", "complete").map(key -> info.get(key).asText())).containsExactly("3", "5", "8", "true");
+    }
+
+    @Test
+    void aKilledRecorderLeavesItsMessagesAndNothingIsOverwrittenUnasked() throws IOException {
+        cli.run("publish q -m a -m b");
+        Child recorder = cli.start("record q", file);
+        Await.until("both are written", () -> file.toFile().length() == 16 + 48 + 2 * 33);
+        recorder.kill();
+
+        Child tail = cli.start("tail", file).expectExit(3);
+        assertThat(tail.out()).isEqualTo("a\nb\n");
+        assertThat(tail.err()).contains("cut short", "offset 130");
+        assertThat(cli.refused(1, "record q", file)).contains("--force");
+        assertThat(cli.refused(1, "record q --force", cli.ring("q"))).contains("shared memory");
+        assertThat(Files.size(file)).isEqualTo(130);
+        cli.run("record q --force --count 1", file);
+        assertThat(cli.run("tail", file).out()).isEqualTo("a\n");
+    }
+
+    @Test
+    void aFullDiskStopsItAndLeavesEveryWholeMessage() {
+        Child limited = cli.shell("""
+                seq 1000 9999 | stampring publish q; mkdir small
+                unshare -rm sh -c 'mount -t tmpfs -o size=64k none small || exit 77
+                  stampring record q small/r --until-closed; echo $?; stampring tail small/r -n 1'""");
+        assumeTrue(limited.awaitExit() != 77 && !limited.err().contains("unshare"), "needs a mount namespace");
+
+        assertThat(limited.expectExit(3).out()).isEqualTo("1\n" + (999 + (65_536 - 64) / 36) + "\n");
+        assertThat(limited.err()).contains("No space left", "cut short");
+    }
+
+    @Test
+    void replayNeverRunsAheadOfTheRecordedPace() throws InterruptedException {
+        Publisher publisher = sandbox.own(Publisher.open(cli.ring("q")));
+        Child recorder = cli.start("record q --until-closed", file);
+        publisher.offer(0, new byte[1]);
+        Await.until("it is written", () -> file.toFile().length() > 64);
+        Thread.sleep(10);
+        publisher.offer(0, new byte[1]);
+        publisher.close();
+        recorder.expectExit(0);
+
+        Child slow = cli.start("replay --speed 0.00001", file, "slow"); // a quarter of an hour for those 10 ms
+        Await.until("the first is out", () -> Files.exists(cli.ring("slow")) && Ring.inspect(cli.ring("slow")).published() > 0);
+        cli.run("replay --speed 2", file, "quick");
+
+        assertThat(Ring.inspect(cli.ring("quick")).published()).isEqualTo(2);
+        assertThat(Ring.inspect(cli.ring("slow")).published()).isEqualTo(1);
+        slow.signal("TERM");
+        slow.expectExit(143);
+    }
+}

@@ -1,0 +1,108 @@
+package io.stampring.cli.internal.bridge;
+
+import java.util.ArrayList;
+import org.junit.jupiter.api.BeforeEach;
+import java.util.List;
+import java.nio.file.Path;
+import io.stampring.ring.Publisher;
+import java.util.Random;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import io.stampring.ring.RingConfig;
+import io.stampring.testing.Sandbox;
+import io.stampring.cli.internal.tail.Source;
+import io.stampring.ring.Subscriber;
+import io.stampring.ring.SubscriberOptions;
+import org.junit.jupiter.api.Test;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import org.agrona.concurrent.UnsafeBuffer;
+import static org.assertj.core.api.Assertions.assertThat;
+
+class BridgeReceiverTest {
+    private static final long RING = 77;
+
+    @RegisterExtension
+    final Sandbox sandbox = new Sandbox();
+
+    private final Path path = sandbox.file("far");
+    private final Envelope envelope = new Envelope(200);
+    private Mirror mirror;
+    private BridgeReceiver receiver;
+
+    @BeforeEach
+    void start() throws InterruptedException {
+        mirror = sandbox.own(new Mirror(path, source -> Publisher.open(path, RingConfig.defaults().slots(16).maxMessage(300))));
+        receiver = new BridgeReceiver(mirror);
+    }
+
+    @Test
+    void repeatsAreDroppedAndJumpsAreGapsAcrossARestart() throws InterruptedException {
+        message(RING, 0, "too early");
+        announce(RING, 1);
+        message(RING, 1, "a");
+        mirror.close();
+        start();
+        message(RING, 1, "a again");
+        message(RING, 4, "b");
+
+        assertThat(contents()).containsExactly("lost 0+1", "1 a", "lost 2+2", "4 b");
+    }
+
+    @Test
+    void aRecreatedSourceFollowsOnAndAnotherSendersRingIsIgnored() throws InterruptedException {
+        announce(RING, 1);
+        message(RING, 0, "a");
+        announce(RING + 1, 2);
+        message(RING + 1, 0, "intruder");
+        announce(RING + 2, 1);
+        message(RING + 2, 0, "b");
+
+        assertThat(contents()).containsExactly("0 a", "1 b");
+    }
+
+    @Test
+    void noEnvelopeBringsItDown() throws InterruptedException {
+        announce(RING, 1);
+        Random random = new Random(1);
+        for (int i = 0; i < 20_000; i++) {
+            envelope.begin(random.nextInt(6), random.nextInt(4), RING, i / 2);
+            envelope.putPart(new UnsafeBuffer(new byte[random.nextInt(400)]), 0);
+            envelope.length = random.nextInt(4) == 0 ? 4 + random.nextInt(196) : envelope.length;
+            for (int flips = random.nextInt(4); flips > 0; flips--) {
+                int at = random.nextInt(40);
+                envelope.bytes.putByte(at >= 16 && at < 23 ? 23 : at, (byte) (random.nextBoolean() ? 0xFF : 0x80)); // no huge, valid sequence
+            }
+            deliver(1);
+        }
+        receiver.load(new UnsafeBuffer(new byte[3]), 0, 3, 1);
+        receiver.open();
+        message(RING, 1_000_000, "still here");
+
+        assertThat(contents()).last().isEqualTo("1000000 still here");
+    }
+
+    private void announce(long ring, int session) throws InterruptedException {
+        envelope.begin(Envelope.SOURCE, 0, ring, 0);
+        envelope.putPart(new Source(ring, 300, "", new byte[0]).encode(), 0);
+        deliver(session);
+    }
+
+    private void message(long ring, long sequence, String text) throws InterruptedException {
+        envelope.begin(Envelope.MESSAGES, 0, ring, sequence);
+        envelope.putEntry(0, new UnsafeBuffer(text.getBytes(UTF_8)));
+        deliver(1);
+    }
+
+    private void deliver(int session) throws InterruptedException {
+        envelope.seal();
+        receiver.load(envelope.bytes, 0, envelope.length, session);
+        receiver.open();
+    }
+
+    private List<String> contents() {
+        List<String> seen = new ArrayList<>();
+        try (Subscriber subscriber = Subscriber.open(path, SubscriberOptions.lossy().from(0).onGap((first, count) -> seen.add("lost " + first + "+" + count)))) {
+            subscriber.poll((sequence, type, message) -> seen.add(sequence + " " + message.getStringWithoutLengthUtf8(0, message.capacity())), 100);
+        }
+        return seen;
+    }
+}
