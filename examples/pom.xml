@@ -42,7 +42,7 @@
       <plugin>
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>exec-maven-plugin</artifactId>
-        <version>3.6.4</version>
+
         <dependencies>
           <dependency>
             <groupId>uk.co.real-logic</groupId>

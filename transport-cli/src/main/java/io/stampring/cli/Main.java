@@ -1,5 +1,6 @@
 package io.stampring.cli;
 
+import io.stampring.cli.internal.command.Rehearsal;
 import io.stampring.cli.internal.command.Stampring;
 import io.stampring.cli.internal.shell.Arguments;
 import io.stampring.cli.internal.shell.Signals;
@@ -10,6 +11,7 @@ public final class Main {
 
     /** Runs one command and exits with its code. */
     public static void main(String[] arguments) {
-        Signals.exitAfter(() -> Stampring.run(Arguments.asTyped(arguments)));
+        boolean rehearse = Boolean.getBoolean("stampring.rehearse");
+        Signals.exitAfter(() -> rehearse ? Rehearsal.run() : Stampring.run(Arguments.asTyped(arguments)));
     }
 }

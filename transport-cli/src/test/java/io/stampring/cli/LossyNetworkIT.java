@@ -1,21 +1,22 @@
 package io.stampring.cli;
 
-import io.stampring.testing.Await;
-import org.junit.jupiter.api.BeforeEach;
-import io.stampring.testing.Child;
-import java.util.List;
-import io.stampring.testing.MarketData;
-import java.nio.file.Path;
-import io.stampring.testing.Payloads;
-import io.stampring.ring.Publisher;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import io.stampring.ring.RingConfig;
-import io.stampring.testing.Sandbox;
-import io.stampring.ring.Subscriber;
-import io.stampring.ring.SubscriberOptions;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.stampring.ring.Publisher;
+import io.stampring.ring.RingConfig;
+import io.stampring.ring.Subscriber;
+import io.stampring.ring.SubscriberOptions;
+import io.stampring.testing.Await;
+import io.stampring.testing.Child;
+import io.stampring.testing.MarketData;
+import io.stampring.testing.Payloads;
+import io.stampring.testing.Sandbox;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** The bridge between two network namespaces, each of which drops 5% of the packets that reach it. */
 class LossyNetworkIT {
@@ -31,13 +32,25 @@ class LossyNetworkIT {
 
     @BeforeEach
     void connectTwoHosts() {
-        assumeTrue(sandbox.can("unshare", "-n", "sh", "-c", "nft add table ip t && ip link add a type veth peer name b"), "needs root, ip and nft");
+        assumeTrue(
+                sandbox.can(
+                        "unshare",
+                        "-n",
+                        "sh",
+                        "-c",
+                        "nft add table ip t && ip link add name x0 type veth peer name x1"),
+                "needs root, ip and nft");
         near = cli.shell("exec unshare -n sh -c 'echo ready; exec cat'").awaitOutput("ready");
         far = cli.shell("exec unshare -n sh -c 'echo ready; exec cat'").awaitOutput("ready");
-        on(near, "ip link add wire type veth peer name wire netns " + far.pid()).expectExit(0);
+        on(near, "ip link add name wire type veth peer name wire netns " + far.pid())
+                .expectExit(0);
         for (Child host : List.of(near, far)) {
-            on(host, "sh -c 'ip addr add 10.9.0." + (host == near ? 1 : 2) + "/24 dev wire && ip link set wire up && nft \"add table ip t;"
-                    + " add chain ip t in { type filter hook input priority 0; }; add rule ip t in numgen inc mod 20 0 counter drop\"'").expectExit(0);
+            on(
+                            host,
+                            "sh -c 'ip addr add 10.9.0." + (host == near ? 1 : 2)
+                                    + "/24 dev wire && ip link set wire up && nft \"add table ip t;"
+                                    + " add chain ip t lossy { type filter hook input priority 0; }; add rule ip t lossy numgen inc mod 20 0 counter drop\"'")
+                    .expectExit(0);
         }
     }
 
@@ -58,8 +71,13 @@ class LossyNetworkIT {
 
     @Test
     void afterKillsOfEitherEndReceivedAndLostAddUp() throws InterruptedException {
-        Publisher publisher = sandbox.own(Publisher.open(cli.ring("q"), RingConfig.defaults().slots(256)));
-        Subscriber mirror = sandbox.own(Subscriber.open(cli.ring("far"), SubscriberOptions.lossless().createIfMissing(RingConfig.defaults()).onGap((first, count) -> {})));
+        Publisher publisher =
+                sandbox.own(Publisher.open(cli.ring("q"), RingConfig.defaults().slots(256)));
+        Subscriber mirror = sandbox.own(Subscriber.open(
+                cli.ring("far"),
+                SubscriberOptions.lossless()
+                        .createIfMissing(RingConfig.defaults())
+                        .onGap((first, count) -> {})));
         String[] commands = {"stampring bridge send q" + CHANNEL, "stampring bridge receive far" + CHANNEL};
         Child[] hosts = {near, far};
         Child[] ends = {on(near, commands[0]), on(far, commands[1])};
@@ -76,7 +94,9 @@ class LossyNetworkIT {
 
         assertThat(mirror.lost()).isPositive();
         assertThat(mirror.received() + mirror.lost()).isEqualTo(publisher.nextSequence());
-        assertThat(sandbox.directory().toFile().list()).filteredOn(name -> name.startsWith(".aeron-")).hasSize(2);
+        assertThat(sandbox.directory().toFile().list())
+                .filteredOn(name -> name.startsWith(".aeron-"))
+                .hasSize(2);
     }
 
     /** Publishes until messages that are new get through. */

@@ -1,24 +1,24 @@
 package io.stampring.cli;
 
-import io.stampring.testing.Await;
-import io.stampring.testing.Child;
-import java.nio.file.Files;
-import java.io.IOException;
-import io.stampring.testing.MarketData;
-import java.nio.file.Path;
-import io.stampring.testing.Payloads;
-import io.stampring.ring.Publisher;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import io.stampring.ring.Ring;
-import io.stampring.ring.RingConfig;
-import io.stampring.testing.Sandbox;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.stampring.ring.Publisher;
+import io.stampring.ring.Ring;
+import io.stampring.ring.RingConfig;
+import io.stampring.testing.Await;
+import io.stampring.testing.Child;
+import io.stampring.testing.MarketData;
+import io.stampring.testing.Payloads;
+import io.stampring.testing.Sandbox;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 class RecordIT {
     @RegisterExtension
@@ -42,27 +42,35 @@ class RecordIT {
 
     @Test
     void typesGapsLongMessagesAndMetadataComeBack() {
-        RingConfig config = RingConfig.defaults().maxMessage(3 << 20).contentType("text/x").schema(new byte[] {1, 2});
+        RingConfig config =
+                RingConfig.defaults().maxMessage(3 << 20).contentType("text/x").schema(new byte[] {1, 2});
         Publisher publisher = sandbox.own(Publisher.open(cli.ring("q"), config));
         publisher.offer(7, "a".getBytes(UTF_8));
         publisher.offer(8, Payloads.of(1, 3 << 20));
         publisher.offerGap(5);
         publisher.offer(9, new byte[0]);
         Child recorder = cli.start("record q", file).awaitOutput("lost 5 messages (2..6)");
-        Await.until("it has read all", () -> publisher.info().subscribers().get(0).lag() == 0);
+        Await.until(
+                "it has read all", () -> publisher.info().subscribers().get(0).lag() == 0);
         recorder.signal("TERM");
         recorder.expectExit(143);
 
         cli.run("replay", file, "copy");
 
         String original = cli.start("tail q --json").expectExit(3).out();
-        assertThat(cli.start("tail copy --json").expectExit(3).out().equals(original)).isTrue();
-        assertThat(cli.start("tail --json", file).expectExit(3).out().equals(original)).isTrue();
-        assertThat(cli.shell("stampring tail day.rec -n 1 --json").expectExit(3).out()).endsWith("{\"seq\":7,\"type\":9,\"text\":\"\"}\n").hasLineCount(2);
+        assertThat(cli.start("tail copy --json").expectExit(3).out().equals(original))
+                .isTrue();
+        assertThat(cli.start("tail --json", file).expectExit(3).out().equals(original))
+                .isTrue();
+        assertThat(cli.shell("stampring tail day.rec -n 1 --json").expectExit(3).out())
+                .endsWith("{\"seq\":7,\"type\":9,\"text\":\"\"}\n")
+                .hasLineCount(2);
         assertThat(Ring.inspect(cli.ring("copy")).contentType()).isEqualTo("text/x");
         assertThat(Ring.inspect(cli.ring("copy")).schema()).containsExactly(1, 2);
         JsonNode info = Cli.json(cli.run("info --json", file).out());
-        assertThat(Stream.of("messages", "lost", "endSequence", "complete").map(key -> info.get(key).asText())).containsExactly("3", "5", "8", "true");
+        assertThat(Stream.of("messages", "lost", "endSequence", "complete")
+                        .map(key -> info.get(key).asText()))
+                .containsExactly("3", "5", "8", "true");
     }
 
     @Test
@@ -106,7 +114,10 @@ class RecordIT {
         recorder.expectExit(0);
 
         Child slow = cli.start("replay --speed 0.00001", file, "slow"); // a quarter of an hour for those 10 ms
-        Await.until("the first is out", () -> Files.exists(cli.ring("slow")) && Ring.inspect(cli.ring("slow")).published() > 0);
+        Await.until(
+                "the first is out",
+                () -> Files.exists(cli.ring("slow"))
+                        && Ring.inspect(cli.ring("slow")).published() > 0);
         cli.run("replay --speed 2", file, "quick");
 
         assertThat(Ring.inspect(cli.ring("quick")).published()).isEqualTo(2);

@@ -57,7 +57,9 @@ final class RingTrials {
                 .add("publish to tail --lossless, 30-byte lines", (heat, common) -> Programs.script(heat, "tail"))
                 .add("publish to record --lossless, 32 bytes", (heat, common) -> Programs.script(heat, "record"))
                 .add("replay --speed max, 32 bytes", (heat, common) -> Programs.script(heat, "replay"))
-                .add("publish through a lossless bridge on loopback, 32 bytes", (heat, common) -> Programs.script(heat, "bridge"))
+                .add(
+                        "publish through a lossless bridge on loopback, 32 bytes",
+                        (heat, common) -> Programs.script(heat, "bridge"))
                 .add("lag", (heat, common) -> Programs.script(heat, "lag"))
                 .lengthy());
         trials.add(new Trial("threads", "Delivered from two threads of one publisher, 32 bytes", "rate")

@@ -1,8 +1,8 @@
 package io.stampring.internal.ring;
 
+import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.internal.os.Memory;
 import java.nio.file.Path;
-import io.stampring.internal.layout.PublisherBlock;
 
 /** The ring that another one mirrors: the source's sequence n is {@code shift + n} in the mirror. */
 public record Origin(long id, long shift) {

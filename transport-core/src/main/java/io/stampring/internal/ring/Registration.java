@@ -62,8 +62,9 @@ public final class Registration {
         } else {
             row = claimFree(ring, table);
             long generation = RowLayout.generation(table.word(row)) + 1;
+            long provisional = start.applyAsLong(ring); // refuses a damaged ring before anything is written
             table.setWord(row, RowLayout.word(generation, 0, RowLayout.STATE_FREE));
-            take(ring, table, row, name, start.applyAsLong(ring));
+            take(ring, table, row, name, provisional);
             upstreams.record(row);
             table.setWord(row, RowLayout.word(generation, delivery, RowLayout.STATE_JOINING));
             Memory.fullFence(); // row before cursor; pairs with the fence in Gate.scan

@@ -61,7 +61,7 @@ public final class Meter {
 
     private static long runFor(Work work, long nanos) throws Exception {
         long count = 0;
-        for (long start = System.nanoTime(); System.nanoTime() - start < nanos; ) {
+        for (long start = System.nanoTime(); count == 0 || System.nanoTime() - start < nanos; ) {
             count += work.run();
         }
         return count;

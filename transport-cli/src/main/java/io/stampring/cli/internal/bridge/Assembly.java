@@ -2,8 +2,8 @@ package io.stampring.cli.internal.bridge;
 
 import org.agrona.DirectBuffer;
 import org.agrona.ExpandableArrayBuffer;
-import org.jspecify.annotations.Nullable;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** Joins the parts of one long thing. Its memory grows with what has arrived, never with what is claimed. */
 final class Assembly {
@@ -14,14 +14,18 @@ final class Assembly {
     private int filled;
 
     /** Returns the whole after its last part. A part that does not follow on from the one before is dropped. */
-    @Nullable DirectBuffer add(Envelope part) {
+    @Nullable
+    DirectBuffer add(Envelope part) {
         if (part.partOffset() == 0) {
             ring = part.ring();
             sequence = part.sequence();
             filled = 0;
         }
         int count = part.length - Envelope.HEADER_LENGTH;
-        if (part.ring() != ring || part.sequence() != sequence || part.partOffset() != filled || (long) filled + count > part.wholeLength()) {
+        if (part.ring() != ring
+                || part.sequence() != sequence
+                || part.partOffset() != filled
+                || (long) filled + count > part.wholeLength()) {
             return null;
         }
         parts.putBytes(filled, part.bytes, Envelope.HEADER_LENGTH, count);

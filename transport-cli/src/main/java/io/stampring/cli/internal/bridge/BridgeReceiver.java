@@ -1,20 +1,20 @@
 package io.stampring.cli.internal.bridge;
 
-import org.agrona.concurrent.BackoffIdleStrategy;
-import org.agrona.DirectBuffer;
-import io.stampring.cli.internal.shell.Exit;
-import java.util.HashSet;
-import org.agrona.concurrent.IdleStrategy;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
-import java.util.Set;
-import io.stampring.cli.internal.shell.Signals;
-import io.stampring.cli.internal.tail.Source;
-import io.stampring.cli.internal.shell.Stderr;
-import org.agrona.concurrent.UnsafeBuffer;
 
 import io.aeron.Subscription;
 import io.aeron.logbuffer.FragmentHandler;
+import io.stampring.cli.internal.shell.Exit;
+import io.stampring.cli.internal.shell.Signals;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.tail.Source;
+import java.util.HashSet;
+import java.util.Set;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.BackoffIdleStrategy;
+import org.agrona.concurrent.IdleStrategy;
+import org.agrona.concurrent.UnsafeBuffer;
 
 /** Opens envelopes for a {@link Mirror}. It drops a bad one; whatever that held then shows as a gap. */
 public final class BridgeReceiver {
@@ -104,7 +104,8 @@ public final class BridgeReceiver {
         long sequence = envelope.sequence();
         for (int at = Envelope.HEADER_LENGTH; at < envelope.length; sequence++) {
             int start = at + Envelope.ENTRY_HEADER_LENGTH;
-            int end = start > envelope.length ? start : start + envelope.bytes.getChar(at + Envelope.ENTRY_LENGTH_OFFSET);
+            int end =
+                    start > envelope.length ? start : start + envelope.bytes.getChar(at + Envelope.ENTRY_LENGTH_OFFSET);
             if (end > envelope.length) {
                 malformed();
                 return;
@@ -137,7 +138,8 @@ public final class BridgeReceiver {
 
     private boolean fits(int length) {
         if (length > mirror.maxMessage()) {
-            sayOnce("messages of over " + mirror.maxMessage() + " bytes become gaps; use a ring with a larger --max-message");
+            sayOnce("messages of over " + mirror.maxMessage()
+                    + " bytes become gaps; use a ring with a larger --max-message");
         }
         return length <= mirror.maxMessage();
     }

@@ -1,21 +1,21 @@
 package io.stampring.cli.internal.bridge;
 
-import org.agrona.concurrent.BackoffIdleStrategy;
-import org.agrona.DirectBuffer;
-import io.stampring.cli.internal.shell.Failure;
-import org.agrona.concurrent.IdleStrategy;
-import java.util.concurrent.locks.LockSupport;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import io.stampring.ring.PublisherInfo;
 import static java.util.concurrent.TimeUnit.SECONDS;
-import io.stampring.cli.internal.shell.Signals;
-import io.stampring.cli.internal.tail.Sink;
-import io.stampring.cli.internal.tail.Source;
-import io.stampring.cli.internal.shell.Stderr;
-import org.agrona.concurrent.UnsafeBuffer;
 
 import io.aeron.ExclusivePublication;
 import io.aeron.Publication;
+import io.stampring.cli.internal.shell.Failure;
+import io.stampring.cli.internal.shell.Signals;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.tail.Sink;
+import io.stampring.cli.internal.tail.Source;
+import io.stampring.ring.PublisherInfo;
+import java.util.concurrent.locks.LockSupport;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.BackoffIdleStrategy;
+import org.agrona.concurrent.IdleStrategy;
+import org.agrona.concurrent.UnsafeBuffer;
 import org.agrona.concurrent.status.CountersReader;
 
 /** Puts what a tail reads into envelopes. It waits for a receiver; if the ring laps it meanwhile, that is a gap. */
@@ -86,12 +86,11 @@ public final class BridgeSender implements Sink, AutoCloseable {
     public void onQuiet(long position, PublisherInfo.State state) {
         flush();
         next = position;
-        publisherState =
-                switch (state) {
-                    case CLOSED -> Envelope.CLOSED;
-                    case DEAD -> Envelope.DEAD;
-                    default -> Envelope.LIVE;
-                };
+        publisherState = switch (state) {
+            case CLOSED -> Envelope.CLOSED;
+            case DEAD -> Envelope.DEAD;
+            default -> Envelope.LIVE;
+        };
     }
 
     @Override
@@ -127,7 +126,10 @@ public final class BridgeSender implements Sink, AutoCloseable {
         publication.close();
         CountersReader counters = link.aeron().countersReader();
         long start = System.nanoTime();
-        while (connected && link.ownsDriver() && counters.getCounterState(counter) == CountersReader.RECORD_ALLOCATED && !(Signals.received() && System.nanoTime() - start > FAREWELL_NANOS)) {
+        while (connected
+                && link.ownsDriver()
+                && counters.getCounterState(counter) == CountersReader.RECORD_ALLOCATED
+                && !(Signals.received() && System.nanoTime() - start > FAREWELL_NANOS)) {
             Thread.interrupted();
             LockSupport.parkNanos(MILLISECONDS.toNanos(10));
         }

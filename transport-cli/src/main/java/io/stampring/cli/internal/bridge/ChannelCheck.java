@@ -1,10 +1,13 @@
 package io.stampring.cli.internal.bridge;
 
 import io.aeron.ChannelUri;
+import java.util.regex.Pattern;
 
 /** Refuses the channels on which a bridge would not work, or would listen where it was not told to. */
 public final class ChannelCheck {
     private static final String EXAMPLE = "aeron:udp?endpoint=HOST:PORT";
+
+    private static final Pattern MULTICAST = Pattern.compile("(22[4-9]|23\\d)\\.|\\[[fF]{2}");
 
     private ChannelCheck() {}
 
@@ -15,9 +18,12 @@ public final class ChannelCheck {
             uri.put("control-mode", "dynamic");
         }
         if ("manual".equals(uri.get("control-mode")) || !(uri.containsKey("control") || uri.containsKey("endpoint"))) {
-            throw new IllegalArgumentException("the channel names nobody to send to; use " + EXAMPLE + ", or control=HOST:PORT for receivers to find");
+            throw new IllegalArgumentException("the channel names nobody to send to; use " + EXAMPLE
+                    + ", or control=HOST:PORT for receivers to find");
         }
-        if (lossless && !uri.containsKey("fc")) {
+        boolean severalReceivers = uri.containsKey("control-mode")
+                || MULTICAST.matcher(uri.get("endpoint")).lookingAt();
+        if (lossless && severalReceivers && !uri.containsKey("fc")) {
             uri.put("fc", "min");
         }
         return uri.toString();

@@ -1,20 +1,20 @@
 package io.stampring.cli.internal.bridge;
 
-import org.agrona.concurrent.BackoffIdleStrategy;
-import java.time.Duration;
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.nio.file.LinkOption;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
-import io.stampring.ring.Topics;
 
 import io.aeron.driver.MediaDriver;
 import io.aeron.driver.ThreadingMode;
+import io.stampring.ring.Topics;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.Duration;
 import org.agrona.IoUtil;
+import org.agrona.concurrent.BackoffIdleStrategy;
 
 /** A media driver on one thread of this process. Its files lie beside the topics, locked, so a kill's can be swept. */
 final class EmbeddedDriver implements AutoCloseable {

@@ -1,16 +1,15 @@
 package io.stampring.cli.internal.bridge;
 
-import io.stampring.cli.internal.shell.Failure;
-import java.nio.file.Files;
-import java.util.function.Function;
-import java.io.IOException;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
-import io.stampring.internal.os.Platform;
-
 import io.aeron.Aeron;
-import org.agrona.CloseHelper;
 import io.aeron.exceptions.AeronException;
+import io.stampring.cli.internal.shell.Failure;
+import io.stampring.internal.os.Platform;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.function.Function;
+import org.agrona.CloseHelper;
+import org.jspecify.annotations.Nullable;
 
 /** An Aeron client, on someone else's media driver or on one of its own. */
 public final class Link implements AutoCloseable {
@@ -28,7 +27,8 @@ public final class Link implements AutoCloseable {
             driver = null;
             context.aeronDirectoryName(driverDirectory.toString());
         } else {
-            throw new Failure("no media driver has run in " + driverDirectory + "; start one, or leave --aeron-dir out");
+            throw new Failure(
+                    "no media driver has run in " + driverDirectory + "; start one, or leave --aeron-dir out");
         }
         try {
             aeron = Aeron.connect(context);
@@ -58,7 +58,8 @@ public final class Link implements AutoCloseable {
     void checkDriver() {
         Throwable cause = error;
         if (aeron.isClosed()) {
-            throw new Failure("lost the media driver" + (cause == null ? "" : ": " + firstLine(cause)) + "; start it, and then the bridge");
+            throw new Failure("lost the media driver" + (cause == null ? "" : ": " + firstLine(cause))
+                    + "; start it, and then the bridge");
         }
     }
 
@@ -69,6 +70,10 @@ public final class Link implements AutoCloseable {
     }
 
     private static String firstLine(Throwable e) {
-        return String.valueOf(e.getMessage()).lines().findFirst().orElse("").replaceAll("(ERROR|FATAL) - |[a-z.]+\\w+Exception ?: ", "");
+        return String.valueOf(e.getMessage())
+                .lines()
+                .findFirst()
+                .orElse("")
+                .replaceAll("(ERROR|FATAL) - |[a-z.]+\\w+Exception ?: ", "");
     }
 }

@@ -1,17 +1,17 @@
 package io.stampring.cli.internal.bridge;
 
-import org.agrona.DirectBuffer;
 import io.stampring.cli.internal.shell.Failure;
-import java.nio.file.Files;
-import io.stampring.cli.internal.tail.Gaps;
-import org.jspecify.annotations.Nullable;
-import io.stampring.internal.ring.Origin;
-import java.nio.file.Path;
-import io.stampring.ring.Publisher;
-import io.stampring.cli.internal.tail.Source;
-import io.stampring.internal.layout.Stamps;
 import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.tail.Gaps;
+import io.stampring.cli.internal.tail.Source;
 import io.stampring.cli.internal.tail.Tally;
+import io.stampring.internal.layout.Stamps;
+import io.stampring.internal.ring.Origin;
+import io.stampring.ring.Publisher;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The far copy of a ring. Each message goes under its own sequence, so a repeat is dropped and a jump becomes a gap. The
@@ -55,7 +55,8 @@ public final class Mirror implements AutoCloseable {
     /** The messages of a source that is new to this ring come after whatever it holds. */
     void follow(Source source) throws InterruptedException {
         if (!accepts(source)) {
-            throw new Failure(path + " has another content type or schema than the ring that is sent; receive into a new ring");
+            throw new Failure(
+                    path + " has another content type or schema than the ring that is sent; receive into a new ring");
         }
         if (publisher == null) {
             open(source);
@@ -110,7 +111,8 @@ public final class Mirror implements AutoCloseable {
         long expected = next;
         Publisher reopened = open(null);
         if (next != expected || before == null || before.id() != reopened.info().id()) {
-            throw new Failure(path + " was replaced or published to behind the bridge's back; start the receiver again");
+            throw new Failure(
+                    path + " was replaced or published to behind the bridge's back; start the receiver again");
         }
         return reopened;
     }

@@ -2,24 +2,27 @@ package io.stampring.cli.internal.command;
 
 import io.stampring.cli.internal.bridge.BridgeReceiver;
 import io.stampring.cli.internal.bridge.BridgeSender;
-import java.util.concurrent.Callable;
 import io.stampring.cli.internal.bridge.ChannelCheck;
-import picocli.CommandLine.Command;
-import java.io.IOException;
 import io.stampring.cli.internal.bridge.Link;
 import io.stampring.cli.internal.bridge.Mirror;
-import picocli.CommandLine.Mixin;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
-import java.nio.file.Path;
 import io.stampring.cli.internal.tail.Plan;
-import io.stampring.ring.RingConfig;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.cli.internal.tail.Tail;
+import io.stampring.ring.RingConfig;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 @Command(
-        description = {"Mirror a ring to other hosts, over Aeron UDP.", "The link is neither encrypted nor authenticated."},
+        description = {
+            "Mirror a ring to other hosts, over Aeron UDP.",
+            "The link is neither encrypted nor authenticated."
+        },
         synopsisSubcommandLabel = "COMMAND",
         subcommands = {BridgeCommand.Send.class, BridgeCommand.Receive.class},
         footer = {"", "Example:", BridgeCommand.RECEIVE, BridgeCommand.SEND})
@@ -39,10 +42,14 @@ final class BridgeCommand {
         int stream = 1;
 
         @Option(names = "--aeron-dir", paramLabel = "DIR", description = "Use the media driver that is running there.")
-        @Nullable Path directory;
+        @Nullable
+        Path directory;
     }
 
-    @Command(name = "send", description = "Send a ring, from its oldest message on, until Ctrl-C.", footer = {"", "Example:", SEND})
+    @Command(
+            name = "send",
+            description = "Send a ring, from its oldest message on, until Ctrl-C.",
+            footer = {"", "Example:", SEND})
     static final class Send implements Callable<Integer> {
         @Mixin
         LinkOptions link = new LinkOptions();
@@ -53,7 +60,8 @@ final class BridgeCommand {
         @Override
         public Integer call() throws IOException, InterruptedException {
             if (!options.types.isEmpty()) {
-                throw new IllegalArgumentException("a mirror has every sequence, so --type cannot be used; filter at the far end");
+                throw new IllegalArgumentException(
+                        "a mirror has every sequence, so --type cannot be used; filter at the far end");
             }
             String channel = ChannelCheck.forSender(link.channel, options.lossless || options.durable);
             try (Link aeron = new Link(link.directory);
@@ -63,7 +71,10 @@ final class BridgeCommand {
         }
     }
 
-    @Command(name = "receive", description = "Publish what a bridge sends. What was missed becomes a gap.", footer = {"", "Example:", RECEIVE})
+    @Command(
+            name = "receive",
+            description = "Publish what a bridge sends. What was missed becomes a gap.",
+            footer = {"", "Example:", RECEIVE})
     static final class Receive implements Callable<Integer> {
         @Mixin
         LinkOptions link = new LinkOptions();
@@ -79,7 +90,10 @@ final class BridgeCommand {
             String channel = ChannelCheck.forReceiver(link.channel);
             Path path = Names.ring(link.ring);
             RingConfig asked = options.geometry.config();
-            try (Mirror mirror = new Mirror(path, source -> options.open(path, source == null ? asked : options.geometry.like(source, path)));
+            try (Mirror mirror = new Mirror(
+                            path,
+                            source ->
+                                    options.open(path, source == null ? asked : options.geometry.like(source, path)));
                     Link aeron = new Link(link.directory)) {
                 options.tuning.pin();
                 return new BridgeReceiver(mirror).run(aeron, channel, link.stream, untilClosed);

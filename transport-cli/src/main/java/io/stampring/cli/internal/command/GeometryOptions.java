@@ -1,18 +1,17 @@
 package io.stampring.cli.internal.command;
 
-import java.nio.file.Files;
-import io.stampring.cli.internal.tail.Source;
-
 import io.stampring.cli.internal.framing.Inputs;
 import io.stampring.cli.internal.sbe.SbeSchema;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Units;
+import io.stampring.cli.internal.tail.Source;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.ring.RingConfig;
 import io.stampring.ring.RingInfo;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -95,7 +94,9 @@ final class GeometryOptions {
         if (schema == null && contentType == null) {
             config = config.contentType(source.contentType()).schema(source.schema());
         }
-        return maxMessage == null && spillSize == null && Files.notExists(ring) ? config.maxMessage(source.maxMessage()) : config;
+        return maxMessage == null && spillSize == null && Files.notExists(ring)
+                ? config.maxMessage(source.maxMessage())
+                : config;
     }
 
     void noteRounding(RingInfo ring) {

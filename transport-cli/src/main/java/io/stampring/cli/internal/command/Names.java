@@ -1,12 +1,11 @@
 package io.stampring.cli.internal.command;
 
-import io.stampring.cli.internal.recording.FileKind;
-import java.nio.file.Files;
-
 import io.stampring.StampringException;
+import io.stampring.cli.internal.recording.FileKind;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.ring.Topics;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Consumer;

@@ -1,8 +1,5 @@
 package io.stampring.cli.internal.command;
 
-import org.jspecify.annotations.Nullable;
-import java.util.function.Supplier;
-
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.stampring.cli.internal.shell.Failure;
@@ -10,6 +7,8 @@ import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.RingConfig;
 import java.nio.file.Path;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 

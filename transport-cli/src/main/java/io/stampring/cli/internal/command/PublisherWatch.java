@@ -1,8 +1,5 @@
 package io.stampring.cli.internal.command;
 
-import org.jspecify.annotations.Nullable;
-import java.util.function.Supplier;
-
 import io.stampring.cli.internal.report.LagReport;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Ticker;
@@ -11,6 +8,8 @@ import io.stampring.ring.Publisher;
 import io.stampring.ring.RingInfo;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Keeps an eye on a running publisher: shows its progress, and says once if its file goes away. */
 final class PublisherWatch implements AutoCloseable {
@@ -48,8 +47,8 @@ final class PublisherWatch implements AutoCloseable {
             RingInfo ring = publisher.info();
             String holders = ring.published() == shown ? LagReport.holders(ring) : "";
             shown = ring.published();
-            Stderr.progress(
-                    Units.count(shown - first) + " published" + detail.get() + (holders.isEmpty() ? "" : ", waiting for " + holders));
+            Stderr.progress(Units.count(shown - first) + " published" + detail.get()
+                    + (holders.isEmpty() ? "" : ", waiting for " + holders));
         }
     }
 }

@@ -1,24 +1,32 @@
 package io.stampring.cli.internal.command;
 
+import io.stampring.cli.internal.recording.RecordingWriter;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.shell.Ticker;
+import io.stampring.cli.internal.shell.Units;
+import io.stampring.cli.internal.tail.Plan;
+import io.stampring.cli.internal.tail.Start;
+import io.stampring.cli.internal.tail.Tail;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Locale;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
-import java.io.IOException;
-import java.util.Locale;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import java.nio.file.Path;
-import io.stampring.cli.internal.tail.Plan;
-import io.stampring.cli.internal.recording.RecordingWriter;
-import io.stampring.cli.internal.tail.Start;
-import io.stampring.cli.internal.shell.Stderr;
-import io.stampring.cli.internal.tail.Tail;
-import io.stampring.cli.internal.shell.Ticker;
-import io.stampring.cli.internal.shell.Units;
 
 @Command(
-        description = {"Write a ring's messages, gaps and metadata to a new file.", "Starts with the oldest message, and follows until Ctrl-C."},
-        footer = {"", "Examples:", "  stampring record quotes monday.rec --lossless", "  stampring record quotes sample.rec --from latest --count 1M"})
+        description = {
+            "Write a ring's messages, gaps and metadata to a new file.",
+            "Starts with the oldest message, and follows until Ctrl-C."
+        },
+        footer = {
+            "",
+            "Examples:",
+            "  stampring record quotes monday.rec --lossless",
+            "  stampring record quotes sample.rec --from latest --count 1M"
+        })
 final class RecordCommand implements Callable<Integer> {
     @Parameters(index = "0", paramLabel = "RING", description = Names.RING)
     String ring = "";

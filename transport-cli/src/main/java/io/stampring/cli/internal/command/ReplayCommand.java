@@ -1,25 +1,33 @@
 package io.stampring.cli.internal.command;
 
-import java.util.concurrent.Callable;
-import picocli.CommandLine.Command;
+import io.stampring.cli.internal.recording.RecordingReader;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Failure;
-import java.nio.file.Files;
+import io.stampring.cli.internal.shell.Pacer;
+import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.tail.Gaps;
+import io.stampring.cli.internal.tail.Source;
+import io.stampring.ring.Publisher;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import io.stampring.cli.internal.shell.Pacer;
 import picocli.CommandLine.Parameters;
-import java.nio.file.Path;
-import io.stampring.ring.Publisher;
-import io.stampring.cli.internal.recording.RecordingReader;
-import io.stampring.cli.internal.shell.Signals;
-import io.stampring.cli.internal.tail.Source;
 
 @Command(
-        description = {"Publish a recording, with its gaps, and then close.", "Creates the ring if need be, with the recorded content type and schema."},
-        footer = {"", "Examples:", "  stampring replay monday.rec quotes", "  stampring replay monday.rec.gz backtest --speed max --wait-for 1"})
+        description = {
+            "Publish a recording, with its gaps, and then close.",
+            "Creates the ring if need be, with the recorded content type and schema."
+        },
+        footer = {
+            "",
+            "Examples:",
+            "  stampring replay monday.rec quotes",
+            "  stampring replay monday.rec.gz backtest --speed max --wait-for 1"
+        })
 final class ReplayCommand implements Callable<Integer> {
     @Parameters(index = "0", paramLabel = "FILE", description = "The recording. Unpacked if it ends in .gz.")
     Path file = Path.of("");
@@ -40,7 +48,11 @@ final class ReplayCommand implements Callable<Integer> {
             if (reader.next() != null) {
                 Path path = Names.ring(ring);
                 long size = file.toString().endsWith(".gz") ? 0 : Files.size(file);
-                options.run(path, options.geometry.like(reader.source(), path), () -> size == 0 ? "" : " (" + 100 * reader.offset() / size + "%)", publisher -> replay(reader, publisher, multiple));
+                options.run(
+                        path,
+                        options.geometry.like(reader.source(), path),
+                        () -> size == 0 ? "" : " (" + 100 * reader.offset() / size + "%)",
+                        publisher -> replay(reader, publisher, multiple));
             }
             return reader.reportIfCutShort() ? Exit.INCOMPLETE : Exit.DONE;
         }
@@ -58,11 +70,17 @@ final class ReplayCommand implements Callable<Integer> {
             }
             try {
                 switch (item) {
-                    case MESSAGE -> publisher.publish(reader.type(), reader.payload(), 0, reader.payload().capacity());
+                    case MESSAGE ->
+                        publisher.publish(
+                                reader.type(),
+                                reader.payload(),
+                                0,
+                                reader.payload().capacity());
                     case GAP -> Gaps.declare(publisher, reader.gapLength());
                     case SOURCE -> {
                         if (!reader.source().hasMetadataOf(first)) {
-                            throw new IllegalArgumentException("the content type or schema changes here, which one ring cannot follow; read on with tail");
+                            throw new IllegalArgumentException(
+                                    "the content type or schema changes here, which one ring cannot follow; read on with tail");
                         }
                     }
                 }
@@ -78,7 +96,8 @@ final class ReplayCommand implements Callable<Integer> {
         }
         double multiple = speed.matches("(\\d+\\.?\\d*|\\.\\d+)x?") ? Double.parseDouble(speed.replace("x", "")) : 0;
         if (multiple == 0) {
-            throw new IllegalArgumentException("--speed takes max or a number above 0, such as 0.5 or 10, not '" + speed + "'");
+            throw new IllegalArgumentException(
+                    "--speed takes max or a number above 0, such as 0.5 or 10, not '" + speed + "'");
         }
         return multiple;
     }

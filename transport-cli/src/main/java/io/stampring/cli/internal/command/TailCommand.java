@@ -1,15 +1,14 @@
 package io.stampring.cli.internal.command;
 
-import io.stampring.cli.internal.recording.FileKind;
-import java.io.IOException;
-import java.nio.file.Path;
-import io.stampring.cli.internal.recording.RecordingTail;
-
 import io.stampring.cli.internal.framing.Framing;
+import io.stampring.cli.internal.recording.FileKind;
+import io.stampring.cli.internal.recording.RecordingTail;
 import io.stampring.cli.internal.tail.Plan;
 import io.stampring.cli.internal.tail.Printer;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.cli.internal.tail.Tail;
+import java.io.IOException;
+import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -55,6 +54,8 @@ final class TailCommand implements Callable<Integer> {
         Plan plan = options.prepare(Start.last(DEFAULT_LAST), Plan.Until.CAUGHT_UP);
         Path path = Names.ringOrRecording(ring);
         Printer printer = new Printer(framing, json);
-        return FileKind.of(path) == FileKind.RECORDING ? RecordingTail.run(path, plan, printer) : Tail.run(path, plan, printer);
+        return FileKind.of(path) == FileKind.RECORDING
+                ? RecordingTail.run(path, plan, printer)
+                : Tail.run(path, plan, printer);
     }
 }

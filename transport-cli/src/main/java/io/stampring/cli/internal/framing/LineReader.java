@@ -1,7 +1,11 @@
 package io.stampring.cli.internal.framing;
 
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
 import java.io.IOException;
 import java.io.InputStream;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 
 /** A message per line. A CR ends its line at once; the LF that may follow is dropped when it comes. */
 final class LineReader extends MessageReader {
@@ -11,6 +15,8 @@ final class LineReader extends MessageReader {
         KEEP_EMPTY,
         SKIP_EMPTY
     }
+
+    private static final VarHandle WORDS = MethodHandles.byteArrayViewVarHandle(long[].class, LITTLE_ENDIAN);
 
     private final InputWindow window;
     private final int longestLine;
@@ -70,7 +76,14 @@ final class LineReader extends MessageReader {
 
     private int findEnd(byte[] bytes, int from, int to) {
         for (int i = from; i < to; i++) {
-            if (bytes[i] <= '\r' && (bytes[i] == '\n' || bytes[i] == otherEnd)) {
+            for (; i < to - Long.BYTES; i += Long.BYTES) {
+                long candidates = LineEnds.candidates((long) WORDS.get(bytes, i));
+                if (candidates != 0) {
+                    i += Long.numberOfTrailingZeros(candidates) / Byte.SIZE;
+                    break;
+                }
+            }
+            if (bytes[i] == '\n' || bytes[i] == otherEnd) {
                 return i;
             }
         }

@@ -1,14 +1,15 @@
 package io.stampring.cli.internal.recording;
 
-import java.util.Arrays;
-import java.nio.ByteBuffer;
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
 import io.stampring.internal.layout.FileHeader;
 import java.io.FileInputStream;
-import java.nio.file.Files;
 import java.io.IOException;
 import java.io.InputStream;
-import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 
 /** What a file's first bytes say that it is. Whoever opens it finds out whether it is sound. */
 public enum FileKind {

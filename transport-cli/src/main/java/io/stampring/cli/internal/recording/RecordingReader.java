@@ -1,22 +1,22 @@
 package io.stampring.cli.internal.recording;
 
-import java.util.zip.CRC32C;
-import org.agrona.DirectBuffer;
-import java.io.EOFException;
-import io.stampring.cli.internal.shell.Failure;
-import java.io.IOException;
-import java.io.InputStream;
 import io.stampring.cli.internal.framing.InputWindow;
 import io.stampring.cli.internal.framing.Inputs;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.nio.file.Path;
-import io.stampring.internal.os.Platform;
-import io.stampring.internal.layout.RingGeometry;
-import io.stampring.cli.internal.tail.Source;
-import io.stampring.internal.layout.Stamps;
+import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.tail.Source;
+import io.stampring.internal.layout.RingGeometry;
+import io.stampring.internal.layout.Stamps;
+import io.stampring.internal.os.Platform;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import java.util.Objects;
+import java.util.zip.CRC32C;
+import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** A cursor over a recording's records. It holds one at a time, and never more memory than twice what it has read. */
 public final class RecordingReader implements AutoCloseable {
@@ -64,14 +64,17 @@ public final class RecordingReader implements AutoCloseable {
         } catch (EOFException cutShortInGzip) {
             return null;
         } catch (IOException e) {
-            throw new Failure("cannot read " + name + " at byte offset " + offset + ": " + e.getMessage() + "; check the disk", e);
+            throw new Failure(
+                    "cannot read " + name + " at byte offset " + offset + ": " + e.getMessage() + "; check the disk",
+                    e);
         }
     }
 
     /** At the end: says on stderr where a recording stops that was cut short, and returns whether it was. */
     public boolean reportIfCutShort() {
         if (!complete) {
-            Stderr.say(name + " was cut short, or is still being written: its last whole record ends at byte offset " + offset);
+            Stderr.say(name + " was cut short, or is still being written: its last whole record ends at byte offset "
+                    + offset);
         }
         return !complete;
     }
@@ -119,7 +122,8 @@ public final class RecordingReader implements AutoCloseable {
         }
         long version = header.getLong(RecordLayout.VERSION_OFFSET);
         if (version != RecordLayout.VERSION) {
-            throw new Failure(name + " has format version " + Long.toUnsignedString(version) + ", and this release reads " + RecordLayout.VERSION + "; upgrade Stampring");
+            throw new Failure(name + " has format version " + Long.toUnsignedString(version)
+                    + ", and this release reads " + RecordLayout.VERSION + "; upgrade Stampring");
         }
         size = RecordLayout.FILE_HEADER_LENGTH;
     }
@@ -128,7 +132,9 @@ public final class RecordingReader implements AutoCloseable {
         if (!show(header, 0, RecordLayout.HEADER_LENGTH)) {
             return null;
         }
-        check(matches(0, RecordLayout.HEADER_CHECKSUM_OFFSET, RecordLayout.HEADER_CHECKSUM_OFFSET), "a header's checksum is wrong");
+        check(
+                matches(0, RecordLayout.HEADER_CHECKSUM_OFFSET, RecordLayout.HEADER_CHECKSUM_OFFSET),
+                "a header's checksum is wrong");
         int kind = header.getChar(RecordLayout.KIND_OFFSET);
         int length = header.getInt(RecordLayout.LENGTH_OFFSET);
         check(isPossible(kind, length), "a record is not one that a recorder writes");
@@ -136,7 +142,9 @@ public final class RecordingReader implements AutoCloseable {
             return null;
         }
         show(header, 0, RecordLayout.HEADER_LENGTH); // the bytes may have moved
-        check(matches(RecordLayout.HEADER_LENGTH, length, RecordLayout.PAYLOAD_CHECKSUM_OFFSET), "a payload's checksum is wrong");
+        check(
+                matches(RecordLayout.HEADER_LENGTH, length, RecordLayout.PAYLOAD_CHECKSUM_OFFSET),
+                "a payload's checksum is wrong");
         size = RecordLayout.HEADER_LENGTH + length;
         return interpret(kind);
     }
@@ -147,7 +155,9 @@ public final class RecordingReader implements AutoCloseable {
                 return Item.MESSAGE;
             }
             case RecordLayout.KIND_GAP -> {
-                check(gapLength() > 0 && gapLength() <= Stamps.SEQUENCE_LIMIT - sequence(), "a gap's length is impossible");
+                check(
+                        gapLength() > 0 && gapLength() <= Stamps.SEQUENCE_LIMIT - sequence(),
+                        "a gap's length is impossible");
                 return Item.GAP;
             }
             case RecordLayout.KIND_SOURCE -> {
@@ -186,12 +196,14 @@ public final class RecordingReader implements AutoCloseable {
     }
 
     private boolean matches(int from, int length, int checksumOffset) {
-        return RecordLayout.checksum(crc, window.array(), window.start() + from, length) == header.getInt(checksumOffset);
+        return RecordLayout.checksum(crc, window.array(), window.start() + from, length)
+                == header.getInt(checksumOffset);
     }
 
     private void check(boolean sound, String problem) {
         if (!sound) {
-            throw new Failure(name + " is damaged at byte offset " + offset + " (" + problem + "); all before that is sound, and `head -c " + offset + "` keeps it");
+            throw new Failure(name + " is damaged at byte offset " + offset + " (" + problem
+                    + "); all before that is sound, and `head -c " + offset + "` keeps it");
         }
     }
 }

@@ -1,14 +1,14 @@
 package io.stampring.cli.internal.recording;
 
-import io.stampring.ring.Delivery;
 import io.stampring.cli.internal.shell.Exit;
-import java.io.IOException;
-import java.nio.file.Path;
-import io.stampring.cli.internal.tail.Plan;
 import io.stampring.cli.internal.shell.Signals;
+import io.stampring.cli.internal.tail.Plan;
 import io.stampring.cli.internal.tail.Sink;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.cli.internal.tail.Tally;
+import io.stampring.ring.Delivery;
+import java.io.IOException;
+import java.nio.file.Path;
 
 /** {@code tail}, on a recording. */
 public final class RecordingTail {
@@ -33,8 +33,11 @@ public final class RecordingTail {
 
     /** Returns the exit code. */
     public static int run(Path path, Plan plan, Sink sink) throws IOException, InterruptedException {
-        if (plan.until() == Plan.Until.STOPPED || plan.delivery() == Delivery.DURABLE || !plan.after().isEmpty()) {
-            throw new IllegalArgumentException(path + " is a recording; -f, --durable and --after need a ring, so replay it into one");
+        if (plan.until() == Plan.Until.STOPPED
+                || plan.delivery() == Delivery.DURABLE
+                || !plan.after().isEmpty()) {
+            throw new IllegalArgumentException(
+                    path + " is a recording; -f, --durable and --after need a ring, so replay it into one");
         }
         RecordingTail tail = new RecordingTail(path, plan, sink);
         try (RecordingReader reader = new RecordingReader(path)) {

@@ -1,23 +1,22 @@
 package io.stampring.cli.internal.recording;
 
-import java.util.zip.CRC32C;
-import org.agrona.DirectBuffer;
 import io.stampring.cli.internal.shell.Failure;
-import java.nio.file.FileAlreadyExistsException;
-import io.stampring.internal.os.FileErrors;
-import java.io.FileOutputStream;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.time.Instant;
-import java.nio.file.LinkOption;
-import org.jspecify.annotations.Nullable;
-import java.util.Objects;
-import java.nio.file.Path;
 import io.stampring.cli.internal.tail.Sink;
 import io.stampring.cli.internal.tail.Source;
-import org.agrona.concurrent.UnsafeBuffer;
-
+import io.stampring.internal.os.FileErrors;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.Objects;
+import java.util.zip.CRC32C;
+import org.agrona.DirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** Appends what a tail reads to a new file, which it makes only once there is a ring to record. One thread. */
 public final class RecordingWriter implements Sink, AutoCloseable {
@@ -88,7 +87,10 @@ public final class RecordingWriter implements Sink, AutoCloseable {
             Objects.requireNonNull(file).write(buffer.byteArray(), 0, used);
             used = 0;
         } catch (IOException e) {
-            failure = new Failure("cannot write to " + path + ": " + e.getMessage() + "; what is there can be read, so free some space and record to a new file", e);
+            failure = new Failure(
+                    "cannot write to " + path + ": " + e.getMessage()
+                            + "; what is there can be read, so free some space and record to a new file",
+                    e);
             throw failure;
         }
     }
@@ -128,8 +130,12 @@ public final class RecordingWriter implements Sink, AutoCloseable {
         buffer.putLong(at + RecordLayout.SEQUENCE_OFFSET, sequence);
         buffer.putLong(at + RecordLayout.TIME_OFFSET, time);
         payload.getBytes(0, bytes, at + RecordLayout.HEADER_LENGTH, length);
-        buffer.putInt(at + RecordLayout.PAYLOAD_CHECKSUM_OFFSET, RecordLayout.checksum(crc, bytes, at + RecordLayout.HEADER_LENGTH, length));
-        buffer.putInt(at + RecordLayout.HEADER_CHECKSUM_OFFSET, RecordLayout.checksum(crc, bytes, at, RecordLayout.HEADER_CHECKSUM_OFFSET));
+        buffer.putInt(
+                at + RecordLayout.PAYLOAD_CHECKSUM_OFFSET,
+                RecordLayout.checksum(crc, bytes, at + RecordLayout.HEADER_LENGTH, length));
+        buffer.putInt(
+                at + RecordLayout.HEADER_CHECKSUM_OFFSET,
+                RecordLayout.checksum(crc, bytes, at, RecordLayout.HEADER_CHECKSUM_OFFSET));
         used = at + size;
     }
 

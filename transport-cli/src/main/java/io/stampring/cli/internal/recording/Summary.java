@@ -1,11 +1,11 @@
 package io.stampring.cli.internal.recording;
 
 import io.stampring.cli.internal.shell.Failure;
+import io.stampring.cli.internal.tail.Source;
 import io.stampring.internal.os.FileErrors;
 import java.io.IOException;
-import org.jspecify.annotations.Nullable;
 import java.nio.file.Path;
-import io.stampring.cli.internal.tail.Source;
+import org.jspecify.annotations.Nullable;
 
 /** What one pass over a recording finds. */
 public final class Summary {

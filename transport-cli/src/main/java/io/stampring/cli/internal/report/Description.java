@@ -1,8 +1,7 @@
 package io.stampring.cli.internal.report;
 
-import io.stampring.cli.internal.recording.FileKind;
-
 import com.fasterxml.jackson.core.JsonGenerator;
+import io.stampring.cli.internal.recording.FileKind;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.ring.Ring;
 import java.io.IOException;

@@ -1,13 +1,12 @@
 package io.stampring.cli.internal.report;
 
-import java.io.IOException;
-import java.time.Instant;
-import java.nio.file.Path;
+import com.fasterxml.jackson.core.JsonGenerator;
 import io.stampring.cli.internal.recording.Summary;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Units;
-
-import com.fasterxml.jackson.core.JsonGenerator;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
 
 /** What a recording holds, and how it ends. */
 record RecordingDescription(Summary recording, long fileSize) implements Description {

@@ -3,6 +3,7 @@ package io.stampring.cli.internal.tail;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.stampring.cli.internal.framing.Framing;
+import io.stampring.cli.internal.framing.LineEnds;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Stdout;
@@ -14,7 +15,6 @@ import org.agrona.DirectBuffer;
 /** Prints payloads in one of the framings. */
 final class Framed implements Printer.Format {
     private static final HexFormat HEX = HexFormat.of();
-    private static final long ONES = 0x0101_0101_0101_0101L;
 
     private final Stdout out;
     private final Framing framing;
@@ -92,7 +92,7 @@ final class Framed implements Printer.Format {
     private static boolean holdsLineEnd(DirectBuffer message) {
         int length = message.capacity();
         int i = 0;
-        while (i <= length - Long.BYTES && !hasByteBelow(message.getLong(i), '\r' + 1)) {
+        while (i <= length - Long.BYTES && LineEnds.candidates(message.getLong(i)) == 0) {
             i += Long.BYTES;
         }
         for (; i < length; i++) {
@@ -101,10 +101,5 @@ final class Framed implements Printer.Format {
             }
         }
         return false;
-    }
-
-    /** A small byte borrows in the subtraction, which sets a top bit that it did not have. */
-    private static boolean hasByteBelow(long word, int bound) {
-        return ((word - ONES * bound) & ~word & (ONES << 7)) != 0;
     }
 }

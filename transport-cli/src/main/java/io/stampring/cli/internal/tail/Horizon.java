@@ -1,11 +1,10 @@
 package io.stampring.cli.internal.tail;
 
-import org.jspecify.annotations.Nullable;
-
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.ring.PublisherInfo;
 import io.stampring.ring.RingInfo;
 import io.stampring.ring.Subscriber;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How far a subscription may read. Under {@code --until-closed} that is what its publisher is known to have published,

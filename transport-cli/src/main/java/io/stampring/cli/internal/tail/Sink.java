@@ -1,9 +1,8 @@
 package io.stampring.cli.internal.tail;
 
-import io.stampring.ring.PublisherInfo;
-
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.PublisherInfo;
 
 /** Where a {@link Tail} puts what it reads. */
 public interface Sink extends MessageHandler, GapHandler {

@@ -1,14 +1,15 @@
 package io.stampring.cli.internal.tail;
 
-import java.util.Arrays;
-import java.nio.ByteBuffer;
-import org.agrona.DirectBuffer;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
-import org.jspecify.annotations.Nullable;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.ring.RingInfo;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What is known of the ring that messages come from, which is enough to make another like it. Recordings and bridges
@@ -36,19 +37,28 @@ public record Source(long id, int maxMessage, String contentType, byte[] schema)
         int maxMessage = bytes.getInt(Long.BYTES);
         int typeLength = bytes.getInt(Long.BYTES + Integer.BYTES);
         long schemaLength = (long) bytes.capacity() - FIXED_LENGTH - typeLength;
-        if (!within(maxMessage, RingGeometry.MAX_MESSAGE) || !within(typeLength, RingGeometry.MAX_CONTENT_TYPE) || !within(schemaLength, RingGeometry.MAX_SCHEMA)) {
+        if (!within(maxMessage, RingGeometry.MAX_MESSAGE)
+                || !within(typeLength, RingGeometry.MAX_CONTENT_TYPE)
+                || !within(schemaLength, RingGeometry.MAX_SCHEMA)) {
             return null;
         }
         String contentType = bytes.getStringWithoutLengthUtf8(FIXED_LENGTH, typeLength);
         byte[] schema = new byte[(int) schemaLength];
         bytes.getBytes(FIXED_LENGTH + typeLength, schema);
-        return contentType.getBytes(UTF_8).length == typeLength ? new Source(bytes.getLong(0), maxMessage, contentType, schema) : null;
+        return contentType.getBytes(UTF_8).length == typeLength
+                ? new Source(bytes.getLong(0), maxMessage, contentType, schema)
+                : null;
     }
 
     public DirectBuffer encode() {
         byte[] type = contentType.getBytes(UTF_8);
-        ByteBuffer bytes = ByteBuffer.allocate(FIXED_LENGTH + type.length + schema.length).order(LITTLE_ENDIAN);
-        return new UnsafeBuffer(bytes.putLong(id).putInt(maxMessage).putInt(type.length).put(type).put(schema));
+        ByteBuffer bytes =
+                ByteBuffer.allocate(FIXED_LENGTH + type.length + schema.length).order(LITTLE_ENDIAN);
+        return new UnsafeBuffer(bytes.putLong(id)
+                .putInt(maxMessage)
+                .putInt(type.length)
+                .put(type)
+                .put(schema));
     }
 
     /** Whether its messages mean the same as the other's. */

@@ -1,7 +1,5 @@
 package io.stampring.cli.internal.tail;
 
-import io.stampring.ring.PublisherInfo;
-
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
@@ -10,6 +8,7 @@ import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.ring.Delivery;
+import io.stampring.ring.PublisherInfo;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingInfo;
 import io.stampring.ring.Subscriber;

@@ -1,21 +1,22 @@
 package io.stampring.cli.internal.bridge;
 
-import java.util.ArrayList;
-import org.junit.jupiter.api.BeforeEach;
-import java.util.List;
-import java.nio.file.Path;
-import io.stampring.ring.Publisher;
-import java.util.Random;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import io.stampring.ring.RingConfig;
-import io.stampring.testing.Sandbox;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.stampring.cli.internal.tail.Source;
+import io.stampring.ring.Publisher;
+import io.stampring.ring.RingConfig;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
-import org.junit.jupiter.api.Test;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import io.stampring.testing.Sandbox;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
 import org.agrona.concurrent.UnsafeBuffer;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 class BridgeReceiverTest {
     private static final long RING = 77;
@@ -30,7 +31,9 @@ class BridgeReceiverTest {
 
     @BeforeEach
     void start() throws InterruptedException {
-        mirror = sandbox.own(new Mirror(path, source -> Publisher.open(path, RingConfig.defaults().slots(16).maxMessage(300))));
+        mirror = sandbox.own(new Mirror(
+                path,
+                source -> Publisher.open(path, RingConfig.defaults().slots(16).maxMessage(300))));
         receiver = new BridgeReceiver(mirror);
     }
 
@@ -69,7 +72,8 @@ class BridgeReceiverTest {
             envelope.length = random.nextInt(4) == 0 ? 4 + random.nextInt(196) : envelope.length;
             for (int flips = random.nextInt(4); flips > 0; flips--) {
                 int at = random.nextInt(40);
-                envelope.bytes.putByte(at >= 16 && at < 23 ? 23 : at, (byte) (random.nextBoolean() ? 0xFF : 0x80)); // no huge, valid sequence
+                envelope.bytes.putByte(at >= 16 && at < 23 ? 23 : at, (byte)
+                        (random.nextBoolean() ? 0xFF : 0x80)); // no huge, valid sequence
             }
             deliver(1);
         }
@@ -100,8 +104,13 @@ class BridgeReceiverTest {
 
     private List<String> contents() {
         List<String> seen = new ArrayList<>();
-        try (Subscriber subscriber = Subscriber.open(path, SubscriberOptions.lossy().from(0).onGap((first, count) -> seen.add("lost " + first + "+" + count)))) {
-            subscriber.poll((sequence, type, message) -> seen.add(sequence + " " + message.getStringWithoutLengthUtf8(0, message.capacity())), 100);
+        try (Subscriber subscriber = Subscriber.open(
+                path,
+                SubscriberOptions.lossy().from(0).onGap((first, count) -> seen.add("lost " + first + "+" + count)))) {
+            subscriber.poll(
+                    (sequence, type, message) ->
+                            seen.add(sequence + " " + message.getStringWithoutLengthUtf8(0, message.capacity())),
+                    100);
         }
         return seen;
     }

@@ -1,27 +1,27 @@
 package io.stampring.cli.internal.recording;
 
-import java.util.Arrays;
-import org.junit.jupiter.api.BeforeEach;
-import java.io.ByteArrayInputStream;
-import java.util.zip.CRC32C;
-import io.stampring.cli.internal.shell.Failure;
-import java.nio.file.Files;
-import java.util.HashSet;
-import java.io.IOException;
-import java.util.List;
-import java.lang.management.ManagementFactory;
-import io.stampring.testing.Payloads;
-import java.util.Random;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import io.stampring.testing.Sandbox;
-import java.util.Set;
-import io.stampring.cli.internal.tail.Source;
-import org.junit.jupiter.api.Test;
-import java.util.TreeSet;
-import org.agrona.concurrent.UnsafeBuffer;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.management.ThreadMXBean;
+import io.stampring.cli.internal.shell.Failure;
+import io.stampring.cli.internal.tail.Source;
+import io.stampring.testing.Payloads;
+import io.stampring.testing.Sandbox;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Files;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Random;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.zip.CRC32C;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 class RecordingReaderTest {
     private static final int MESSAGES = 12;
@@ -55,7 +55,8 @@ class RecordingReaderTest {
     void cutAtAnyByteItGivesEveryWholeRecordAndSaysWhereItEnds() {
         for (int length = 16; length < whole.length; length++) {
             int end = starts.floor(length);
-            assertThat(read(Arrays.copyOf(whole, length), true)).isEqualTo(new Reading(starts.headSet(end).size(), end, false, ""));
+            assertThat(read(Arrays.copyOf(whole, length), true))
+                    .isEqualTo(new Reading(starts.headSet(end).size(), end, false, ""));
         }
         assertThat(read(whole, true)).isEqualTo(new Reading(MESSAGES + 2, whole.length, true, ""));
     }
@@ -65,7 +66,9 @@ class RecordingReaderTest {
         for (int at = 0; at < whole.length; at++) {
             byte[] damaged = whole.clone();
             damaged[at] ^= (byte) (1 << at % 8);
-            String expected = at < 8 ? "not a recording" : at < 16 ? "format version" : "damaged at byte offset " + starts.floor(at) + " ";
+            String expected = at < 8
+                    ? "not a recording"
+                    : at < 16 ? "format version" : "damaged at byte offset " + starts.floor(at) + " ";
             assertThat(read(damaged, true).failure()).contains(expected);
         }
         assertThat(read(Arrays.copyOf(whole, whole.length + 1), true).failure()).contains("follows its end");
@@ -83,7 +86,9 @@ class RecordingReaderTest {
             UnsafeBuffer forged = new UnsafeBuffer(whole.clone());
             int at = records.get(random.nextInt(records.size()));
             int length = forged.getInt(at);
-            forged.putInt(at + 2 * random.nextInt(15 + Math.min(length, 16) / 2), random.nextBoolean() ? nasty[random.nextInt(nasty.length)] : random.nextInt(5));
+            forged.putInt(
+                    at + 2 * random.nextInt(15 + Math.min(length, 16) / 2),
+                    random.nextBoolean() ? nasty[random.nextInt(nasty.length)] : random.nextInt(5));
             forged.putInt(at + 24, RecordLayout.checksum(new CRC32C(), forged.byteArray(), at + 32, length));
             forged.putInt(at + 28, RecordLayout.checksum(new CRC32C(), forged.byteArray(), at, 28));
 
