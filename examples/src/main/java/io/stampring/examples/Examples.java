@@ -5,7 +5,10 @@ import io.stampring.examples.diamond.Diamond;
 import io.stampring.examples.hello.HelloPublisher;
 import io.stampring.examples.hello.HelloSubscriber;
 import io.stampring.examples.iex.IexPublisher;
+import io.stampring.examples.iex.IexStatePublisher;
+import io.stampring.examples.iex.IexStateSubscriber;
 import io.stampring.examples.iex.IexSubscriber;
+import io.stampring.examples.orders.Orders;
 import io.stampring.examples.quotes.QuotePublisher;
 import io.stampring.examples.quotes.QuoteSubscriber;
 import io.stampring.examples.sbe.SbeQuotes;
@@ -23,6 +26,10 @@ public final class Examples {
             new Example("quote-subscriber", "RING NAME lossless|slow", QuoteSubscriber::main),
             new Example("iex-publisher", "RING FILE [SUBSCRIBERS]", IexPublisher::main),
             new Example("iex-subscriber", "RING", IexSubscriber::main),
+            new Example("iex-state-publisher", "RING STATE FILE [SUBSCRIBERS]", IexStatePublisher::main),
+            new Example("iex-state-subscriber", "RING STATE [slow]", IexStateSubscriber::main),
+            new Example("order-server", "RING STREAM", Orders::serve),
+            new Example("order-client", "RING STREAM", Orders::trade),
             new Example("sbe-publisher", "RING", SbeQuotes::publish),
             new Example("sbe-subscriber", "RING", SbeQuotes::subscribe),
             new Example("diamond", "RING journal|risk|trading DIRECTORY", Diamond::main));

@@ -3,6 +3,7 @@ package io.stampring.ring;
 import io.stampring.StampringException;
 import io.stampring.internal.file.Backoff;
 import io.stampring.internal.file.FileCreator;
+import io.stampring.internal.file.MappedFile;
 import io.stampring.internal.file.Notifier;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.layout.SlotLayout;
@@ -52,7 +53,7 @@ public final class Publisher implements AutoCloseable {
         maxMessage = ring.geometry().maxMessage();
         Epochs epochs = new Epochs(ring);
         epochs.claim();
-        ring.mapping().preTouch();
+        ring.mapped().mapping().preTouch();
         writer = new RingWriter(ring);
         epochs.begin(writer.next());
         notifier = new Notifier(ring.doorbell());
@@ -75,12 +76,12 @@ public final class Publisher implements AutoCloseable {
         } else {
             config.create(path);
         }
-        RingFile ring = RingFile.open(path, RingFile.Access.PUBLISH);
+        RingFile ring = RingFile.open(path, MappedFile.Access.WRITE);
         try {
             config.check(ring);
             return new Publisher(ring);
         } catch (RuntimeException | Error e) {
-            ring.discard();
+            ring.mapped().discard();
             throw e;
         }
     }
@@ -224,7 +225,7 @@ public final class Publisher implements AutoCloseable {
      */
     public synchronized void lockInMemory() {
         checkOpen();
-        ring.mapping().lockInMemory();
+        ring.mapped().mapping().lockInMemory();
     }
 
     /**

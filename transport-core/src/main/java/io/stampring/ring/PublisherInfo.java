@@ -1,22 +1,11 @@
 package io.stampring.ring;
 
+import io.stampring.ProcessState;
 import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.internal.ring.Epochs;
 
 /** One of a ring's publishers, as it was at one moment. Immutable. */
 public final class PublisherInfo {
-    /** Judged by the publisher's lock, never by a clock or a process id. */
-    public enum State {
-        /** The ring has never had a publisher. */
-        NONE,
-        /** It holds the ring. A stopped or paused process is live. */
-        LIVE,
-        /** It closed the ring. */
-        CLOSED,
-        /** It ended without closing. */
-        DEAD
-    }
-
     private final Epochs.Epoch epoch;
 
     PublisherInfo(Epochs.Epoch epoch) {
@@ -29,12 +18,12 @@ public final class PublisherInfo {
     }
 
     /** Whether it is there, and if not, how it ended. */
-    public State state() {
+    public ProcessState state() {
         return switch (epoch.state()) {
-            case PublisherBlock.STATE_LIVE -> State.LIVE;
-            case PublisherBlock.STATE_CLOSED -> State.CLOSED;
-            case PublisherBlock.STATE_DEAD -> State.DEAD;
-            default -> State.NONE;
+            case PublisherBlock.STATE_LIVE -> ProcessState.LIVE;
+            case PublisherBlock.STATE_CLOSED -> ProcessState.CLOSED;
+            case PublisherBlock.STATE_DEAD -> ProcessState.DEAD;
+            default -> ProcessState.NONE;
         };
     }
 

@@ -3,8 +3,10 @@ package io.stampring.ring;
 import static io.stampring.StampringException.Reason.ALREADY_EXISTS;
 import static io.stampring.StampringException.Reason.IN_USE;
 
+import io.stampring.ProcessState;
 import io.stampring.StampringException;
 import io.stampring.internal.file.Backoff;
+import io.stampring.internal.file.MappedFile;
 import io.stampring.internal.file.SharedFile;
 import io.stampring.internal.ring.Registration;
 import io.stampring.internal.ring.RingFile;
@@ -38,16 +40,16 @@ public final class Ring {
 
     /** Looks at a ring. Needs only read permission, and changes nothing. */
     public static RingInfo inspect(Path path) {
-        RingFile ring = RingFile.open(path, RingFile.Access.READ);
+        RingFile ring = RingFile.open(path, MappedFile.Access.READ);
         try {
             return new RingInfo(ring);
         } finally {
-            ring.discard();
+            ring.mapped().discard();
         }
     }
 
     /**
-     * Deletes a ring, even a damaged one.
+     * Deletes a ring, even a damaged one. It deletes a stream or a state tree just as well.
      *
      * @throws StampringException if a publisher or a registered subscriber is attached, or the file is not Stampring's
      */
@@ -64,11 +66,11 @@ public final class Ring {
      */
     public static void forget(Path path, String name) {
         SubscriberOptions.checkName(name);
-        RingFile ring = RingFile.open(path, RingFile.Access.SUBSCRIBE);
+        RingFile ring = RingFile.open(path, MappedFile.Access.CONTROL);
         try {
             Registration.forget(ring, name);
         } finally {
-            ring.discard();
+            ring.mapped().discard();
         }
     }
 
@@ -76,7 +78,7 @@ public final class Ring {
         StringJoiner users = new StringJoiner(", ").setEmptyValue("another process");
         try {
             RingInfo info = inspect(path);
-            if (info.publisher().state() == PublisherInfo.State.LIVE) {
+            if (info.publisher().state() == ProcessState.LIVE) {
                 users.add("a publisher (process " + info.publisher().pid() + ")");
             }
             info.subscribers().stream()

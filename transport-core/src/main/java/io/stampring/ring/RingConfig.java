@@ -1,23 +1,16 @@
 package io.stampring.ring;
 
-import static io.stampring.StampringException.Reason.MISMATCH;
 import static io.stampring.internal.layout.RingGeometry.checkRange;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.stampring.StampringException;
+import io.stampring.internal.file.Conflicts;
 import io.stampring.internal.file.FileCreator;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.layout.RingHeader;
 import io.stampring.internal.layout.SlotLayout;
-import io.stampring.internal.os.FileErrors;
 import io.stampring.internal.ring.RingFile;
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFileAttributeView;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Objects;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +24,6 @@ public final class RingConfig {
     private static final int DEFAULT_SUBSCRIBERS = 64;
     private static final int SPILL_PER_SLOT = 128;
     private static final int SPILLED_LONGEST_MESSAGES = 4;
-    private static final int ALL_PERMISSIONS = 0b111_111_111;
 
     private final Settings settings;
 
@@ -98,10 +90,7 @@ public final class RingConfig {
 
     /** The file's permissions, such as octal {@code 0640}, whatever the umask. The owner must read and write. */
     public RingConfig mode(int mode) {
-        if ((mode & ~ALL_PERMISSIONS) != 0 || (mode & FileCreator.PRIVATE_MODE) != FileCreator.PRIVATE_MODE) {
-            throw new IllegalArgumentException("the mode must be from 0600 to 0777 and let the owner read and write,"
-                    + " not 0" + Integer.toOctalString(mode));
-        }
+        FileCreator.checkMode(mode);
         return with(s -> s.mode = mode);
     }
 
@@ -121,10 +110,8 @@ public final class RingConfig {
                 Objects.requireNonNullElse(settings.metadata.contentType(), "").getBytes(UTF_8);
         byte[] schema = Objects.requireNonNullElse(settings.metadata.schema(), new byte[0]);
         RingGeometry geometry = geometry(contentType.length + schema.length);
-        long now = System.currentTimeMillis();
-        long id =
-                ThreadLocalRandom.current().nextLong() ^ ProcessHandle.current().pid() << 32;
-        byte[] start = RingHeader.encode(geometry, contentType, schema, id, now);
+        byte[] start =
+                RingHeader.encode(geometry, contentType, schema, FileCreator.newId(), System.currentTimeMillis());
         int mode = Objects.requireNonNullElse(settings.mode, FileCreator.PRIVATE_MODE);
         return FileCreator.create(path, geometry.fileLength(), start, mode);
     }
@@ -132,22 +119,13 @@ public final class RingConfig {
     void check(RingFile ring) {
         Path path = ring.shared().path();
         RingGeometry actual = ring.geometry();
-        match(path, "slot count", settings.slots, actual.slots());
-        match(path, "slot size", settings.slotSize, actual.slotSize());
-        match(path, "longest message", settings.maxMessage, actual.maxMessage());
-        match(path, "spill size", settings.spillSize, actual.spillSize());
-        match(path, "number of subscribers", settings.maxSubscribers, actual.rows());
+        Conflicts.check(path, "slot count", settings.slots, actual.slots());
+        Conflicts.check(path, "slot size", settings.slotSize, actual.slotSize());
+        Conflicts.check(path, "longest message", settings.maxMessage, actual.maxMessage());
+        Conflicts.check(path, "spill size", settings.spillSize, actual.spillSize());
+        Conflicts.check(path, "number of subscribers", settings.maxSubscribers, actual.rows());
         settings.metadata.check(ring);
-        PosixFileAttributeView posix = Files.getFileAttributeView(path, PosixFileAttributeView.class);
-        if (settings.mode != null && posix != null) {
-            try {
-                String mode =
-                        PosixFilePermissions.toString(posix.readAttributes().permissions());
-                match(path, "mode", PosixFilePermissions.toString(FileCreator.permissions(settings.mode)), mode);
-            } catch (IOException e) {
-                throw FileErrors.of("examine", path, e);
-            }
-        }
+        Conflicts.checkMode(path, settings.mode);
     }
 
     private RingGeometry geometry(int metadataLength) {
@@ -162,15 +140,6 @@ public final class RingConfig {
                 settings.spillSize, maxMessage <= inline ? 0 : RingGeometry.align(roomy, RingGeometry.CACHE_LINE));
         int rows = Objects.requireNonNullElse(settings.maxSubscribers, DEFAULT_SUBSCRIBERS);
         return new RingGeometry(slots, slotSize, maxMessage, spillSize, rows, metadataLength);
-    }
-
-    private static <T> void match(Path path, String what, @Nullable T asked, T actual) {
-        if (asked != null && !asked.equals(actual)) {
-            throw new StampringException(
-                    MISMATCH,
-                    "the " + what + " of " + path + " is " + actual + ", not " + asked
-                            + "; leave that setting out, or remove the ring first");
-        }
     }
 
     private RingConfig with(Consumer<Settings> change) {

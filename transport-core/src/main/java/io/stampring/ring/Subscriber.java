@@ -3,6 +3,7 @@ package io.stampring.ring;
 import static io.stampring.StampringException.Reason.PERMISSION;
 
 import io.stampring.StampringException;
+import io.stampring.internal.file.MappedFile;
 import io.stampring.internal.layout.RowLayout;
 import io.stampring.internal.ring.Epochs;
 import io.stampring.internal.ring.Headway;
@@ -67,9 +68,9 @@ public final class Subscriber implements AutoCloseable {
         if (settings.creation != null) {
             settings.creation.check(ring);
         }
-        ring.mapping().preTouch();
+        ring.mapped().mapping().preTouch();
         upstreams = new Upstreams(ring, settings.upstreams);
-        registration = ring.isWritable()
+        registration = ring.mapped().isWritable()
                 ? Registration.join(ring, settings.delivery, settings.name, settings.start, upstreams)
                 : null;
         position = registration == null ? settings.start.applyAsLong(ring) : registration.start();
@@ -105,7 +106,7 @@ public final class Subscriber implements AutoCloseable {
         try {
             return new Subscriber(ring, options.settings);
         } catch (RuntimeException | Error e) {
-            ring.discard();
+            ring.mapped().discard();
             throw e;
         }
     }
@@ -254,7 +255,7 @@ public final class Subscriber implements AutoCloseable {
      */
     public synchronized void lockInMemory() {
         checkOpen();
-        ring.mapping().lockInMemory();
+        ring.mapped().mapping().lockInMemory();
     }
 
     /**
@@ -389,13 +390,13 @@ public final class Subscriber implements AutoCloseable {
     private static RingFile openFile(Path path, SubscriberOptions.Settings settings) {
         if (!settings.readOnly) {
             try {
-                return RingFile.open(path, RingFile.Access.SUBSCRIBE);
+                return RingFile.open(path, MappedFile.Access.CONTROL);
             } catch (StampringException e) {
                 if (e.reason() != PERMISSION || settings.delivery != RowLayout.DELIVERY_LOSSY) {
                     throw e;
                 }
             }
         }
-        return RingFile.open(path, RingFile.Access.READ);
+        return RingFile.open(path, MappedFile.Access.READ);
     }
 }

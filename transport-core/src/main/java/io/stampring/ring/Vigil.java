@@ -35,7 +35,7 @@ final class Vigil {
         this.ring = ring;
         this.reader = reader;
         epochs = new Epochs(ring);
-        sleeper = new Sleeper(ring.doorbell(), ring.isWritable());
+        sleeper = new Sleeper(ring.doorbell(), ring.mapped().isWritable());
         probedStatus = epochs.probedStatus();
         reportedStatus = probedStatus;
         lastProbe = System.nanoTime();
@@ -109,7 +109,7 @@ final class Vigil {
         }
         if (now - lastProbe >= probeIntervalNanos) {
             lastProbe = now;
-            ring.checkLength();
+            ring.mapped().checkLength();
             probedStatus = epochs.probedStatus();
         }
         return PublisherBlock.epoch(probedStatus) >= PublisherBlock.epoch(recorded) ? probedStatus : recorded;
@@ -121,7 +121,7 @@ final class Vigil {
             return false;
         }
         lastFileCheck = now;
-        ring.checkLength();
+        ring.mapped().checkLength();
         reader.checkNotStuck(position);
         return !unlinkReported && ring.shared().isUnlinked();
     }

@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.stampring.StampringException;
+import io.stampring.internal.file.MappedFile;
 import io.stampring.internal.layout.RowLayout;
 import io.stampring.internal.ring.RingFile;
 import io.stampring.ring.Publisher;
@@ -81,10 +82,10 @@ class LiveFileTest extends Scene {
         Rings.publish(publisher(), 40);
         byte[] before = Files.readAllBytes(ring);
         subscriber(SubscriberOptions.readOnly());
-        RingFile writable = RingFile.open(ring, RingFile.Access.PUBLISH);
-        writable.mapping().preTouch();
+        RingFile writable = RingFile.open(ring, MappedFile.Access.WRITE);
+        writable.mapped().mapping().preTouch();
         int row = (int) writable.geometry().rowOffset(0);
-        writable.discard();
+        writable.mapped().discard();
         assertThat(Files.readAllBytes(ring)).isEqualTo(before);
 
         subscriber(SubscriberOptions.lossless());

@@ -3,9 +3,9 @@ package io.stampring.failure;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.stampring.ProcessState;
 import io.stampring.StampringException;
 import io.stampring.ring.Publisher;
-import io.stampring.ring.PublisherInfo;
 import io.stampring.ring.Ring;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
@@ -42,7 +42,7 @@ class MixedPlatformsTest extends Scene {
         assertThat(portable.ask("lock")).startsWith("error SYSTEM the portable platform cannot");
         Subscriber subscriber = subscriber(SubscriberOptions.lossless());
         refusal(StampringException.Reason.IN_USE, this::publisher);
-        assertThat(subscriber.publisher().state()).isEqualTo(PublisherInfo.State.LIVE);
+        assertThat(subscriber.publisher().state()).isEqualTo(ProcessState.LIVE);
 
         portable.send("publish 200");
         awaitHeldBack();
@@ -52,7 +52,7 @@ class MixedPlatformsTest extends Scene {
         refusal(StampringException.Reason.IN_USE, () -> subscriber(SubscriberOptions.durable(Rings.NAME)));
         portable.process.kill();
         assertThat(subscriber.await(60, SECONDS)).isEqualTo(Wakeup.PUBLISHER_CHANGED);
-        assertThat(subscriber.publisher().state()).isEqualTo(PublisherInfo.State.DEAD);
+        assertThat(subscriber.publisher().state()).isEqualTo(ProcessState.DEAD);
         assertThat(publisher().nextSequence()).isEqualTo(200);
     }
 

@@ -3,9 +3,9 @@ package io.stampring.failure;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.stampring.ProcessState;
 import io.stampring.StampringException;
 import io.stampring.ring.Publisher;
-import io.stampring.ring.PublisherInfo.State;
 import io.stampring.ring.Ring;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberInfo;
@@ -22,22 +22,22 @@ class TakeoverTest extends Scene {
     void aSubscriberTellsLiveDeadRestartedAndClosedApart() throws InterruptedException {
         Ring.create(ring, Rings.SMALL);
         Subscriber subscriber = subscriber(SubscriberOptions.lossless());
-        assertThat(subscriber.publisher().state()).isEqualTo(State.NONE);
+        assertThat(subscriber.publisher().state()).isEqualTo(ProcessState.NONE);
 
         Remote first = remote().run("publisher");
-        assertChange(subscriber, 1, State.LIVE);
+        assertChange(subscriber, 1, ProcessState.LIVE);
         assertThat(subscriber.publisher().pid()).isEqualTo(first.process.pid());
         first.run("publish 5").process.kill();
         assertThat(subscriber.isFinished()).isFalse();
         Rings.read(subscriber, 5);
-        assertChange(subscriber, 1, State.DEAD);
+        assertChange(subscriber, 1, ProcessState.DEAD);
 
         Publisher second = publisher();
-        assertChange(subscriber, 2, State.LIVE);
+        assertChange(subscriber, 2, ProcessState.LIVE);
         assertThat(Rings.publish(second, 5)).isEqualTo(10);
         second.close();
         assertThat(Rings.read(subscriber, 10)).isEqualTo(10);
-        assertChange(subscriber, 2, State.CLOSED);
+        assertChange(subscriber, 2, ProcessState.CLOSED);
     }
 
     @Test
@@ -50,7 +50,7 @@ class TakeoverTest extends Scene {
         Rings.publish(publisher(), 4);
 
         assertThat(Rings.read(subscriber, 9)).isEqualTo(9);
-        assertChange(subscriber, 3, State.LIVE);
+        assertChange(subscriber, 3, ProcessState.LIVE);
         assertThat(Stream.of(1, 2, 3)
                         .map(epoch -> subscriber.publisher(epoch).orElseThrow())
                         .map(p -> p.state() + " " + p.firstSequence() + ".." + p.endSequence()))
@@ -65,7 +65,7 @@ class TakeoverTest extends Scene {
 
         assertThat(refusal(StampringException.Reason.IN_USE, this::publisher))
                 .contains("process " + first.process.pid());
-        assertThat(subscriber.publisher().state()).isEqualTo(State.LIVE);
+        assertThat(subscriber.publisher().state()).isEqualTo(ProcessState.LIVE);
         first.process.resume();
         first.run("publish 3");
         assertThat(Rings.read(subscriber, 6)).isEqualTo(6);
@@ -92,10 +92,11 @@ class TakeoverTest extends Scene {
         assertThat(onlySubscriber().state()).isEqualTo(SubscriberInfo.State.DEAD);
     }
 
-    private static void assertChange(Subscriber subscriber, long epoch, State state) throws InterruptedException {
+    private static void assertChange(Subscriber subscriber, long epoch, ProcessState state)
+            throws InterruptedException {
         assertThat(subscriber.await(60, SECONDS)).isEqualTo(Wakeup.PUBLISHER_CHANGED);
         assertThat(subscriber.publisher().epoch()).isEqualTo(epoch);
         assertThat(subscriber.publisher().state()).isEqualTo(state);
-        assertThat(subscriber.isFinished()).isEqualTo(state != State.LIVE);
+        assertThat(subscriber.isFinished()).isEqualTo(state != ProcessState.LIVE);
     }
 }

@@ -15,6 +15,7 @@ import static io.stampring.ring.RecoveryScripts.afterGap;
 import static io.stampring.ring.SequenceAudit.require;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.stampring.ProcessState;
 import io.stampring.testing.Payloads;
 import io.stampring.testing.Sandbox;
 import io.stampring.testing.Snapshots;
@@ -77,7 +78,7 @@ class RecoveryTest {
                 reader.drain();
                 assertThat(reader.next).isIn(snapshot.note(DONE), snapshot.note(GOAL));
                 assertThat(reader.subscriber.isFinished())
-                        .isEqualTo(reader.subscriber.publisher().state() == PublisherInfo.State.CLOSED);
+                        .isEqualTo(reader.subscriber.publisher().state() == ProcessState.CLOSED);
             }
         });
 
@@ -146,7 +147,7 @@ class RecoveryTest {
 
     private static void succeedAmongReaders(Path ring, Snapshot snapshot, long first, Sandbox scope) throws Exception {
         RingInfo wreck = Ring.inspect(ring);
-        assertThat(wreck.publisher().state()).isNotEqualTo(PublisherInfo.State.LIVE);
+        assertThat(wreck.publisher().state()).isNotEqualTo(ProcessState.LIVE);
         assertThat(wreck.subscribers()).noneMatch(row -> row.state() == SubscriberInfo.State.LIVE);
         List<SequenceAudit> readers = attach(ring, snapshot, wreck, first, scope);
         for (SequenceAudit reader : readers) {

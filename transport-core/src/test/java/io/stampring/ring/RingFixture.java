@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.stampring.StampringException;
 import io.stampring.StampringException.Reason;
+import io.stampring.internal.file.MappedFile;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.ring.RingFile;
 import io.stampring.testing.Payloads;
@@ -65,8 +66,8 @@ abstract class RingFixture {
     }
 
     RingGeometry geometry() {
-        RingFile ring = RingFile.open(path, RingFile.Access.READ);
-        ring.discard();
+        RingFile ring = RingFile.open(path, MappedFile.Access.READ);
+        ring.mapped().discard();
         return ring.geometry();
     }
 

@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.stampring.ProcessState;
 import io.stampring.testing.Payloads;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -30,7 +31,7 @@ class RingTest extends RingFixture {
                 .containsExactly(65_536, 64, 1 << 20, 64);
         assertThat(info.fileSize()).isEqualTo(Files.size(path));
         assertThat(info.published()).isZero();
-        assertThat(info.publisher().state()).isEqualTo(PublisherInfo.State.NONE);
+        assertThat(info.publisher().state()).isEqualTo(ProcessState.NONE);
         assertThat(sandbox.directory().toFile().list()).containsExactly("test.ring");
     }
 
@@ -72,7 +73,7 @@ class RingTest extends RingFixture {
         screen.poll(3);
         RingInfo info = Ring.inspect(path);
         assertThat(List.of(info.oldest(), info.published())).containsExactly(3L, 11L);
-        assertThat(info.publisher().state()).isEqualTo(PublisherInfo.State.LIVE);
+        assertThat(info.publisher().state()).isEqualTo(ProcessState.LIVE);
         assertThat(info.subscribers())
                 .extracting(
                         SubscriberInfo::name,

@@ -62,6 +62,14 @@ public final class WatchedMemory {
         return UnsafeApi.getInt(array, readable(array, offset, Integer.BYTES));
     }
 
+    public static int getInt(long address) {
+        return getIntOpaque(null, address);
+    }
+
+    public static void putInt(long address, int value) {
+        putIntRelease(null, address, value);
+    }
+
     public static int getIntAcquire(Object array, long offset) {
         return getIntOpaque(array, offset);
     }

@@ -58,6 +58,7 @@ public final class Benchmarks implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException, RunnerException {
         List<Trial> trials = new ArrayList<>(RingTrials.all());
+        trials.addAll(OtherTrials.all());
         if (list || !chosen.isEmpty()) {
             trials.addAll(RingTrials.aeronSearch());
         }

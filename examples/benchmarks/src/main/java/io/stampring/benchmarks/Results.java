@@ -2,6 +2,7 @@ package io.stampring.benchmarks;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -21,7 +22,12 @@ final class Results {
     }
 
     void add(String contender, Map<String, Double> figures) {
-        Objects.requireNonNull(rounds.get(contender)).add(figures);
+        Map<String, Double> all = new HashMap<>(figures);
+        if (figures.containsKey("rate")) { // of operations, which in a bulk trial are bytes
+            all.put("bytes", figures.get("rate"));
+            all.put("nanos", 1e9 / figures.get("rate"));
+        }
+        Objects.requireNonNull(rounds.get(contender)).add(all);
     }
 
     List<String> contenders() {
@@ -104,6 +110,7 @@ final class Results {
             case "allocated" -> "bytes allocated each";
             case "heap" -> "heap, MB";
             case "millis" -> "ms";
+            case "nanos" -> "ns each";
             default -> figure + ", ns";
         };
     }

@@ -2,10 +2,10 @@ package io.stampring.examples.iex;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.stampring.ProcessState;
 import io.stampring.examples.Arguments;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.MessagesLostException;
-import io.stampring.ring.PublisherInfo;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
 import java.io.IOException;
@@ -24,7 +24,7 @@ public final class IexSubscriber {
                 subscriber.await(1, SECONDS);
                 subscriber.poll(handler, 256);
             }
-            if (subscriber.publisher().state() == PublisherInfo.State.DEAD) {
+            if (subscriber.publisher().state() == ProcessState.DEAD) {
                 throw new IOException("the publisher died after " + subscriber.received()
                         + " messages, so the books are incomplete; publish the feed again on a new ring");
             }

@@ -2,6 +2,7 @@ package io.stampring.examples.iex;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 
+import io.stampring.state.StateView;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
@@ -43,6 +44,16 @@ public final class Market {
             book.setLevel(kind == BID, message.getLong(PRICE_OFFSET, LITTLE_ENDIAN), size);
         }
         return book;
+    }
+
+    /** Replaces every book with those that {@link Book#save} has put in a tree. */
+    public void load(StateView tree) {
+        books.clear();
+        tree.list("iex", symbol -> {
+            Book book = newBook(symbol.toString().replace(' ', '/'));
+            book.load(tree);
+            books.put(book.symbol(), book);
+        });
     }
 
     /** A header, then a line per symbol in alphabetical order. An empty side has no best price. */

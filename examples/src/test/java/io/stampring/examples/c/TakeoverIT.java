@@ -3,10 +3,10 @@ package io.stampring.examples.c;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.stampring.ProcessState;
 import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.ring.Claim;
 import io.stampring.ring.Publisher;
-import io.stampring.ring.PublisherInfo;
 import io.stampring.ring.Ring;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
@@ -32,7 +32,7 @@ class TakeoverIT extends PeerFixture {
         assertThatThrownBy(this::publisher).hasMessageContaining("already has a publisher: process " + c.pid());
 
         c.kill();
-        assertThat(subscriber.publisher().state()).isEqualTo(PublisherInfo.State.DEAD);
+        assertThat(subscriber.publisher().state()).isEqualTo(ProcessState.DEAD);
         publish(publisher(), 3).close();
 
         assertThat(readToTheEnd(subscriber).received()).isEqualTo(8);
@@ -52,7 +52,7 @@ class TakeoverIT extends PeerFixture {
 
         assertThat(readToTheEnd(subscriber).received()).isEqualTo(8);
         assertThat(gaps).isEmpty();
-        assertThat(subscriber.publisher(1).orElseThrow().state()).isEqualTo(PublisherInfo.State.DEAD);
+        assertThat(subscriber.publisher(1).orElseThrow().state()).isEqualTo(ProcessState.DEAD);
         assertThat(subscriber.publisher().pid()).isEqualTo(c.pid());
         assertThat(subscriber.publisher().firstSequence()).isEqualTo(5);
     }

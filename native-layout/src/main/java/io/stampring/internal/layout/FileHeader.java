@@ -20,6 +20,8 @@ public record FileHeader(int kind, long fileLength, long id, long createdMillis)
     public static final long MAGIC = 0x474E52504D415453L;
     public static final int VERSION = 1;
     public static final int KIND_RING = 1;
+    public static final int KIND_STREAM = 2;
+    public static final int KIND_STATE = 3;
 
     public static final int MAGIC_OFFSET = 0;
     public static final int VERSION_OFFSET = 8;
@@ -46,6 +48,15 @@ public record FileHeader(int kind, long fileLength, long id, long createdMillis)
     /** Whether a file that starts with these bytes is ours, in whatever condition. */
     public static boolean hasMagic(byte[] bytes) {
         return bytes.length >= Long.BYTES && view(bytes).getLong(MAGIC_OFFSET) == MAGIC;
+    }
+
+    /** The same, for a file that must be of one kind. */
+    public static FileHeader decode(byte[] bytes, long actualLength, int kind) throws LayoutException {
+        FileHeader header = decode(bytes, actualLength);
+        if (header.kind != kind) {
+            throw new LayoutException("is " + describe(header.kind) + ", not " + describe(kind) + "; check the path");
+        }
+        return header;
     }
 
     /** Validates the first {@link #LENGTH} bytes of a file, or all of a shorter one. */
@@ -87,8 +98,17 @@ public record FileHeader(int kind, long fileLength, long id, long createdMillis)
                 "is truncated (" + actualLength + " bytes of " + neededLength + "); remove it and create it again");
     }
 
-    static ByteBuffer view(byte[] bytes) {
+    public static ByteBuffer view(byte[] bytes) {
         return ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
+    }
+
+    private static String describe(int kind) {
+        return switch (kind) {
+            case KIND_RING -> "a ring";
+            case KIND_STREAM -> "a stream";
+            case KIND_STATE -> "a state tree";
+            default -> "a Stampring file of kind " + kind;
+        };
     }
 
     private static int checksum(byte[] bytes) {

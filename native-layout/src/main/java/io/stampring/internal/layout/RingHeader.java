@@ -67,10 +67,7 @@ public final class RingHeader {
     /** Reads and validates the constant part of a ring. */
     public static RingHeader decode(Source source, long actualLength) throws LayoutException {
         byte[] bytes = source.read(FileHeader.LENGTH);
-        FileHeader file = FileHeader.decode(bytes, actualLength);
-        if (file.kind() != FileHeader.KIND_RING) {
-            throw new LayoutException("is a Stampring file of kind " + file.kind() + ", not a ring; check the path");
-        }
+        FileHeader file = FileHeader.decode(bytes, actualLength, FileHeader.KIND_RING);
         ByteBuffer view = FileHeader.view(bytes);
         RingGeometry geometry = geometry(view);
         if (geometry.fileLength() != file.fileLength()) {

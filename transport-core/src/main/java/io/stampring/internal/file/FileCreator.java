@@ -29,6 +29,7 @@ import java.util.concurrent.ThreadLocalRandom;
 public final class FileCreator {
     public static final int PRIVATE_MODE = 0b110_000_000;
 
+    private static final int ALL_PERMISSIONS = 0b111_111_111;
     private static final String PREFIX = ".stampring-";
     private static final String SUFFIX = ".tmp";
     private static final int RANDOM_DIGITS = 16;
@@ -61,6 +62,20 @@ public final class FileCreator {
             }
         }
         return outcome == Outcome.CREATED;
+    }
+
+    /** A random id for a new file. */
+    public static long newId() {
+        return ThreadLocalRandom.current().nextLong() ^ ProcessHandle.current().pid() << 32;
+    }
+
+    public static int checkMode(int mode) {
+        if ((mode & ~ALL_PERMISSIONS) != 0 || (mode & PRIVATE_MODE) != PRIVATE_MODE) {
+            throw new IllegalArgumentException(
+                    "the mode must be from 0600 to 0777 and let the owner read and write, not 0"
+                            + Integer.toOctalString(mode));
+        }
+        return mode;
     }
 
     /** Deletes what killed creators left in the directory of this path, as far as we are allowed to. */

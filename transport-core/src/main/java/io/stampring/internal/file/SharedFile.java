@@ -51,10 +51,7 @@ public final class SharedFile implements AutoCloseable {
             if (!shared.file.tryLock(Locks.CLAIM_BASE, Locks.MAX_ROLES)) {
                 return false;
             }
-            shared.checkLinked();
-            Files.delete(path);
-        } catch (IOException e) {
-            throw FileErrors.of("remove", path, e);
+            shared.unlink();
         }
         FileCreator.sweep(path);
         return true;
@@ -81,6 +78,16 @@ public final class SharedFile implements AutoCloseable {
     public void checkLinked() {
         if (isUnlinked()) {
             throw new StampringException(NOT_FOUND, path + " was removed while it was being opened; try again");
+        }
+    }
+
+    /** Takes the name away, for one whose locks keep others from doing the same. */
+    public void unlink() {
+        checkLinked();
+        try {
+            Files.delete(path);
+        } catch (IOException e) {
+            throw FileErrors.of("remove", path, e);
         }
     }
 
@@ -111,10 +118,6 @@ public final class SharedFile implements AutoCloseable {
 
     public StampringException refuse(LayoutException e) {
         return new StampringException(BAD_FILE, path + " " + e.getMessage(), e);
-    }
-
-    public StampringException damaged(String detail) {
-        return refuse(LayoutException.damaged(detail));
     }
 
     @Override

@@ -27,6 +27,10 @@ public final class Memory {
         return UnsafeApi.getLongAcquire(null, address);
     }
 
+    public static int getInt(long address) {
+        return UnsafeApi.getInt(address);
+    }
+
     public static int getIntOpaque(long address) {
         return UnsafeApi.getIntOpaque(null, address);
     }
@@ -41,6 +45,10 @@ public final class Memory {
 
     public static void putLong(long address, long value) {
         UnsafeApi.putLong(address, value);
+    }
+
+    public static void putInt(long address, int value) {
+        UnsafeApi.putInt(address, value);
     }
 
     public static void putLongRelease(long address, long value) {
@@ -109,13 +117,18 @@ public final class Memory {
         }
     }
 
+    /** The other way: {@code target} is an offset into the array, or an address if that is null. */
+    public static void copyOut(long source, byte @Nullable [] array, long target, int length) {
+        UnsafeApi.copyMemory(null, source, array, target, length);
+    }
+
     private static void copyWord(byte @Nullable [] array, long source, long target) {
         putLong(target, UnsafeApi.getLong(array, source));
     }
 
     public static byte[] getBytes(long address, int length) {
         byte[] bytes = new byte[length];
-        UnsafeApi.copyMemory(null, address, bytes, BYTE_ARRAY_BASE, length);
+        copyOut(address, bytes, BYTE_ARRAY_BASE, length);
         return bytes;
     }
 }

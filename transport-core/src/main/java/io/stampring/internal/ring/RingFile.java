@@ -1,73 +1,52 @@
 package io.stampring.internal.ring;
 
 import io.stampring.StampringException;
+import io.stampring.internal.file.MappedFile;
 import io.stampring.internal.file.SharedFile;
-import io.stampring.internal.layout.FileHeader;
-import io.stampring.internal.layout.LayoutException;
 import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.layout.RingHeader;
 import io.stampring.internal.layout.Stamps;
-import io.stampring.internal.os.Mapping;
 import io.stampring.internal.os.Memory;
 import java.nio.file.Path;
 import java.util.function.Consumer;
 
 /** A validated, mapped ring: turns sequences and rows into addresses, and answers what the ring holds. Thread-safe. */
 public final class RingFile {
-    /** What an opener may write. */
-    public enum Access {
-        READ,
-        /** Its row and the doorbell, but no message. */
-        SUBSCRIBE,
-        PUBLISH
-    }
-
-    private final SharedFile shared;
+    private final MappedFile mapped;
     private final RingHeader header;
-    private final Access access;
-    private final Mapping mapping;
     private final long base;
     private final long publisherBlock;
     private final long slots;
     private final long mask;
     private final long slotSize;
 
-    private RingFile(SharedFile shared, RingHeader header, Access access) {
-        this.shared = shared;
+    private RingFile(MappedFile mapped, RingHeader header) {
+        this.mapped = mapped;
         this.header = header;
-        this.access = access;
         RingGeometry geometry = header.geometry();
-        long writable =
-                switch (access) {
-                    case READ -> 0;
-                    case SUBSCRIBE -> geometry.slotsOffset();
-                    case PUBLISH -> geometry.fileLength();
-                };
-        mapping = shared.file().map(geometry.fileLength(), writable);
-        base = mapping.address();
+        base = mapped.address(0);
         publisherBlock = base + geometry.publisherBlockOffset();
         slots = base + geometry.slotsOffset();
         mask = geometry.slots() - 1L;
         slotSize = geometry.slotSize();
     }
 
-    public static RingFile open(Path path, Access access) {
-        SharedFile shared = SharedFile.open(path, access != Access.READ);
-        try {
-            return new RingFile(
-                    shared, RingHeader.decode(shared.file()::read, shared.file().size()), access);
-        } catch (LayoutException e) {
-            shared.close();
-            throw shared.refuse(e);
-        } catch (RuntimeException e) {
-            shared.close();
-            throw e;
-        }
+    public static RingFile open(Path path, MappedFile.Access access) {
+        return MappedFile.open(path, access, shared -> {
+            RingHeader header =
+                    RingHeader.decode(shared.file()::read, shared.file().size());
+            RingGeometry geometry = header.geometry();
+            return new RingFile(new MappedFile(shared, geometry.fileLength(), geometry.slotsOffset(), access), header);
+        });
+    }
+
+    public MappedFile mapped() {
+        return mapped;
     }
 
     public SharedFile shared() {
-        return shared;
+        return mapped.shared();
     }
 
     public RingHeader header() {
@@ -76,14 +55,6 @@ public final class RingFile {
 
     public RingGeometry geometry() {
         return header.geometry();
-    }
-
-    public Mapping mapping() {
-        return mapping;
-    }
-
-    public boolean isWritable() {
-        return access != Access.READ;
     }
 
     public long doorbell() {
@@ -109,37 +80,9 @@ public final class RingFile {
         return Memory.getLongAcquire(publisherWord(PublisherBlock.WANTED_OFFSET));
     }
 
-    /** Throws if the file has been cut short under us. Makes a system call. */
-    public void checkLength() {
-        long size = shared.file().size();
-        if (size < geometry().fileLength()) {
-            throw shared.refuse(FileHeader.truncated(size, geometry().fileLength()));
-        }
-    }
-
-    /** Closes a ring that only the calling thread has seen. */
-    public void discard() {
-        mapping.unmap();
-        shared.close();
-    }
-
-    /**
-     * Closes a ring that another thread may be in the middle of using. To the file that thread is killed: its pages are
-     * taken away, starting with those it writes last, so that no cursor or stamp vouches for bytes that went nowhere.
-     * Then {@code lastWords} runs on a mapping of its own, and only then are the locks released.
-     */
+    /** See {@link MappedFile#close}: slots go before the spill bytes that they point to. */
     public void close(Consumer<RingFile> lastWords) {
-        RingGeometry geometry = geometry();
-        try (shared) {
-            mapping.revoke(0, geometry.slotsOffset());
-            mapping.revoke(geometry.slotsOffset(), geometry.spillOffset() - geometry.slotsOffset());
-            mapping.revoke(geometry.spillOffset(), geometry.spillSize());
-            if (isWritable() && shared.file().size() >= geometry.fileLength()) {
-                RingFile fresh = new RingFile(shared, header, Access.SUBSCRIBE);
-                lastWords.accept(fresh);
-                fresh.mapping.unmap();
-            }
-        }
+        mapped.close(geometry().spillOffset(), fresh -> lastWords.accept(new RingFile(fresh, header)));
     }
 
     long slot(long sequence) {
@@ -191,7 +134,6 @@ public final class RingFile {
     }
 
     StampringException damaged(String detail) {
-        checkLength(); // reads past the end of a truncated file return garbage, and that is the better explanation
-        return shared.damaged(detail);
+        return mapped.damaged(detail);
     }
 }

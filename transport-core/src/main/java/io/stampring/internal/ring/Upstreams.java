@@ -171,7 +171,11 @@ public final class Upstreams {
                             + "' to follow; " + (found.isEmpty() ? "start that one first" : "give each its own name"));
         }
         int row = found.get(0).index();
-        return new Upstream(name, row, found.get(0).word(), new Sleeper(table.doorbell(row), ring.isWritable()));
+        return new Upstream(
+                name,
+                row,
+                found.get(0).word(),
+                new Sleeper(table.doorbell(row), ring.mapped().isWritable()));
     }
 
     private StampringException ended(Upstream upstream, long sequence) {

@@ -33,6 +33,17 @@ public final class Latency implements Transport.Handler {
         });
     }
 
+    /** Times each run of some other work. */
+    public static void timeEach(Meter.Work work) throws Exception {
+        Latency self = new Latency();
+        self.measure(() -> {
+            long start = System.nanoTime();
+            work.run();
+            self.histogram.recordValue(System.nanoTime() - start);
+            return 1;
+        });
+    }
+
     static Meter.Work pong(Transport transport) throws Exception {
         Latency self = new Latency();
         Transport.Receiver receiver =

@@ -5,12 +5,12 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.aeron.ExclusivePublication;
 import io.aeron.Publication;
+import io.stampring.ProcessState;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.tail.Sink;
 import io.stampring.cli.internal.tail.Source;
-import io.stampring.ring.PublisherInfo;
 import java.util.concurrent.locks.LockSupport;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.BackoffIdleStrategy;
@@ -83,7 +83,7 @@ public final class BridgeSender implements Sink, AutoCloseable {
     }
 
     @Override
-    public void onQuiet(long position, PublisherInfo.State state) {
+    public void onQuiet(long position, ProcessState state) {
         flush();
         next = position;
         publisherState = switch (state) {

@@ -24,7 +24,7 @@ final class InfoCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        print(Names.ringOrRecording(name), json);
+        print(Names.anyKind(name), json);
         return Exit.DONE;
     }
 

@@ -7,6 +7,7 @@ import io.stampring.cli.internal.shell.Stdout;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Units;
 import io.stampring.ring.Topics;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -14,15 +15,15 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 @Command(
-        description = "List the topics.",
+        description = "List the topics, and the streams and state trees beside them.",
         footer = {"", "Examples:", "  stampring ls", "  STAMPRING_DIR=/dev/shm/desk stampring ls --json"})
 final class ListCommand implements Callable<Integer> {
     @Option(names = "--json", description = "Print what `info --json` does, for each.")
     boolean json;
 
     @Override
-    public Integer call() {
-        List<Path> paths = Names.allRings();
+    public Integer call() throws IOException {
+        List<Path> paths = Names.allFiles();
         if (json) {
             return Names.forEach(paths, path -> InfoCommand.print(path, true));
         }
@@ -33,7 +34,7 @@ final class ListCommand implements Callable<Integer> {
         Table table = new Table("llrl").row("NAME", "KIND", "SIZE", "STATE");
         int code = Names.forEach(paths, path -> {
             Description file = Description.of(path);
-            String name = String.valueOf(path.getFileName()).replaceFirst("\\.[a-z]+$", "");
+            String name = String.valueOf(path.getFileName()).replaceFirst("\\.ring$", "");
             table.row(name, file.kind(), Units.size(file.fileSize()), file.summary());
         });
         new Stdout().print(table.render(""));

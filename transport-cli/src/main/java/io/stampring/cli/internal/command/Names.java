@@ -5,10 +5,12 @@ import io.stampring.cli.internal.recording.FileKind;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.ring.Topics;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /** Turns the names on a command line into paths. */
 final class Names {
@@ -20,10 +22,27 @@ final class Names {
         return name.contains("/") ? absolute(name) : Topics.standard().path(name);
     }
 
-    /** The same, but where there is no such topic, a recording of that name in the working directory will do. */
-    static Path ringOrRecording(String name) {
+    /** The same, but where there is no such topic, one of our files beside the topics or in the working directory. */
+    static Path anyKind(String name) {
         Path ring = ring(name);
-        return Files.notExists(ring) && FileKind.of(Path.of(name)) == FileKind.RECORDING ? absolute(name) : ring;
+        if (name.contains("/") || Files.exists(ring)) {
+            return ring;
+        }
+        return Stream.of(ring.resolveSibling(name), absolute(name))
+                .filter(path -> FileKind.of(path) != FileKind.UNKNOWN)
+                .findFirst()
+                .orElse(ring);
+    }
+
+    /** The topics, and then the streams and state trees beside them. */
+    static List<Path> allFiles() throws IOException {
+        try (Stream<Path> files = Files.list(Topics.standard().directory())) {
+            Stream<Path> others = files.filter(
+                            path -> !String.valueOf(path.getFileName()).startsWith(".")
+                                    && FileKind.of(path).isShared())
+                    .sorted();
+            return Stream.concat(allRings().stream(), others).distinct().toList();
+        }
     }
 
     static List<Path> allRings() {
@@ -48,7 +67,7 @@ final class Names {
         return code;
     }
 
-    private static Path absolute(String name) {
+    static Path absolute(String name) {
         return Path.of(name.startsWith("./") ? name.replaceFirst("^\\./+", "") : name)
                 .toAbsolutePath();
     }

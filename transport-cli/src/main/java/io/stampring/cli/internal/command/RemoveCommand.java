@@ -8,7 +8,8 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
 @Command(
-        description = "Delete rings. Refuses one that is in use, and any file that is not ours.",
+        description =
+                "Delete rings, streams and state trees. Refuses one that is in use, and any file that is not ours.",
         footer = {"", "Example:", "  stampring rm quotes trades"})
 final class RemoveCommand implements Callable<Integer> {
     @Parameters(paramLabel = "RING", arity = "1..*", description = Names.RING)
@@ -16,6 +17,6 @@ final class RemoveCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        return Names.forEach(names.stream().map(Names::ring).toList(), Ring::remove);
+        return Names.forEach(names.stream().map(Names::anyKind).toList(), Ring::remove);
     }
 }

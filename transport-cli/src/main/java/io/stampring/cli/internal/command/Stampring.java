@@ -46,6 +46,8 @@ public final class Stampring {
         COMMANDS.put("record", RecordCommand::new);
         COMMANDS.put("replay", ReplayCommand::new);
         COMMANDS.put("bridge", BridgeCommand::new);
+        COMMANDS.put("pipe", PipeCommand::new);
+        COMMANDS.put("state", StateCommand::new);
         COMMANDS.put("bench", BenchCommand::new);
         COMMANDS.put("completion", CompletionCommand::new);
     }

@@ -1,12 +1,9 @@
 package io.stampring.cli.internal.recording;
 
-import static java.nio.ByteOrder.LITTLE_ENDIAN;
-
 import io.stampring.internal.layout.FileHeader;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -14,6 +11,8 @@ import java.util.Arrays;
 /** What a file's first bytes say that it is. Whoever opens it finds out whether it is sound. */
 public enum FileKind {
     RING,
+    STREAM,
+    STATE,
     RECORDING,
     /** Foreign, missing or unreadable. */
     UNKNOWN;
@@ -25,9 +24,13 @@ public enum FileKind {
         try (InputStream input = new FileInputStream(path.toFile())) {
             byte[] start = Arrays.copyOf(input.readNBytes(FileHeader.LENGTH), FileHeader.LENGTH);
             if (FileHeader.hasMagic(start)) {
-                return RING;
+                return switch (FileHeader.view(start).getInt(FileHeader.KIND_OFFSET)) {
+                    case FileHeader.KIND_STREAM -> STREAM;
+                    case FileHeader.KIND_STATE -> STATE;
+                    default -> RING;
+                };
             }
-            return ByteBuffer.wrap(start).order(LITTLE_ENDIAN).getLong() == RecordLayout.MAGIC ? RECORDING : UNKNOWN;
+            return FileHeader.view(start).getLong() == RecordLayout.MAGIC ? RECORDING : UNKNOWN;
         } catch (IOException e) {
             return UNKNOWN;
         }

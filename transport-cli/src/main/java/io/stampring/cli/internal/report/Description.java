@@ -4,6 +4,8 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import io.stampring.cli.internal.recording.FileKind;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.ring.Ring;
+import io.stampring.state.StateReader;
+import io.stampring.stream.StreamChannel;
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -12,6 +14,8 @@ public interface Description {
     static Description of(Path path) {
         return switch (FileKind.of(path)) {
             case RECORDING -> RecordingDescription.of(path);
+            case STREAM -> new StreamDescription(StreamChannel.inspect(path));
+            case STATE -> new StateDescription(StateReader.inspect(path));
             case RING, UNKNOWN -> new RingDescription(Ring.inspect(path));
         };
     }

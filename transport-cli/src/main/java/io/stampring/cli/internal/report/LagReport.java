@@ -1,6 +1,7 @@
 package io.stampring.cli.internal.report;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import io.stampring.ProcessState;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Terminal;
 import io.stampring.cli.internal.shell.Units;
@@ -41,9 +42,8 @@ public final class LagReport {
         json.writeStringField("ring", ring.path().toString());
         json.writeNumberField("slots", ring.slots());
         json.writeNumberField("published", ring.published());
-        json.writeObjectFieldStart("publisher");
-        json.writeStringField("state", Table.word(ring.publisher().state()));
-        json.writeNumberField("pid", ring.publisher().pid());
+        startProcess(
+                json, "publisher", ring.publisher().state(), ring.publisher().pid());
         json.writeNumberField("epoch", ring.publisher().epoch());
         json.writeEndObject();
         json.writeArrayFieldStart("subscribers");
@@ -79,6 +79,17 @@ public final class LagReport {
                 .filter(SubscriberInfo::isHoldingBack)
                 .map(s -> s.name().isEmpty() ? "process " + s.pid() : s.name())
                 .collect(Collectors.joining(", "));
+    }
+
+    /** Leaves the object open. */
+    static void startProcess(JsonGenerator json, String role, ProcessState state, long pid) throws IOException {
+        json.writeObjectFieldStart(role);
+        json.writeStringField("state", Table.word(state));
+        json.writeNumberField("pid", pid);
+    }
+
+    static String describe(ProcessState state, long pid) {
+        return Table.word(state) + (state == ProcessState.NONE ? "" : " (pid " + pid + ")");
     }
 
     static String describe(PublisherInfo publisher) {

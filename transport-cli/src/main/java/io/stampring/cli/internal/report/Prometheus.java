@@ -1,8 +1,8 @@
 package io.stampring.cli.internal.report;
 
+import io.stampring.ProcessState;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Terminal;
-import io.stampring.ring.PublisherInfo;
 import io.stampring.ring.RingInfo;
 import io.stampring.ring.SubscriberInfo;
 import java.util.List;
@@ -28,7 +28,7 @@ public final class Prometheus {
                 ring -> ring.publisher().epoch());
         page.begin("publisher_state", "1 for the state that the publisher is in.");
         for (RingInfo ring : rings) {
-            for (PublisherInfo.State state : PublisherInfo.State.values()) {
+            for (ProcessState state : ProcessState.values()) {
                 page.sample(
                         ring,
                         label("state", Table.word(state)),

@@ -87,6 +87,12 @@ public final class Stdout extends OutputStream {
         }
     }
 
+    @Override
+    public void close() throws IOException {
+        flush();
+        stream.close();
+    }
+
     /** Throws {@link Closed} if nobody reads any more: for a command that has nothing to write just now. */
     public void checkReader() {
         if (Platform.current().isStdoutAbandoned()) {

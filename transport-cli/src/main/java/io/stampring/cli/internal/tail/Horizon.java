@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.tail;
 
+import io.stampring.ProcessState;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.ring.PublisherInfo;
 import io.stampring.ring.RingInfo;
@@ -17,7 +18,7 @@ final class Horizon {
     private long epoch;
     private long end = Long.MAX_VALUE;
     private boolean isFinal;
-    private PublisherInfo.@Nullable State ending;
+    private @Nullable ProcessState ending;
 
     Horizon(Subscriber subscriber, Plan.Until until, RingInfo before, Tally tally) {
         this.subscriber = subscriber;
@@ -42,7 +43,8 @@ final class Horizon {
     }
 
     /** How the awaited publisher ended, if it has. */
-    PublisherInfo.@Nullable State ending() {
+    @Nullable
+    ProcessState ending() {
         return ending;
     }
 
@@ -67,14 +69,14 @@ final class Horizon {
     void refresh() {
         while (!isFinal) {
             PublisherInfo publisher = subscriber.publisher(epoch).orElseGet(subscriber::publisher);
-            PublisherInfo.State state = publisher.state();
+            ProcessState state = publisher.state();
             if (publisher.epoch() < epoch) {
                 return;
             }
             if (untilClosed) {
                 end = publisher.endSequence();
             }
-            if (state == PublisherInfo.State.LIVE) {
+            if (state == ProcessState.LIVE) {
                 return;
             }
             report(publisher);
@@ -86,7 +88,7 @@ final class Horizon {
 
     private void report(PublisherInfo ended) {
         String who = "the publisher (process " + ended.pid() + ", epoch " + ended.epoch() + ")";
-        if (ended.state() == PublisherInfo.State.DEAD) {
+        if (ended.state() == ProcessState.DEAD) {
             Stderr.say(who + " died before sequence " + ended.endSequence()
                     + (untilClosed ? "" : "; waiting for the next"));
             if (untilClosed) {

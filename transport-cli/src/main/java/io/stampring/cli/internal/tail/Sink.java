@@ -1,8 +1,8 @@
 package io.stampring.cli.internal.tail;
 
+import io.stampring.ProcessState;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessageHandler;
-import io.stampring.ring.PublisherInfo;
 
 /** Where a {@link Tail} puts what it reads. */
 public interface Sink extends MessageHandler, GapHandler {
@@ -13,7 +13,7 @@ public interface Sink extends MessageHandler, GapHandler {
     default void beforePoll() {}
 
     /** Everything before this position has been passed on, and there is nothing more just now. */
-    default void onQuiet(long position, PublisherInfo.State publisher) {}
+    default void onQuiet(long position, ProcessState publisher) {}
 
     /** Hands everything so far to the operating system, after which a kill cannot lose it. */
     void flush();

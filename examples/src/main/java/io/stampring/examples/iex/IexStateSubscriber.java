@@ -1,0 +1,35 @@
+package io.stampring.examples.iex;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.stampring.examples.Arguments;
+import io.stampring.ring.SubscriberOptions;
+import io.stampring.state.Snapshot;
+import io.stampring.state.StateSubscriber;
+import java.nio.file.Path;
+import java.util.function.Consumer;
+
+/** Keeps exact books without ever holding the publisher back, however late it joins and however often it is lapped. */
+public final class IexStateSubscriber {
+    private IexStateSubscriber() {}
+
+    public static void main(String[] args) throws InterruptedException {
+        boolean slow = args.length > 2;
+        Market market = new Market();
+        Consumer<Snapshot> load = snapshot -> {
+            market.load(snapshot);
+            System.err.println("snapshot at " + snapshot.position());
+        };
+        try (StateSubscriber books =
+                StateSubscriber.open(Arguments.awaitRing(args[0]), Path.of(args[1]), SubscriberOptions.lossy(), load)) {
+            while (!books.isFinished()) {
+                books.await(1, SECONDS);
+                books.poll((sequence, type, message) -> market.apply(message), 256);
+                if (slow) {
+                    Thread.sleep(10);
+                }
+            }
+        }
+        System.out.print(market.toCsv());
+    }
+}

@@ -1,0 +1,37 @@
+package io.stampring.internal.file;
+
+import io.stampring.StampringException;
+import io.stampring.internal.os.FileErrors;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFileAttributeView;
+import java.nio.file.attribute.PosixFilePermissions;
+import org.jspecify.annotations.Nullable;
+
+/** Holds a file that exists to the settings that its opener asked for. Null stands for "anything". */
+public final class Conflicts {
+    private Conflicts() {}
+
+    public static <T> void check(Path path, String what, @Nullable T asked, T actual) {
+        if (asked != null && !asked.equals(actual)) {
+            throw new StampringException(
+                    StampringException.Reason.MISMATCH,
+                    "the " + what + " of " + path + " is " + actual + ", not " + asked
+                            + "; leave that setting out, or remove the file first");
+        }
+    }
+
+    public static void checkMode(Path path, @Nullable Integer asked) {
+        PosixFileAttributeView posix = Files.getFileAttributeView(path, PosixFileAttributeView.class);
+        if (asked != null && posix != null) {
+            try {
+                String actual =
+                        PosixFilePermissions.toString(posix.readAttributes().permissions());
+                check(path, "mode", PosixFilePermissions.toString(FileCreator.permissions(asked)), actual);
+            } catch (IOException e) {
+                throw FileErrors.of("examine", path, e);
+            }
+        }
+    }
+}

@@ -1,0 +1,116 @@
+package io.stampring.internal.file;
+
+import io.stampring.StampringException;
+import io.stampring.internal.layout.FileHeader;
+import io.stampring.internal.layout.LayoutException;
+import io.stampring.internal.os.Mapping;
+import java.nio.file.Path;
+import java.util.function.Consumer;
+
+/** A validated file and its mapping: control words first, and from {@code dataOffset} on what they vouch for. */
+public final class MappedFile {
+    private final SharedFile shared;
+    private final Mapping mapping;
+    private final long length;
+    private final long dataOffset;
+    private final Access access;
+
+    /** What an opener may write. */
+    public enum Access {
+        READ,
+        /** Its own control words and the doorbells, but no data. */
+        CONTROL,
+        WRITE
+    }
+
+    /** Validates a file that has just been opened, and maps it. */
+    @FunctionalInterface
+    public interface Loader<T> {
+        T load(SharedFile shared) throws LayoutException;
+    }
+
+    public MappedFile(SharedFile shared, long length, long dataOffset, Access access) {
+        this.shared = shared;
+        this.length = length;
+        this.dataOffset = dataOffset;
+        this.access = access;
+        mapping =
+                shared.file().map(length, access == Access.WRITE ? length : access == Access.CONTROL ? dataOffset : 0);
+    }
+
+    public static <T> T open(Path path, Access access, Loader<T> loader) {
+        SharedFile shared = SharedFile.open(path, access != Access.READ);
+        try {
+            return loader.load(shared);
+        } catch (LayoutException e) {
+            shared.close();
+            throw shared.refuse(e);
+        } catch (RuntimeException e) {
+            shared.close();
+            throw e;
+        }
+    }
+
+    public SharedFile shared() {
+        return shared;
+    }
+
+    public Mapping mapping() {
+        return mapping;
+    }
+
+    public long address(long offset) {
+        return mapping.address() + offset;
+    }
+
+    public long length() {
+        return length;
+    }
+
+    public boolean isWritable() {
+        return access != Access.READ;
+    }
+
+    /** Throws if the file has been cut short under us. Makes a system call. */
+    public void checkLength() {
+        long size = shared.file().size();
+        if (size < length) {
+            throw shared.refuse(FileHeader.truncated(size, length));
+        }
+    }
+
+    public StampringException damaged(String detail) {
+        checkLength(); // reads past the end of a truncated file return garbage, and that is the better explanation
+        return shared.refuse(LayoutException.damaged(detail));
+    }
+
+    /** Closes a file that only the calling thread has seen. */
+    public void discard() {
+        mapping.unmap();
+        shared.close();
+    }
+
+    /**
+     * Closes a file that another thread may be in the middle of using. To the file that thread is killed: its pages are
+     * taken away, starting with those it writes last, so that no word vouches for bytes that went nowhere. Then {@code
+     * lastWords} runs on a mapping of its own, and only then are the locks released.
+     *
+     * @param lastOffset where the data that is written first begins, if the data has two parts
+     */
+    public void close(long lastOffset, Consumer<MappedFile> lastWords) {
+        try (shared) {
+            mapping.revoke(0, dataOffset);
+            mapping.revoke(dataOffset, lastOffset - dataOffset);
+            mapping.revoke(lastOffset, length - lastOffset);
+            if (isWritable() && shared.file().size() >= length) {
+                MappedFile fresh = new MappedFile(shared, length, dataOffset, Access.CONTROL);
+                lastWords.accept(fresh);
+                fresh.mapping.unmap();
+            }
+        }
+    }
+
+    public void close(Consumer<MappedFile> lastWords) {
+        close(dataOffset, lastWords);
+    }
+}

@@ -1,0 +1,123 @@
+package io.stampring.internal.state;
+
+import io.stampring.internal.layout.state.BlockLayout;
+import org.agrona.collections.IntArrayList;
+
+/**
+ * A transaction's own tree, and what it has read and removed. Since a change copies every block above it, a key or a
+ * subtree is unchanged exactly if it is still the same block. Belongs to one thread from its start to its end.
+ */
+public final class Draft {
+    final Commit base = new Commit();
+    final Editor editor;
+
+    private final TreeWriter writer;
+    private final Blocks blocks;
+    private final KeyLog reads = new KeyLog();
+    private final KeyLog removals = new KeyLog();
+    private final IntArrayList leaves = new IntArrayList();
+    private final Key scratch = new Key();
+    private boolean readPosition;
+    private long ring;
+    private long position;
+
+    Draft(TreeWriter writer, Blocks blocks) {
+        this.writer = writer;
+        this.blocks = blocks;
+        editor = new Editor(writer, blocks);
+    }
+
+    /** Notes that the outcome depends on this key, and returns the root to look it up in. */
+    public int read(Key key, boolean withSubtree) {
+        reads.add(key, withSubtree);
+        return editor.root;
+    }
+
+    /** The version that it started from, with the position as it stands now. */
+    public void readCommit(Commit into, boolean forPosition) {
+        readPosition |= forPosition && position < 0;
+        into.copy(base);
+        applyPosition(into);
+    }
+
+    /** Returns the address of the new value's bytes. */
+    public long put(Key key, int length) {
+        writer.lock();
+        try {
+            int leaf = editor.newLeaf(key, length);
+            editor.insert(key, leaf);
+            return blocks.address(leaf) + BlockLayout.valueOffset(BlockLayout.leaf(key.length, length));
+        } finally {
+            writer.unlock();
+        }
+    }
+
+    public void remove(Key key, boolean withSubtree) {
+        writer.lock();
+        try {
+            editor.remove(key, withSubtree);
+            removals.add(key, withSubtree);
+        } finally {
+            writer.unlock();
+        }
+    }
+
+    public void position(long ringId, long sequence) {
+        ring = ringId;
+        position = sequence;
+    }
+
+    void start(Commit latest) {
+        base.copy(latest);
+        editor.start(latest);
+        reads.clear();
+        removals.clear();
+        readPosition = false;
+        position = -1;
+    }
+
+    boolean conflictsWith(Commit latest) {
+        for (int entry = 0; reads.has(entry); entry = reads.after(entry)) {
+            reads.key(entry, scratch);
+            boolean subtree = reads.isSubtree(entry);
+            if (locate(base.root, subtree) != locate(latest.root, subtree)) {
+                return true;
+            }
+        }
+        return readPosition && (base.position != latest.position || base.ring != latest.ring);
+    }
+
+    /** Makes the same changes to a later tree: the removals, and then the new values that survived them. */
+    void moveOnto(Commit latest) {
+        editor.abandon(leaves);
+        editor.start(latest);
+        try {
+            for (int entry = 0; removals.has(entry); entry = removals.after(entry)) {
+                editor.remove(removals.key(entry, scratch), removals.isSubtree(entry));
+            }
+            while (!leaves.isEmpty()) {
+                int leaf = leaves.popInt();
+                editor.insert(blocks.keyOf(leaf, scratch), leaf);
+            }
+        } finally {
+            while (!leaves.isEmpty()) {
+                writer.free(leaves.popInt());
+            }
+        }
+    }
+
+    boolean changes(Commit latest) {
+        return editor.root != latest.root || (position >= 0 && (position != latest.position || ring != latest.ring));
+    }
+
+    void applyPosition(Commit commit) {
+        if (position >= 0) {
+            commit.ring = ring;
+            commit.position = position;
+        }
+    }
+
+    private int locate(int root, boolean subtree) {
+        return subtree ? blocks.subtree(root, scratch) : blocks.find(root, scratch);
+    }
+}

@@ -1,0 +1,248 @@
+package io.stampring.internal.state;
+
+import io.stampring.StampringException;
+import io.stampring.internal.layout.state.BlockLayout;
+import io.stampring.internal.os.Memory;
+import org.agrona.collections.IntArrayList;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Changes a tree without touching its committed blocks. It copies them from the root down, so that the tree is whole
+ * after every step, also when the next one finds no room. A block not yet born is this editor's own, and is changed in
+ * place. Only under the writer's lock.
+ */
+final class Editor {
+    /** Stands for the root where the address of a parent's entry is expected. */
+    private static final long ROOT = 0;
+
+    private final TreeWriter writer;
+    private final Blocks blocks;
+    /** The committed blocks that this tree no longer holds. */
+    final IntArrayList replaced = new IntArrayList();
+
+    int root;
+    long keys;
+
+    Editor(TreeWriter writer, Blocks blocks) {
+        this.writer = writer;
+        this.blocks = blocks;
+    }
+
+    void start(Commit base) {
+        root = base.root;
+        keys = base.keys;
+        replaced.clear();
+    }
+
+    /** A leaf that is in no tree yet, with room for its value. */
+    int newLeaf(Key key, int valueLength) {
+        int leaf = allocate(BlockLayout.leaf(key.length, valueLength), false);
+        for (int offset = 0; offset < key.length; offset += Long.BYTES) {
+            Memory.putLong(blocks.address(leaf) + BlockLayout.BODY_OFFSET + offset, key.word(offset));
+        }
+        return leaf;
+    }
+
+    /** Frees the leaf if it cannot be linked in. */
+    void insert(Key key, int leaf) {
+        try {
+            link(key, leaf);
+        } catch (StampringException e) {
+            writer.free(leaf);
+            throw e;
+        }
+    }
+
+    void remove(Key key, boolean withSubtree) {
+        int target = withSubtree ? blocks.subtree(root, key) : blocks.find(root, key);
+        if (target == Blocks.NONE) {
+            return;
+        }
+        long entry = ROOT;
+        for (int block = root; block != target; block = get(entry)) {
+            long head = branchHead(block);
+            int halfByte = key.halfByte(BlockLayout.index(head));
+            if (blocks.child(block, BlockLayout.place(head, halfByte)) == target) {
+                set(entry, without(block, head, halfByte));
+                discard(block);
+                keys -= discardAll(target, blocks.head(target));
+                return;
+            }
+            entry = below(own(entry, block, head, true), head, halfByte);
+        }
+        root = Blocks.NONE;
+        keys -= discardAll(target, blocks.head(target));
+    }
+
+    /** Gives this editor's blocks their version. */
+    void stamp(long version) {
+        forOwnBlocks(root, version, null);
+    }
+
+    /** Frees this editor's blocks, but for its leaves if there is a list to put them in. */
+    void abandon(@Nullable IntArrayList leaves) {
+        int top = root;
+        root = Blocks.NONE;
+        forOwnBlocks(top, 0, leaves);
+    }
+
+    private void link(Key key, int leaf) {
+        if (root == Blocks.NONE) {
+            root = leaf;
+            keys++;
+            return;
+        }
+        int neighbour = blocks.descend(root, key, Integer.MAX_VALUE);
+        int index = blocks.difference(neighbour, key);
+        long entry = ROOT;
+        int block = root;
+        long head = blocks.head(block);
+        while (!BlockLayout.isLeaf(head) && BlockLayout.index(head) < index) {
+            entry = below(own(entry, block, head, false), head, key.halfByte(BlockLayout.index(head)));
+            block = get(entry);
+            head = blocks.headBelow(head, block);
+        }
+        if (index == Integer.MAX_VALUE) {
+            set(entry, leaf);
+            discard(block);
+            return;
+        }
+        int halfByte = key.halfByte(index);
+        if (!BlockLayout.isLeaf(head) && BlockLayout.index(head) == index) {
+            set(entry, with(block, head, halfByte, leaf));
+            discard(block);
+        } else {
+            int theirs = blocks.halfByte(neighbour, blocks.head(neighbour), index);
+            int fork = allocate(BlockLayout.branch(index, 1 << halfByte | 1 << theirs), false);
+            setChild(fork, halfByte < theirs ? 0 : 1, leaf);
+            setChild(fork, halfByte < theirs ? 1 : 0, block);
+            set(entry, fork);
+        }
+        keys++;
+    }
+
+    /** The branch if it is ours already, or else a copy in its place. */
+    private int own(long entry, int branch, long head, boolean forRemoval) {
+        if (blocks.born(branch) == 0) {
+            return branch;
+        }
+        int copy = allocate(head, forRemoval);
+        int length = BlockLayout.units(head) * BlockLayout.UNIT - BlockLayout.BODY_OFFSET;
+        Memory.copy(
+                null,
+                blocks.address(branch) + BlockLayout.BODY_OFFSET,
+                blocks.address(copy) + BlockLayout.BODY_OFFSET,
+                length);
+        set(entry, copy);
+        replaced.addInt(branch);
+        return copy;
+    }
+
+    private int with(int branch, long head, int halfByte, int leaf) {
+        if (BlockLayout.hasChild(head, halfByte)) {
+            throw blocks.damaged(branch);
+        }
+        int grown = allocate(
+                BlockLayout.branch(BlockLayout.index(head), BlockLayout.children(head) | 1 << halfByte), false);
+        int gap = BlockLayout.place(head, halfByte);
+        for (int place = 0; place < BlockLayout.childCount(head); place++) {
+            setChild(grown, place < gap ? place : place + 1, blocks.child(branch, place));
+        }
+        setChild(grown, gap, leaf);
+        return grown;
+    }
+
+    private int without(int branch, long head, int halfByte) {
+        int gap = BlockLayout.place(head, halfByte);
+        if (!BlockLayout.hasChild(head, halfByte)) {
+            throw blocks.damaged(branch);
+        }
+        if (BlockLayout.childCount(head) == 2) {
+            return blocks.child(branch, 1 - gap);
+        }
+        int shrunk =
+                allocate(BlockLayout.branch(BlockLayout.index(head), BlockLayout.children(head) ^ 1 << halfByte), true);
+        for (int place = 0; place < BlockLayout.childCount(head) - 1; place++) {
+            setChild(shrunk, place, blocks.child(branch, place < gap ? place : place + 1));
+        }
+        return shrunk;
+    }
+
+    /** Returns how many keys went. */
+    private long discardAll(int block, long head) {
+        long count = BlockLayout.isLeaf(head) ? 1 : 0;
+        for (int place = 0; !BlockLayout.isLeaf(head) && place < BlockLayout.childCount(head); place++) {
+            int child = blocks.child(block, place);
+            count += discardAll(child, blocks.headBelow(head, child));
+        }
+        discard(block);
+        return count;
+    }
+
+    private void discard(int block) {
+        if (blocks.born(block) == 0) {
+            writer.free(block);
+        } else if (replaced.size() < blocks.units()) {
+            replaced.addInt(block);
+        } else {
+            throw blocks.damaged(block); // it is reached by many paths
+        }
+    }
+
+    /** Stamps them with a version, or with 0 gives them up. Either way none is visited twice. */
+    private void forOwnBlocks(int block, long version, @Nullable IntArrayList leaves) {
+        if (block <= Blocks.NONE || block > blocks.units() || blocks.born(block) != 0) {
+            return;
+        }
+        long head = blocks.head(block);
+        if (BlockLayout.isLeaf(head) && leaves != null) {
+            leaves.addInt(block);
+            return;
+        }
+        Memory.putLong(blocks.address(block) + BlockLayout.BORN_OFFSET, version == 0 ? -1 : version);
+        for (int place = 0; !BlockLayout.isLeaf(head) && place < BlockLayout.childCount(head); place++) {
+            forOwnBlocks(blocks.child(block, place), version, leaves);
+        }
+        if (version == 0) {
+            writer.free(block);
+        }
+    }
+
+    private int allocate(long head, boolean forRemoval) {
+        int block = writer.allocate(BlockLayout.units(head), forRemoval);
+        Memory.putLong(blocks.address(block) + BlockLayout.HEAD_OFFSET, head);
+        Memory.putLong(blocks.address(block) + BlockLayout.BORN_OFFSET, 0);
+        return block;
+    }
+
+    private long branchHead(int block) {
+        long head = blocks.head(block);
+        if (BlockLayout.isLeaf(head)) {
+            throw blocks.damaged(block);
+        }
+        return head;
+    }
+
+    private long below(int branch, long head, int halfByte) {
+        if (!BlockLayout.hasChild(head, halfByte)) {
+            throw blocks.damaged(branch); // a leaf lies where its key does not lead
+        }
+        return blocks.address(branch) + BlockLayout.childOffset(BlockLayout.place(head, halfByte));
+    }
+
+    private void setChild(int branch, int place, int child) {
+        set(blocks.address(branch) + BlockLayout.childOffset(place), child);
+    }
+
+    private int get(long entry) {
+        return entry == ROOT ? root : Memory.getInt(entry);
+    }
+
+    private void set(long entry, int block) {
+        if (entry == ROOT) {
+            root = block;
+        } else {
+            Memory.putInt(entry, block);
+        }
+    }
+}

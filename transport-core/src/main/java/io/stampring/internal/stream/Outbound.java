@@ -1,0 +1,101 @@
+package io.stampring.internal.stream;
+
+import io.stampring.ProcessState;
+import io.stampring.internal.layout.stream.StreamLayout;
+import io.stampring.internal.os.Memory;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.ClosedChannelException;
+import org.jspecify.annotations.Nullable;
+
+/** The writing half of a stream. The monitor is for {@code ByteChannel}'s rule that a second writer waits its turn. */
+public final class Outbound extends Direction {
+    private final long shutWord;
+    private boolean shut;
+
+    public Outbound(StreamFile file, int side) {
+        super(file, side, true);
+        shutWord = file.word(side, StreamLayout.SHUT_OFFSET);
+    }
+
+    /** Writes until all is written or the time is up, and returns how much that was. */
+    public synchronized int write(ByteBuffer source, long timeoutNanos) throws IOException {
+        long start = begin();
+        int first = source.position();
+        try {
+            for (long left = timeoutNanos; source.hasRemaining(); ) {
+                int room = room(1, source.remaining(), left);
+                if (room == 0) {
+                    break;
+                }
+                move(source, Math.min(room, source.remaining()), false);
+                left = source.hasRemaining() ? timeoutNanos - (System.nanoTime() - start) : 0;
+                if (left <= 0) {
+                    break;
+                }
+            }
+        } catch (InterruptedIOException e) {
+            e.bytesTransferred = source.position() - first;
+            throw e;
+        }
+        return source.position() - first;
+    }
+
+    /** Writes all of the source with one store of the counter, so that even a kill leaves all or nothing. */
+    public synchronized boolean send(ByteBuffer source, long timeoutNanos) throws IOException {
+        begin();
+        checkFits(source);
+        int wanted = source.remaining();
+        boolean fits = room(wanted, wanted, timeoutNanos) >= wanted;
+        if (fits) {
+            move(source, wanted, true);
+        }
+        return fits;
+    }
+
+    public synchronized void shut() throws IOException {
+        checkOpen();
+        shut = true;
+        Memory.putLongRelease(shutWord, 1); // pairs with Inbound.hasPeerFinished: the last count is visible
+        notifier.signal();
+    }
+
+    @Override
+    boolean hasPeerFinished() {
+        return peer.recorded() == ProcessState.CLOSED;
+    }
+
+    @Override
+    void copy(long address, byte @Nullable [] array, long offset, int length) {
+        Memory.copy(array, offset, address, length);
+    }
+
+    /** Room in the buffer is no reason to go on writing to nobody. Returns the time. */
+    private long begin() throws IOException {
+        checkOpen();
+        if (shut) {
+            throw new ClosedChannelException();
+        }
+        if (hasPeerFinished()) {
+            throw brokenPipe();
+        }
+        long now = System.nanoTime();
+        if (hasPeerDied(now)) {
+            throw died();
+        }
+        return now;
+    }
+
+    private int room(int needed, int wanted, long timeoutNanos) throws IOException {
+        int room = await(needed, wanted, timeoutNanos);
+        if (room == ENDED) {
+            throw brokenPipe();
+        }
+        return room;
+    }
+
+    private IOException brokenPipe() {
+        return new IOException("the peer has closed " + file.path() + ", and reads no more");
+    }
+}

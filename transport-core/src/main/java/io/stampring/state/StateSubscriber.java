@@ -1,0 +1,153 @@
+package io.stampring.state;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.stampring.ring.MessageHandler;
+import io.stampring.ring.Subscriber;
+import io.stampring.ring.SubscriberOptions;
+import java.nio.file.Path;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.agrona.DirectBuffer;
+
+/**
+ * Gives a snapshot, and then exactly the ring's messages after it. After a gap it does so again, so whoever applies both
+ * is never wrong, however late or slow.
+ *
+ * <pre>{@code
+ * try (StateSubscriber books = StateSubscriber.open(ring, state, SubscriberOptions.lossy(), market::load)) {
+ *     while (!books.isFinished()) {
+ *         books.await(1, SECONDS);
+ *         books.poll(market::apply, 256);
+ *     }
+ * }
+ * }</pre>
+ *
+ * <p>It waits for a commit whose position is in this ring and still retained, so the writer must commit at least once a
+ * lap. One thread at a time may use it. Any thread may call {@link #close}.
+ */
+public final class StateSubscriber implements AutoCloseable {
+    private static final long LONGEST_WAIT_NANOS = MILLISECONDS.toNanos(40);
+
+    private final Path ring;
+    private final SubscriberOptions options;
+    private final StateReader reader;
+    private final Consumer<Snapshot> onSnapshot;
+    private final long ringId;
+    private final MessageHandler filter = this::onMessage;
+    private volatile Subscriber subscriber;
+    private MessageHandler handler = (sequence, type, message) -> {};
+    /** The next sequence that the user needs, or -1 while they need a snapshot. */
+    private long next = -1;
+
+    /** The last version that was given or found wanting. Going back to it again would only meet the same gap. */
+    private long spentVersion = -1;
+
+    private int delivered;
+    private boolean closed;
+
+    private StateSubscriber(Path ring, StateReader reader, SubscriberOptions options, Consumer<Snapshot> onSnapshot) {
+        this.ring = ring;
+        this.reader = reader;
+        this.onSnapshot = onSnapshot;
+        this.options = options.onGap(this::onGap);
+        subscriber = Subscriber.open(ring, this.options.fromOldest());
+        ringId = subscriber.info().id();
+    }
+
+    /**
+     * Opens a ring and its state file, which must both exist.
+     *
+     * @param options lossy, read-only or lossless; their start and gap handler are not used
+     * @param onSnapshot replaces all that its user knows with the snapshot, which is released when it returns
+     */
+    public static StateSubscriber open(
+            Path ring, Path state, SubscriberOptions options, Consumer<Snapshot> onSnapshot) {
+        StateReader reader = StateReader.open(state);
+        try {
+            return new StateSubscriber(ring, reader, options, onSnapshot);
+        } catch (RuntimeException e) {
+            reader.close();
+            throw e;
+        }
+    }
+
+    /** Gives a snapshot if one is needed and there, and then what is waiting. Returns how many messages that was. */
+    public int poll(MessageHandler onMessage, int limit) {
+        handler = onMessage;
+        delivered = 0;
+        if (next >= 0 || synchronise()) {
+            subscriber.poll(filter, limit);
+        }
+        return delivered;
+    }
+
+    /** Sleeps until there may be something to poll, or for this long. */
+    public void await(long timeout, TimeUnit unit) throws InterruptedException {
+        if (next >= 0) {
+            subscriber.await(timeout, unit);
+        } else {
+            reader.awaitVersionAfter(spentVersion, Math.min(unit.toNanos(timeout), LONGEST_WAIT_NANOS), NANOSECONDS);
+        }
+    }
+
+    /** Whether the ring's publisher has closed or died, and the user has all that it published. */
+    public boolean isFinished() {
+        return next >= 0 && subscriber.isFinished();
+    }
+
+    @Override
+    public synchronized void close() {
+        closed = true;
+        try (reader) {
+            subscriber.close();
+        }
+    }
+
+    private boolean synchronise() {
+        try (Snapshot snapshot = reader.snapshot()) {
+            long position = snapshot.position();
+            boolean usable = position >= 0
+                    && snapshot.ringId() == ringId
+                    && position <= subscriber.position() + subscriber.pending();
+            if (usable && position < subscriber.position()) {
+                usable = snapshot.version() != spentVersion && goBackTo(position);
+            }
+            if (!usable) {
+                spentVersion = snapshot.version();
+                return false;
+            }
+            onSnapshot.accept(snapshot);
+            next = position;
+            spentVersion = snapshot.version();
+            return true;
+        }
+    }
+
+    /** A lapped subscriber may have jumped past a position that is still retained. */
+    private synchronized boolean goBackTo(long position) {
+        if (closed || position < subscriber.info().oldest() || subscriber.isUnlinked()) {
+            return false;
+        }
+        subscriber.close();
+        subscriber = Subscriber.open(ring, options.from(position));
+        return subscriber.position() == position;
+    }
+
+    private void onMessage(long sequence, int type, DirectBuffer message) {
+        if (sequence == next) {
+            handler.onMessage(sequence, type, message);
+            next++;
+            delivered++;
+        }
+    }
+
+    private void onGap(long first, long count) {
+        if (first + count > next) {
+            next = -1;
+
+            subscriber.endBatch();
+        }
+    }
+}
