@@ -10,4 +10,29 @@
 
   <artifactId>native-layout</artifactId>
   <description>The file format: offsets, stamp arithmetic and header validation.</description>
+
+  <properties>
+    <module.name>io.stampring.layout</module.name>
+  </properties>
+
+  <profiles>
+    <profile>
+      <id>release</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

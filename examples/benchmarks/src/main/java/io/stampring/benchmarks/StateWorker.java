@@ -61,7 +61,7 @@ public final class StateWorker {
         });
     }
 
-    private static final class Tree implements Store {
+    private static final class Tree implements Store, Consumer<Transaction> {
         private final Path path = Settings.DIRECTORY.resolve("tree");
         private final StateWriter writer =
                 StateWriter.open(path, StateConfig.defaults().capacity(CAPACITY));
@@ -69,13 +69,17 @@ public final class StateWorker {
         private final StringBuilder name = new StringBuilder(PARENT + "0".repeat(DIGITS));
         private final UnsafeBuffer payload = new UnsafeBuffer(new byte[Settings.SIZE]);
         private final Value value = new Value();
-        private final Consumer<Transaction> put = tx -> tx.put(name, payload, 0, Settings.SIZE);
 
         @Override
         public void commit(int key) {
             spell(key);
             payload.putInt(0, key);
-            writer.update(put);
+            writer.update(this);
+        }
+
+        @Override
+        public void accept(Transaction tx) {
+            tx.put(name, payload, 0, Settings.SIZE);
         }
 
         @Override

@@ -9,9 +9,9 @@ import io.stampring.ring.Publisher;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
 import io.stampring.stream.StreamChannel;
-import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -41,9 +41,10 @@ public final class Orders {
                         price);
             }
             // Code written for a socket's streams works as it is.
-            DataInputStream orders = new DataInputStream(client.inputStream());
+            InputStream orders = client.inputStream();
             DataOutputStream replies = new DataOutputStream(client.outputStream());
-            for (byte[] order; (order = orders.readNBytes(Long.BYTES)).length == Long.BYTES; ) {
+            byte[] order = new byte[Long.BYTES];
+            while (orders.readNBytes(order, 0, order.length) == order.length) {
                 replies.writeLong(prices.getOrDefault(ByteBuffer.wrap(order).getLong(), 0L));
             }
         }

@@ -89,20 +89,14 @@ public final class Draft {
 
     /** Makes the same changes to a later tree: the removals, and then the new values that survived them. */
     void moveOnto(Commit latest) {
-        editor.abandon(leaves);
+        editor.dismantle(leaves);
         editor.start(latest);
-        try {
-            for (int entry = 0; removals.has(entry); entry = removals.after(entry)) {
-                editor.remove(removals.key(entry, scratch), removals.isSubtree(entry));
-            }
-            while (!leaves.isEmpty()) {
-                int leaf = leaves.popInt();
-                editor.insert(blocks.keyOf(leaf, scratch), leaf);
-            }
-        } finally {
-            while (!leaves.isEmpty()) {
-                writer.free(leaves.popInt());
-            }
+        for (int entry = 0; removals.has(entry); entry = removals.after(entry)) {
+            editor.remove(removals.key(entry, scratch), removals.isSubtree(entry));
+        }
+        while (!leaves.isEmpty()) {
+            int leaf = leaves.popInt();
+            editor.insert(blocks.keyOf(leaf, scratch), leaf);
         }
     }
 

@@ -4,7 +4,6 @@ import io.stampring.StampringException;
 import io.stampring.internal.layout.state.BlockLayout;
 import io.stampring.internal.os.Memory;
 import org.agrona.collections.IntArrayList;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Changes a tree without touching its committed blocks. It copies them from the root down, so that the tree is whole
@@ -19,6 +18,9 @@ final class Editor {
     private final Blocks blocks;
     /** The committed blocks that this tree no longer holds. */
     final IntArrayList replaced = new IntArrayList();
+
+    /** The blocks not yet born. Each has the complement of its index here in place of a version. */
+    private final IntArrayList own = new IntArrayList();
 
     int root;
     long keys;
@@ -48,7 +50,7 @@ final class Editor {
         try {
             link(key, leaf);
         } catch (StampringException e) {
-            writer.free(leaf);
+            free(leaf);
             throw e;
         }
     }
@@ -68,22 +70,37 @@ final class Editor {
                 keys -= discardAll(target, blocks.head(target));
                 return;
             }
-            entry = below(own(entry, block, head, true), head, halfByte);
+            entry = below(adopt(entry, block, head, true), head, halfByte);
         }
         root = Blocks.NONE;
         keys -= discardAll(target, blocks.head(target));
     }
 
-    /** Gives this editor's blocks their version. */
+    /** Gives this editor's blocks their version, after which they are no longer its own. */
     void stamp(long version) {
-        forOwnBlocks(root, version, null);
+        while (!own.isEmpty()) {
+            setBorn(own.popInt(), version);
+        }
     }
 
-    /** Frees this editor's blocks, but for its leaves if there is a list to put them in. */
-    void abandon(@Nullable IntArrayList leaves) {
-        int top = root;
-        root = Blocks.NONE;
-        forOwnBlocks(top, 0, leaves);
+    /** Frees this editor's blocks. */
+    void abandon() {
+        while (!own.isEmpty()) {
+            writer.free(own.popInt());
+        }
+    }
+
+    /** Frees this editor's branches, and lists its leaves, which stay its own. */
+    void dismantle(IntArrayList leaves) {
+        leaves.clear();
+        for (int i = own.size() - 1; i >= 0; i--) {
+            int block = own.getInt(i);
+            if (BlockLayout.isLeaf(blocks.head(block))) {
+                leaves.addInt(block);
+            } else {
+                free(block);
+            }
+        }
     }
 
     private void link(Key key, int leaf) {
@@ -98,7 +115,7 @@ final class Editor {
         int block = root;
         long head = blocks.head(block);
         while (!BlockLayout.isLeaf(head) && BlockLayout.index(head) < index) {
-            entry = below(own(entry, block, head, false), head, key.halfByte(BlockLayout.index(head)));
+            entry = below(adopt(entry, block, head, false), head, key.halfByte(BlockLayout.index(head)));
             block = get(entry);
             head = blocks.headBelow(head, block);
         }
@@ -122,8 +139,8 @@ final class Editor {
     }
 
     /** The branch if it is ours already, or else a copy in its place. */
-    private int own(long entry, int branch, long head, boolean forRemoval) {
-        if (blocks.born(branch) == 0) {
+    private int adopt(long entry, int branch, long head, boolean forRemoval) {
+        if (isOwn(branch)) {
             return branch;
         }
         int copy = allocate(head, forRemoval);
@@ -180,8 +197,8 @@ final class Editor {
     }
 
     private void discard(int block) {
-        if (blocks.born(block) == 0) {
-            writer.free(block);
+        if (isOwn(block)) {
+            free(block);
         } else if (replaced.size() < blocks.units()) {
             replaced.addInt(block);
         } else {
@@ -189,29 +206,33 @@ final class Editor {
         }
     }
 
-    /** Stamps them with a version, or with 0 gives them up. Either way none is visited twice. */
-    private void forOwnBlocks(int block, long version, @Nullable IntArrayList leaves) {
-        if (block <= Blocks.NONE || block > blocks.units() || blocks.born(block) != 0) {
-            return;
+    private boolean isOwn(int block) {
+        long index = ~blocks.born(block);
+        return index >= 0 && index < own.size() && own.getInt((int) index) == block;
+    }
+
+    private void free(int block) {
+        if (!isOwn(block)) {
+            throw blocks.damaged(block);
         }
-        long head = blocks.head(block);
-        if (BlockLayout.isLeaf(head) && leaves != null) {
-            leaves.addInt(block);
-            return;
+        int index = (int) ~blocks.born(block);
+        int last = own.popInt();
+        if (last != block) {
+            own.setInt(index, last);
+            setBorn(last, ~index);
         }
-        Memory.putLong(blocks.address(block) + BlockLayout.BORN_OFFSET, version == 0 ? -1 : version);
-        for (int place = 0; !BlockLayout.isLeaf(head) && place < BlockLayout.childCount(head); place++) {
-            forOwnBlocks(blocks.child(block, place), version, leaves);
-        }
-        if (version == 0) {
-            writer.free(block);
-        }
+        writer.free(block);
+    }
+
+    private void setBorn(int block, long born) {
+        Memory.putLong(blocks.address(block) + BlockLayout.BORN_OFFSET, born);
     }
 
     private int allocate(long head, boolean forRemoval) {
         int block = writer.allocate(BlockLayout.units(head), forRemoval);
         Memory.putLong(blocks.address(block) + BlockLayout.HEAD_OFFSET, head);
-        Memory.putLong(blocks.address(block) + BlockLayout.BORN_OFFSET, 0);
+        setBorn(block, ~own.size());
+        own.addInt(block);
         return block;
     }
 

@@ -176,7 +176,7 @@ public final class TreeWriter {
 
     private void end(Draft draft) {
         drafts.remove(draft);
-        draft.editor.abandon(null);
+        draft.editor.abandon();
         reclaimer.reclaimIfDue();
         file.showUsed(space.usedBytes());
     }

@@ -33,6 +33,8 @@ public abstract class Direction {
     /** Longer than a wake-up takes, or two sides that have both slept once would go on sleeping in turn. */
     private static final long SPIN_NANOS =
             Runtime.getRuntime().availableProcessors() > 1 ? MICROSECONDS.toNanos(60) : 0;
+    /** A wake-up can put both sides on one CPU, where spinning only keeps the peer from answering. */
+    private static final long YIELD_NANOS = MICROSECONDS.toNanos(8);
     /** A death takes a system call to see, so it is looked for only when the peer has stood still for this long. */
     private static final long PROBE_NANOS = MILLISECONDS.toNanos(70);
     /** The counter is advanced this often in a long copy, so that the peer can work at the same time. */
@@ -204,6 +206,8 @@ public abstract class Direction {
         }
         if (sleepy) {
             sleeper.sleep(waited, timeoutNanos - waited);
+        } else if (waited >= YIELD_NANOS) {
+            Thread.yield();
         } else {
             Thread.onSpinWait();
         }

@@ -7,7 +7,7 @@ package io.stampring.internal.layout.state;
  * <pre>
  *  0  head   leaf:    value length (32 bits) | key length (16) | 0 (8) | 1 (8)
  *            branch:  which half-bytes have a child (32) | the index of the half-byte that it tests (16) | 0 (8) | 2 (8)
- *  8  born   the version that first held it; 0 until it is committed
+ *  8  born   the version that first held it; negative until it is committed
  * 16  leaf: the key, zeros up to a multiple of 8, the value      branch: a 32-bit block number for each child, in order
  * </pre>
  *
