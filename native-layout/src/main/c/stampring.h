@@ -229,6 +229,7 @@ static inline void stampring_publisher_close(stampring_publisher *pub);
 #define STAMPRING_PUBLISHER_BLOCK_STATUS_OFFSET 0
 #define STAMPRING_PUBLISHER_BLOCK_ORIGIN_ID_OFFSET 8
 #define STAMPRING_PUBLISHER_BLOCK_ORIGIN_SHIFT_OFFSET 16
+#define STAMPRING_PUBLISHER_BLOCK_ORIGIN_EPOCH_OFFSET 24
 #define STAMPRING_PUBLISHER_BLOCK_CURSOR_OFFSET 128
 #define STAMPRING_PUBLISHER_BLOCK_WATERMARK_OFFSET 136
 #define STAMPRING_PUBLISHER_BLOCK_GAP_FIRST_OFFSET 144
@@ -923,6 +924,21 @@ static inline int stampring_count_subscribers(const stampring_ring *ring) {
     return count;
 }
 
+/* Whether a follower may still need the last position in this row. */
+static inline bool stampring_is_followed_(const stampring_ring *ring, int64_t row) {
+    uint64_t wanted = (uint64_t)stampring_word_(ring, row) >> 16 << 16 | (uint64_t)(row + 1);
+    for (int64_t other = 0; other < ring->max_subscribers; other++) {
+        const uint64_t *links = (const uint64_t *)(const void *)STAMPRING_ROW_(ring, other, UPSTREAMS);
+        if (!stampring_is_taken_(stampring_word_(ring, other))) continue;
+        for (int i = 0; i < STAMPRING_ROW_LAYOUT_MAX_UPSTREAMS; i++) {
+            uint64_t link = __atomic_load_n(links + i, __ATOMIC_RELAXED);
+            if (link == wanted) return true;
+            if (link == 0) break;
+        }
+    }
+    return false;
+}
+
 static inline int64_t stampring_claim_row_(const stampring_ring *ring) {
     for (int64_t row = 0; row < ring->max_subscribers; row++) {
         if (stampring_is_dead_(ring, row, stampring_word_(ring, row))) stampring_reap_(ring, row);
@@ -934,10 +950,11 @@ static inline int64_t stampring_claim_row_(const stampring_ring *ring) {
         for (int64_t row = 0; row < ring->max_subscribers; row++) {
             int64_t word = stampring_word_(ring, row);
             if (stampring_is_taken_(word) && !stampring_is_dead_(ring, row, word)) continue;
+            changing_hands = true;
+            if (step == 0 && stampring_is_followed_(ring, row)) continue; /* only if there is no other */
             STAMPRING_LET_(claimed, stampring_try_claim_(ring, stampring_role_(row)));
             if (claimed && !stampring_is_durable_(stampring_word_(ring, row))) return row;
             if (claimed) stampring_release_claim_(ring, stampring_role_(row)); /* a durable one came and went */
-            changing_hands = true;
         }
     }
     return STAMPRING_FAIL_(FULL, "all %ld subscriber rows of %s are taken; close or forget a subscriber, or create the "

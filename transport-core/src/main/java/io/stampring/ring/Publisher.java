@@ -5,6 +5,7 @@ import io.stampring.internal.file.Backoff;
 import io.stampring.internal.file.FileCreator;
 import io.stampring.internal.file.MappedFile;
 import io.stampring.internal.file.Notifier;
+import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.layout.SlotLayout;
 import io.stampring.internal.layout.Stamps;
@@ -238,7 +239,7 @@ public final class Publisher implements AutoCloseable {
         if (!closed) {
             closed = true;
             ring.close(fresh -> {
-                new Epochs(fresh).end();
+                new Epochs(fresh).end(PublisherBlock.STATE_CLOSED);
                 new Notifier(fresh.doorbell()).reset();
             });
         }

@@ -339,11 +339,15 @@ public final class Subscriber implements AutoCloseable {
     }
 
     private boolean isReleased(long sequence, boolean idle) {
+        long limit = upstreams.released();
         if (sequence < upstreams.first()) {
+            if (registration != null) {
+                registration.raiseStart(upstreams.first());
+            }
             reportGap(sequence, upstreams.first() - sequence);
             return false;
         }
-        released = upstreams.released();
+        released = limit;
         if (sequence >= released && idle && reader.isReady(sequence)) {
             upstreams.checkCanRelease(sequence);
         }

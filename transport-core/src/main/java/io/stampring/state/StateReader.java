@@ -131,6 +131,11 @@ public final class StateReader implements AutoCloseable {
         }
     }
 
+    synchronized ProcessState writerState() {
+        checkOpen();
+        return file.writer().probed();
+    }
+
     void release(int pin) {
         pinsInUse &= ~(1 << pin);
         if (!closed) {

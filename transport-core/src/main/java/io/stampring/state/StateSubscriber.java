@@ -3,9 +3,13 @@ package io.stampring.state;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.stampring.ProcessState;
+import io.stampring.StampringException;
+import io.stampring.ring.Delivery;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
+import io.stampring.ring.Wakeup;
 import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -16,7 +20,7 @@ import org.agrona.DirectBuffer;
  * is never wrong, however late or slow.
  *
  * <pre>{@code
- * try (StateSubscriber books = StateSubscriber.open(ring, state, SubscriberOptions.lossy(), market::load)) {
+ * try (StateSubscriber books = StateSubscriber.open(ring, state, Delivery.LOSSY, market::load)) {
  *     while (!books.isFinished()) {
  *         books.await(1, SECONDS);
  *         books.poll(market::apply, 256);
@@ -41,9 +45,12 @@ public final class StateSubscriber implements AutoCloseable {
     /** The next sequence that the user needs, or -1 while they need a snapshot. */
     private long next = -1;
 
-    /** The last version that was given or found wanting. Going back to it again would only meet the same gap. */
-    private long spentVersion = -1;
+    /** The version that was just found wanting. */
+    private long rejectedVersion = -1;
+    /** The last version that we went back for. Doing so again would only meet the same gap. */
+    private long revisitedVersion = -1;
 
+    private long lastHopeCheck = System.nanoTime() - LONGEST_WAIT_NANOS;
     private int delivered;
     private boolean closed;
 
@@ -59,11 +66,16 @@ public final class StateSubscriber implements AutoCloseable {
     /**
      * Opens a ring and its state file, which must both exist.
      *
-     * @param options lossy, read-only or lossless; their start and gap handler are not used
+     * @param delivery lossy or lossless; the snapshots leave a durable position nothing to do
      * @param onSnapshot replaces all that its user knows with the snapshot, which is released when it returns
      */
-    public static StateSubscriber open(
-            Path ring, Path state, SubscriberOptions options, Consumer<Snapshot> onSnapshot) {
+    public static StateSubscriber open(Path ring, Path state, Delivery delivery, Consumer<Snapshot> onSnapshot) {
+        if (delivery == Delivery.DURABLE) {
+            throw new IllegalArgumentException(
+                    "a subscriber that starts from a snapshot cannot be durable; say LOSSLESS");
+        }
+        SubscriberOptions options =
+                delivery == Delivery.LOSSY ? SubscriberOptions.lossy() : SubscriberOptions.lossless();
         StateReader reader = StateReader.open(state);
         try {
             return new StateSubscriber(ring, reader, options, onSnapshot);
@@ -73,7 +85,11 @@ public final class StateSubscriber implements AutoCloseable {
         }
     }
 
-    /** Gives a snapshot if one is needed and there, and then what is waiting. Returns how many messages that was. */
+    /**
+     * Gives a snapshot if one is needed and there, and then what is waiting. Returns how many messages that was.
+     *
+     * @throws StampringException if publisher and writer have ended without a commit to go on from; a successor can still cure that
+     */
     public int poll(MessageHandler onMessage, int limit) {
         handler = onMessage;
         delivered = 0;
@@ -83,13 +99,16 @@ public final class StateSubscriber implements AutoCloseable {
         return delivered;
     }
 
-    /** Sleeps until there may be something to poll, or for this long. */
-    public void await(long timeout, TimeUnit unit) throws InterruptedException {
+    /** As {@link Subscriber#await}. While a snapshot is needed it may time out early, and tells if either file has gone. */
+    public Wakeup await(long timeout, TimeUnit unit) throws InterruptedException {
         if (next >= 0) {
-            subscriber.await(timeout, unit);
-        } else {
-            reader.awaitVersionAfter(spentVersion, Math.min(unit.toNanos(timeout), LONGEST_WAIT_NANOS), NANOSECONDS);
+            return subscriber.await(timeout, unit);
         }
+        if (reader.awaitVersionAfter(
+                rejectedVersion, Math.min(unit.toNanos(timeout), LONGEST_WAIT_NANOS), NANOSECONDS)) {
+            return Wakeup.READY;
+        }
+        return reader.isUnlinked() || subscriber.isUnlinked() ? Wakeup.UNLINKED : Wakeup.TIMEOUT;
     }
 
     /** Whether the ring's publisher has closed or died, and the user has all that it published. */
@@ -112,16 +131,34 @@ public final class StateSubscriber implements AutoCloseable {
                     && snapshot.ringId() == ringId
                     && position <= subscriber.position() + subscriber.pending();
             if (usable && position < subscriber.position()) {
-                usable = snapshot.version() != spentVersion && goBackTo(position);
+                usable = snapshot.version() != revisitedVersion && goBackTo(position);
+                revisitedVersion = snapshot.version();
             }
             if (!usable) {
-                spentVersion = snapshot.version();
+                rejectedVersion = snapshot.version();
+                checkHope();
                 return false;
             }
             onSnapshot.accept(snapshot);
             next = position;
-            spentVersion = snapshot.version();
+            rejectedVersion = -1;
             return true;
+        }
+    }
+
+    private void checkHope() {
+        long now = System.nanoTime();
+        if (now - lastHopeCheck >= LONGEST_WAIT_NANOS) {
+            ProcessState publisher = subscriber.publisher().state();
+            boolean ended = (publisher == ProcessState.CLOSED || publisher == ProcessState.DEAD)
+                    && reader.writerState() != ProcessState.LIVE;
+            if (ended && reader.version() == rejectedVersion) { // in this order: it may have committed, and then ended
+                throw new StampringException(
+                        StampringException.Reason.MESSAGES_LOST,
+                        "the publisher of " + ring
+                                + " has ended, and the state tree names no position that the ring retains; start it again, and have it commit");
+            }
+            lastHopeCheck = now;
         }
     }
 

@@ -20,6 +20,7 @@ public abstract sealed class StateView permits Snapshot, Transaction {
     final Blocks blocks;
     final Key key;
     private final String prefix;
+    int walks;
 
     StateView(Blocks blocks, Key key, String prefix) {
         this.blocks = blocks;
@@ -29,13 +30,15 @@ public abstract sealed class StateView permits Snapshot, Transaction {
 
     /** Points {@code into} at a key's value, with no copy and no allocation. False if it has none. */
     public final boolean get(CharSequence path, Value into) {
-        boolean found = false;
+        into.detach();
         try {
-            found = blocks.show(root(key.set(prefix, path), false), key, into.window);
-            return found;
+            int leaf = blocks.show(root(key.set(prefix, path), false), key, into.window);
+            if (leaf != Blocks.NONE) {
+                into.attach(this, blocks.isCommitted(leaf));
+            }
+            return leaf != Blocks.NONE;
         } finally {
             lifetime(); // to a lookup, pages that a close took away look like damage
-            into.attach(found ? this : null);
         }
     }
 
@@ -51,30 +54,34 @@ public abstract sealed class StateView permits Snapshot, Transaction {
         return bytes;
     }
 
-    /** Gives the names directly under a key, in order. Each is valid until the visitor returns. */
+    /** Gives the names directly under a key, in order. The rules are those of {@link #walk}. */
     public final void list(CharSequence path, Consumer<CharSequence> visitor) {
+        walks++;
         try {
             new Walk(blocks).names(root(key.set(prefix, path), true), key, name -> {
                 visitor.accept(name);
                 lifetime();
             });
         } finally {
+            walks--;
             lifetime();
         }
     }
 
     /**
      * Gives a key and all the keys under it with their values, in order and in place. Both are valid until the visitor
-     * returns. It may look things up, but must not change the transaction that it is walking.
+     * returns. It may look things up, but changing the transaction that it is walking throws {@link IllegalStateException}.
      */
     public final void walk(CharSequence path, BiConsumer<CharSequence, DirectBuffer> visitor) {
         int hidden = key.set(prefix, "").length();
+        walks++;
         try {
             new Walk(blocks).values(root(key.set(prefix, path), true), key, hidden, (name, value) -> {
                 visitor.accept(name, value);
                 lifetime();
             });
         } finally {
+            walks--;
             lifetime();
         }
     }
@@ -96,6 +103,11 @@ public abstract sealed class StateView permits Snapshot, Transaction {
 
     /** Throws if this view has ended. Otherwise returns a number that changes when it does. */
     abstract long lifetime();
+
+    /** A number that changes whenever the space of an uncommitted value is freed. */
+    long overwrites() {
+        return 0;
+    }
 
     abstract int root(Key wanted, boolean withSubtree);
 

@@ -42,12 +42,22 @@ public final class Transaction extends StateView {
         Memory.copy(value, Memory.BYTE_ARRAY_BASE, reserve(path, value.length), value.length);
     }
 
-    /** The same, from part of a buffer. That must not be this transaction's own earlier value of the same key. */
+    /** The same, from part of a buffer. */
     public void put(CharSequence path, DirectBuffer buffer, int offset, int length) {
         Objects.checkFromIndexSize(offset, length, buffer.capacity());
         byte[] array = buffer.byteArray();
         long source = buffer.addressOffset() + offset;
-        Memory.copy(array, source, reserve(path, length), length);
+        boolean mayBeReplaced = buffer instanceof Window; // and then no other thread must get its space before the copy
+        if (mayBeReplaced) {
+            writer.lock();
+        }
+        try {
+            Memory.copy(array, source, reserve(path, length), length);
+        } finally {
+            if (mayBeReplaced) {
+                writer.unlock();
+            }
+        }
         Reference.reachabilityFence(buffer);
     }
 
@@ -99,6 +109,11 @@ public final class Transaction extends StateView {
     }
 
     @Override
+    long overwrites() {
+        return draft.overwrites();
+    }
+
+    @Override
     int root(Key wanted, boolean withSubtree) {
         lifetime();
         return draft.read(wanted, withSubtree);
@@ -121,6 +136,10 @@ public final class Transaction extends StateView {
 
     private Key change(CharSequence path) {
         lifetime();
+        if (walks > 0) {
+            throw new IllegalStateException(
+                    "a transaction cannot be changed inside list or walk; collect the keys first");
+        }
         claimed.show(0, 0);
         return key.set("", path);
     }

@@ -10,6 +10,7 @@ public final class Value {
     final Window window;
     private @Nullable StateView source;
     private long lifetime;
+    private long overwrites;
 
     /** A view of nothing, to pass to {@link StateView#get(CharSequence, Value)}. */
     public Value() {
@@ -20,7 +21,7 @@ public final class Value {
     /**
      * Exactly the value's bytes. Never write to them, and do not keep the buffer beyond the snapshot or transaction.
      *
-     * @throws IllegalStateException if the last lookup found nothing, or its snapshot or transaction has ended
+     * @throws IllegalStateException if the last lookup found nothing, or its snapshot or transaction has ended; and for a value that the transaction itself has put, once that has replaced or removed any such value
      */
     public DirectBuffer buffer() {
         if (source == null) {
@@ -29,16 +30,22 @@ public final class Value {
         if (source.lifetime() != lifetime) {
             throw new IllegalStateException("this value's transaction has ended; get it again");
         }
+        if (overwrites >= 0 && source.overwrites() != overwrites) {
+            throw new IllegalStateException(
+                    "this value was the transaction's own, and may have been replaced; get it again");
+        }
         return window;
     }
 
-    void attach(@Nullable StateView view) {
+    void detach() {
+        source = null;
+        window.show(0, 0);
+    }
+
+    void attach(StateView view, boolean committed) {
+        window.keepAlive(view);
         source = view;
-        if (view == null) {
-            window.show(0, 0);
-        } else {
-            lifetime = view.lifetime();
-            window.keepAlive(view);
-        }
+        lifetime = view.lifetime();
+        overwrites = committed ? -1 : view.overwrites();
     }
 }

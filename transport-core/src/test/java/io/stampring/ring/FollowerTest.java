@@ -98,11 +98,13 @@ class FollowerTest extends RingFixture {
         Publisher publisher = publisher(TINY);
         send(publisher, 3, 8);
         Recorder risk = subscribe(LOSSLESS.name("risk"));
-        Recorder trading = subscribe(LOSSLESS.from(0).after("risk"));
+        Recorder trading = subscribe(LOSSLESS.from(0).name("trading").after("risk"));
+        Recorder audit = subscribe(LOSSLESS.from(0).after("trading"));
         send(publisher, 1, 8);
         risk.drain();
 
         assertThat(trading.drain() + ", " + trading.drain()).isEqualTo("lost 0..2, 3");
+        assertThat(audit.drain() + ", " + audit.drain()).isEqualTo("lost 0..2, 3");
     }
 
     @Test

@@ -9,6 +9,14 @@ class SpillRetentionTest extends RingFixture {
     private static final int LENGTH = 128;
 
     @Test
+    void aLongMessageThatIsNotInTheWayStays() {
+        Publisher publisher =
+                publisher(RingConfig.defaults().spillSize(2 * SPILL).maxMessage(SPILL));
+        send(publisher, 3, SPILL);
+        assertThat(publisher.info().oldest()).isEqualTo(1);
+    }
+
+    @Test
     void evictingAheadGivesUpUnderOnePercentAndNothingThatALosslessSubscriberNeeds() {
         Publisher publisher = publisher(RingConfig.defaults().spillSize(SPILL).maxMessage(LENGTH));
         Recorder reader = subscribe(SubscriberOptions.lossless());

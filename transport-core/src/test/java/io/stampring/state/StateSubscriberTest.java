@@ -3,10 +3,10 @@ package io.stampring.state;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.stampring.ring.Delivery;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingConfig;
-import io.stampring.ring.SubscriberOptions;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -68,6 +68,27 @@ class StateSubscriberTest extends StateFixture {
         assertThatThrownBy(this::commit).hasMessageContaining("never held");
     }
 
+    @Test
+    void itGoesBackForAPositionThatASecondLapJumpedOver() {
+        StateSubscriber subscriber = subscribe();
+        commit();
+        drain(subscriber);
+        publish(12);
+        subscriber.poll((sequence, type, message) -> {}, 1);
+        writer.update(tx -> tx.position(publisher.info().id(), 12));
+        publish(7);
+
+        assertThat(drain(subscriber)).endsWith("sum 0", "12", "13", "14", "15", "16", "17", "18");
+    }
+
+    @Test
+    void itSaysSoWhenNobodyIsLeftToCommit() {
+        publish(1);
+        publisher.close();
+        writer.close();
+        assertThatThrownBy(() -> drain(subscribe())).hasMessageContaining("names no position");
+    }
+
     private void publish(int count) {
         IntStream.range(0, count).forEach(i -> publisher.offer(0, new byte[0]));
     }
@@ -78,7 +99,7 @@ class StateSubscriberTest extends StateFixture {
 
     private StateSubscriber subscribe() {
         return sandbox.own(StateSubscriber.open(
-                ring, path, SubscriberOptions.lossy(), snapshot -> seen.add("sum " + number(snapshot, "sum"))));
+                ring, path, Delivery.LOSSY, snapshot -> seen.add("sum " + number(snapshot, "sum"))));
     }
 
     private List<String> drain(StateSubscriber subscriber) {

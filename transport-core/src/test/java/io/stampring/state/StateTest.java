@@ -64,6 +64,26 @@ class StateTest extends StateFixture {
     }
 
     @Test
+    void aTransactionNeverShowsSpaceThatItHasFreed() {
+        StateWriter writer = writer(SMALL);
+        put(writer, "old", "o");
+        writer.update(tx -> {
+            Value committed = new Value();
+            Value own = new Value();
+            tx.put("new", new byte[] {1});
+            tx.get("old", committed);
+            tx.get("new", own);
+            tx.put("new", own.buffer(), 0, 1);
+            tx.remove("old");
+
+            assertThatThrownBy(own::buffer).hasMessageContaining("get it again");
+            assertThat(committed.buffer().getByte(0)).isEqualTo((byte) 'o');
+            assertThat(tx.get("new")).containsExactly(1);
+            assertThatThrownBy(() -> tx.list("", tx::remove)).hasMessageContaining("inside list or walk");
+        });
+    }
+
+    @Test
     void aFullFileNamesWhoPinsWhatKeepsTheTreeAndRecovers() {
         StateWriter writer = writer(SMALL);
         put(writer, "big", "a".repeat(25_000));

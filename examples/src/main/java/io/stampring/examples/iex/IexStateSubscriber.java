@@ -3,7 +3,7 @@ package io.stampring.examples.iex;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.stampring.examples.Arguments;
-import io.stampring.ring.SubscriberOptions;
+import io.stampring.ring.Delivery;
 import io.stampring.state.Snapshot;
 import io.stampring.state.StateSubscriber;
 import java.nio.file.Path;
@@ -21,7 +21,7 @@ public final class IexStateSubscriber {
             System.err.println("snapshot at " + snapshot.position());
         };
         try (StateSubscriber books =
-                StateSubscriber.open(Arguments.awaitRing(args[0]), Path.of(args[1]), SubscriberOptions.lossy(), load)) {
+                StateSubscriber.open(Arguments.awaitRing(args[0]), Path.of(args[1]), Delivery.LOSSY, load)) {
             while (!books.isFinished()) {
                 books.await(1, SECONDS);
                 books.poll((sequence, type, message) -> market.apply(message), 256);

@@ -8,6 +8,7 @@ package io.stampring.internal.layout;
  *    0  status       epoch &lt;&lt; 8 | state                       at open and close
  *    8  origin id    the ring that this one mirrors, or 0      by a bridge, rarely
  *   16  origin shift where that ring's sequence 0 lies here
+ *   24  origin epoch the last publisher here that was a bridge
  *  128  cursor       last complete sequence, -1 at first       per message
  *  136  watermark    sequences below it lost their spill bytes per spill reuse
  *  144  gap first    the latest declared gap, [first, end)     per declared gap
@@ -25,6 +26,7 @@ public final class PublisherBlock {
     public static final int STATUS_OFFSET = 0;
     public static final int ORIGIN_ID_OFFSET = 8;
     public static final int ORIGIN_SHIFT_OFFSET = 16;
+    public static final int ORIGIN_EPOCH_OFFSET = 24;
     public static final int CURSOR_OFFSET = 128;
     public static final int WATERMARK_OFFSET = 136;
     public static final int GAP_FIRST_OFFSET = 144;

@@ -8,7 +8,7 @@ package io.stampring.internal.layout;
  * 0        256        128-aligned                         64 KiB-aligned each
  * </pre>
  *
- * Slots and spill start on a page of any supported system, so each can be protected and taken away by itself.
+ * Slots and spill start on a page of any supported system, so each can be protected by itself.
  */
 public record RingGeometry(int slots, int slotSize, int maxMessage, long spillSize, int rows, int metadataLength) {
     public static final int CACHE_LINE = 64;

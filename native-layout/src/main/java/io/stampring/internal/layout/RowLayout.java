@@ -9,7 +9,7 @@ package io.stampring.internal.layout;
  *   16  lost           messages reported lost                     per gap
  *   24  join point     safe to read in place from here on         at join
  *   32  pid            for display                                at join
- *   40  start          the first sequence that it read            at join
+ *   40  start          it never saw what lies before this         at join, rarely after
  *   64  name           a length byte, then up to 63 of UTF-8      at join
  *  128  upstreams      links to the rows that it follows, then 0  at join
  *  256  doorbell       where this row's followers sleep

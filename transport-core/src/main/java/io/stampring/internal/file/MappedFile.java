@@ -7,7 +7,7 @@ import io.stampring.internal.os.Mapping;
 import java.nio.file.Path;
 import java.util.function.Consumer;
 
-/** A validated file and its mapping: control words first, and from {@code dataOffset} on what they vouch for. */
+/** A validated file and its mapping: control words first, and from {@code dataOffset} on the data. */
 public final class MappedFile {
     private final SharedFile shared;
     private final Mapping mapping;
@@ -91,26 +91,17 @@ public final class MappedFile {
     }
 
     /**
-     * Closes a file that another thread may be in the middle of using. To the file that thread is killed: its pages are
-     * taken away, starting with those it writes last, so that no word vouches for bytes that went nowhere. Then {@code
-     * lastWords} runs on a mapping of its own, and only then are the locks released.
-     *
-     * @param lastOffset where the data that is written first begins, if the data has two parts
+     * Closes a file that another thread may be in the middle of using. To the file that thread is killed: all its pages
+     * are taken away at once. Then {@code lastWords} runs on a mapping of its own, and only then are the locks released.
      */
-    public void close(long lastOffset, Consumer<MappedFile> lastWords) {
+    public void close(Consumer<MappedFile> lastWords) {
         try (shared) {
-            mapping.revoke(0, dataOffset);
-            mapping.revoke(dataOffset, lastOffset - dataOffset);
-            mapping.revoke(lastOffset, length - lastOffset);
+            mapping.revoke();
             if (isWritable() && shared.file().size() >= length) {
                 MappedFile fresh = new MappedFile(shared, length, dataOffset, Access.CONTROL);
                 lastWords.accept(fresh);
                 fresh.mapping.unmap();
             }
         }
-    }
-
-    public void close(Consumer<MappedFile> lastWords) {
-        close(dataOffset, lastWords);
     }
 }

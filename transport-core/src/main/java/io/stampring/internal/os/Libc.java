@@ -75,6 +75,7 @@ final class Libc {
     private static final long MUNMAP = symbol("munmap");
     private static final long MPROTECT = symbol("mprotect");
     private static final long MADVISE = symbol("madvise");
+    private static final long MLOCK = symbol("mlock");
     private static final long POLL = symbol("poll");
     private static final long STRERROR = symbol("strerror");
     private static final long SYSCALL = symbol("syscall");
@@ -126,6 +127,10 @@ final class Libc {
 
     static int madvise(long address, long length, int advice) {
         return intCall(MADVISE, address, length, advice);
+    }
+
+    static int mlock(long address, long length) {
+        return intCall(MLOCK, address, length, 0);
     }
 
     static int poll(long descriptors, int count, int timeoutMillis) {

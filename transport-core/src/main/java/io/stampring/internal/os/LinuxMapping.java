@@ -36,14 +36,21 @@ final class LinuxMapping implements Mapping {
 
     @Override
     public void lockInMemory() {
-        LinuxTuning.lockInMemory(address, length);
+        int result = Libc.mlock(address, length); // Chronicle's reports success without trying, on some JVMs
         Reference.reachabilityFence(this);
+        if (result < 0) {
+            throw new StampringException(
+                    SYSTEM,
+                    "cannot lock " + length + " bytes in memory: " + Libc.describe(result)
+                            + "; raise `ulimit -l` (LimitMEMLOCK in systemd)");
+        }
     }
 
     @Override
-    public void revoke(long offset, long count) {
+    public void revoke() {
+        // The kernel holds back every fault in the range until the call is over.
         int flags = Libc.MAP_FIXED | Libc.MAP_PRIVATE | Libc.MAP_ANONYMOUS | Libc.MAP_NORESERVE;
-        long result = count == 0 ? 0 : Libc.mmap(address + offset, count, Libc.PROT_READ_WRITE, flags, -1);
+        long result = Libc.mmap(address, length, Libc.PROT_READ_WRITE, flags, -1);
         Reference.reachabilityFence(this);
         if (result < 0) {
             throw new StampringException(

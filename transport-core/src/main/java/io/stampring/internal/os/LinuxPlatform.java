@@ -44,7 +44,7 @@ final class LinuxPlatform implements Platform {
 
     @Override
     public void pinThread(int cpu) {
-        LinuxTuning.pinThread(cpu);
+        LinuxAffinity.pinThread(cpu);
     }
 
     @Override

@@ -11,10 +11,10 @@ public interface Mapping {
     void lockInMemory();
 
     /**
-     * Cuts a page-aligned part off from the file, where the platform can: a thread that still uses it reads zeros and
-     * writes to nobody.
+     * Cuts it off from the file, where the platform can: a thread that still uses it reads zeros and writes to nobody. It
+     * is one step. A thread that had found no subscribers among zeros, and could still reach the slots, would do harm.
      */
-    void revoke(long offset, long length);
+    void revoke();
 
     /** Gives the addresses back now. Only for a mapping that no other thread has seen. */
     void unmap();

@@ -27,7 +27,7 @@ final class PortableMapping implements Mapping {
     }
 
     @Override
-    public void revoke(long offset, long length) {
+    public void revoke() {
         // The JDK cannot replace pages. They stay the file's until the buffer is collected.
     }
 

@@ -64,9 +64,12 @@ public final class Epochs {
         setStatus(epoch, STATE_LIVE);
     }
 
-    /** Marks the current epoch closed, under the claim. */
-    public void end() {
-        setStatus(PublisherBlock.epoch(Memory.getLong(statusAddress)), STATE_CLOSED);
+    /** Ends the current epoch in this state, unless it has ended already. Under the claim. */
+    public void end(int state) {
+        long status = Memory.getLong(statusAddress);
+        if (PublisherBlock.state(status) == STATE_LIVE) {
+            setStatus(PublisherBlock.epoch(status), state);
+        }
     }
 
     /** The status word as stored, which goes on saying "live" after a death. */

@@ -27,6 +27,7 @@ public final class Registration {
     private final long word;
     private final long positionAddress;
     private final long lostAddress;
+    private final long startAddress;
     private final long start;
     private final long guardedFrom;
     private final Notifier followers;
@@ -37,6 +38,7 @@ public final class Registration {
         word = table.word(row);
         positionAddress = table.address(row, POSITION_OFFSET);
         lostAddress = table.address(row, LOST_OFFSET);
+        startAddress = table.address(row, RowLayout.START_OFFSET);
         start = table.position(row);
         followers = new Notifier(table.doorbell(row));
         followers.reset();
@@ -103,6 +105,11 @@ public final class Registration {
     public void store(long position) {
         Memory.putLongRelease(positionAddress, position); // pairs with SubscriberTable.position
         followers.signal();
+    }
+
+    /** Tells our own followers that we pass over what lies before this sequence, ahead of the position that does. */
+    public void raiseStart(long sequence) {
+        Memory.putLongOpaque(startAddress, Math.max(sequence, Memory.getLong(startAddress)));
     }
 
     public void addLost(long count) {

@@ -80,9 +80,9 @@ public final class RingFile {
         return Memory.getLongAcquire(publisherWord(PublisherBlock.WANTED_OFFSET));
     }
 
-    /** See {@link MappedFile#close}: slots go before the spill bytes that they point to. */
+    /** See {@link MappedFile#close}. */
     public void close(Consumer<RingFile> lastWords) {
-        mapped.close(geometry().spillOffset(), fresh -> lastWords.accept(new RingFile(fresh, header)));
+        mapped.close(fresh -> lastWords.accept(new RingFile(fresh, header)));
     }
 
     long slot(long sequence) {

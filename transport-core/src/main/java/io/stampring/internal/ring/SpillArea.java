@@ -47,8 +47,7 @@ final class SpillArea {
         for (long sequence = next - 1; size > 0 && sequence >= Math.max(0, next - slots); sequence--) {
             long position = positionOf(sequence);
             if (position != NOT_SPILLED) {
-                long length = SlotLayout.length(Memory.getLong(ring.slot(sequence) + DESCRIPTOR_OFFSET));
-                head = position + RingGeometry.align(length, CACHE_LINE);
+                head = position + RingGeometry.align(lengthOf(sequence), CACHE_LINE);
                 lapStart = head - head % size;
                 break;
             }
@@ -81,7 +80,9 @@ final class SpillArea {
                 continue;
             }
             boolean inTheWay = position + size < end;
-            boolean soonWillBe = position + size < end + slack && evicted < EVICTION_RUN && firstOwner < gate.floor();
+            boolean soonWillBe = position + lengthOf(firstOwner) + size < end + slack
+                    && evicted < EVICTION_RUN
+                    && firstOwner < gate.floor();
             if (!inTheWay && !soonWillBe) {
                 free = Math.min(position, head) + size;
                 return true;
@@ -100,6 +101,10 @@ final class SpillArea {
     private void evict(long sequence) {
         Memory.putLongOpaque(ring.publisherWord(PublisherBlock.WATERMARK_OFFSET), sequence + 1);
         Seqlock.beginWrite(ring.slot(sequence), sequence + slots); // its fence also comes before the bytes are reused
+    }
+
+    private long lengthOf(long sequence) {
+        return SlotLayout.length(Memory.getLong(ring.slot(sequence) + DESCRIPTOR_OFFSET));
     }
 
     private long positionOf(long sequence) {

@@ -25,7 +25,7 @@ public final class Upstreams {
     private final RingFile ring;
     private final SubscriberTable table;
     private final Upstream[] all;
-    private final long first;
+    private long first;
     private long lastProbe = System.nanoTime();
     private volatile boolean closed;
 
@@ -51,10 +51,10 @@ public final class Upstreams {
         List<SubscriberTable.Row> rows =
                 names.isEmpty() ? List.of() : table.snapshot().rows();
         all = names.stream().map(name -> find(name, rows)).toArray(Upstream[]::new);
-        first = Stream.of(all).mapToLong(this::startOf).max().orElse(0);
+        released();
     }
 
-    /** The first sequence that every upstream has seen or will see. */
+    /** The first sequence that every upstream has seen or will see, as of the last look at them. */
     public long first() {
         return first;
     }
@@ -140,22 +140,12 @@ public final class Upstreams {
 
     private long refresh(Upstream upstream) {
         long position = table.position(upstream.row); // an acquire, so the word is read after it
-        if (isStillTheirs(upstream)) {
+        long start = ring.checkSequence("subscriber start", table.get(upstream.row, RowLayout.START_OFFSET));
+        if (RowLayout.generation(table.word(upstream.row)) == RowLayout.generation(upstream.word)) {
             upstream.position = position;
+            first = Math.max(first, start);
         }
         return upstream.position;
-    }
-
-    private long startOf(Upstream upstream) {
-        long start = ring.checkSequence("subscriber start", table.get(upstream.row, RowLayout.START_OFFSET));
-        if (!isStillTheirs(upstream)) {
-            throw ended(upstream, 0);
-        }
-        return start;
-    }
-
-    private boolean isStillTheirs(Upstream upstream) {
-        return RowLayout.generation(table.word(upstream.row)) == RowLayout.generation(upstream.word);
     }
 
     private Upstream find(String name, List<SubscriberTable.Row> rows) {

@@ -9,7 +9,7 @@ import io.stampring.internal.os.Window;
 
 /** Reads and searches the tree. No block is used before {@link #head} has shown that it lies inside the file. */
 public final class Blocks {
-    static final int NONE = 0;
+    public static final int NONE = 0;
 
     private final MappedFile mapped;
     /** Where block 0 would be. */
@@ -23,13 +23,17 @@ public final class Blocks {
         units = (int) (layout.capacity() / BlockLayout.UNIT);
     }
 
-    /** Points a window at the value of a key. False if it has none. */
-    public boolean show(int root, Key key, Window window) {
+    /** Points a window at the value of a key, and returns its leaf or {@link #NONE}. */
+    public int show(int root, Key key, Window window) {
         int leaf = find(root, key);
         if (leaf != NONE) {
             showValue(leaf, window);
         }
-        return leaf != NONE;
+        return leaf;
+    }
+
+    public boolean isCommitted(int block) {
+        return born(block) > 0;
     }
 
     int units() {

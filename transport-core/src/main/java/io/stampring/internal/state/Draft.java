@@ -62,6 +62,10 @@ public final class Draft {
         }
     }
 
+    public long overwrites() {
+        return editor.overwrites;
+    }
+
     public void position(long ringId, long sequence) {
         ring = ringId;
         position = sequence;

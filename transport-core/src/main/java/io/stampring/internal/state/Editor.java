@@ -24,6 +24,8 @@ final class Editor {
 
     int root;
     long keys;
+    /** How many uncommitted values have been replaced or removed, and so freed at once. */
+    long overwrites;
 
     Editor(TreeWriter writer, Blocks blocks) {
         this.writer = writer;
@@ -198,6 +200,7 @@ final class Editor {
 
     private void discard(int block) {
         if (isOwn(block)) {
+            overwrites += BlockLayout.isLeaf(blocks.head(block)) ? 1 : 0;
             free(block);
         } else if (replaced.size() < blocks.units()) {
             replaced.addInt(block);

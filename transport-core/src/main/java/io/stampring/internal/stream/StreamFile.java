@@ -30,7 +30,7 @@ public record StreamFile(MappedFile mapped, StreamLayout layout) {
             boolean ours = FileCreator.create(
                     path, layout.fileLength(), layout.encode(FileCreator.newId(), System.currentTimeMillis()), mode);
             try {
-                StreamFile file = take(path, StreamLayout.LISTENER, taken -> {});
+                StreamFile file = take(path, StreamLayout.LISTENER, any -> {});
                 if (ours && file.presence(StreamLayout.LISTENER).recorded() == ProcessState.NONE) {
                     return file;
                 }
@@ -54,7 +54,8 @@ public record StreamFile(MappedFile mapped, StreamLayout layout) {
                         StampringException.Reason.NOT_FOUND,
                         "nobody is listening on " + path + "; start the listener first");
             }
-            if (file.presence(StreamLayout.CONNECTOR).recorded() != ProcessState.NONE) {
+            ProcessState earlier = file.presence(StreamLayout.CONNECTOR).probed();
+            if (earlier == ProcessState.CLOSED || earlier == ProcessState.DEAD) {
                 throw new StampringException(
                         StampringException.Reason.IN_USE,
                         path + " has had its one connector; have the listener listen again");
@@ -90,7 +91,9 @@ public record StreamFile(MappedFile mapped, StreamLayout layout) {
     private static StreamFile take(Path path, int side, Consumer<StreamFile> check) {
         StreamFile file = open(path, MappedFile.Access.WRITE);
         try {
-            if (!file.mapped.shared().tryClaim(side)) {
+            boolean claimed = file.mapped.shared().tryClaim(side);
+            check.accept(file);
+            if (!claimed) {
                 String role = side == StreamLayout.LISTENER ? "listener" : "connector";
                 throw new StampringException(
                         StampringException.Reason.IN_USE,
@@ -98,7 +101,6 @@ public record StreamFile(MappedFile mapped, StreamLayout layout) {
                                 + file.presence(side).holder() + "; stop that one first, or use another path");
             }
             file.mapped.shared().checkLinked();
-            check.accept(file);
             return file;
         } catch (RuntimeException e) {
             file.mapped.discard();

@@ -72,13 +72,13 @@ public final class BridgeReceiver {
         } else if (envelope.kind() == Envelope.SOURCE) {
             source();
         } else if (mirror.follows(envelope.ring())) {
-            hear();
             switch (envelope.kind()) {
                 case Envelope.MESSAGES -> entries();
                 case Envelope.PART -> part();
                 case Envelope.POSITION -> position();
                 default -> malformed();
             }
+            hear(); // afterwards, since time spent waiting for room is no silence
         }
     }
 
@@ -126,12 +126,15 @@ public final class BridgeReceiver {
     }
 
     private void position() throws InterruptedException {
+        mirror.checkFile();
         if (envelope.type() > Envelope.DEAD) {
             malformed();
         } else if (mirror.skipTo(envelope.sequence())) {
             publisherState = envelope.type();
             if (publisherState == Envelope.CLOSED) {
                 mirror.close();
+            } else if (publisherState == Envelope.DEAD) {
+                mirror.reportDeath();
             }
         }
     }

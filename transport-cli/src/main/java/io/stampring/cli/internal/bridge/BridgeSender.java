@@ -119,6 +119,7 @@ public final class BridgeSender implements Sink, AutoCloseable {
     public void close() {
         Thread.interrupted();
         if (source.capacity() > 0 && !packing && publication.isConnected() && !Signals.received()) {
+            announce(); // for a receiver that has only just joined
             sendPosition();
         }
         int counter = publication.positionLimitId();

@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.bridge;
 
+import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.tail.Gaps;
@@ -54,6 +55,9 @@ public final class Mirror implements AutoCloseable {
 
     /** The messages of a source that is new to this ring come after whatever it holds. */
     void follow(Source source) throws InterruptedException {
+        if (own != null && own.id() == source.id()) {
+            throw new Failure(path + " is the very ring that is sent; on one host, receive it under another name");
+        }
         if (!accepts(source)) {
             throw new Failure(
                     path + " has another content type or schema than the ring that is sent; receive into a new ring");
@@ -94,6 +98,22 @@ public final class Mirror implements AutoCloseable {
         return target == next;
     }
 
+    /** Ends the ring's publisher as the source's has ended: dead. */
+    void reportDeath() {
+        if (publisher != null) {
+            Origin.reportDeath(path);
+            Stderr.say("the source's publisher died before sequence " + (next - origin.shift()));
+            close();
+        }
+    }
+
+    /** Makes a system call. */
+    void checkFile() {
+        if (publisher == null ? Files.notExists(path) : publisher.isUnlinked()) {
+            throw replaced();
+        }
+    }
+
     /** Closes the ring's publisher, as the source's has. The next message opens another. */
     @Override
     public void close() {
@@ -108,20 +128,28 @@ public final class Mirror implements AutoCloseable {
             return publisher;
         }
         Source before = own;
-        long expected = next;
+        checkFile();
         Publisher reopened = open(null);
-        if (next != expected || before == null || before.id() != reopened.info().id()) {
-            throw new Failure(
-                    path + " was replaced or published to behind the bridge's back; start the receiver again");
+        if (before == null || before.id() != reopened.info().id()) {
+            throw replaced();
         }
         return reopened;
     }
 
+    private Failure replaced() {
+        return new Failure(path + " was deleted or replaced; start the receiver again");
+    }
+
     private Publisher open(@Nullable Source source) throws InterruptedException {
         Publisher opened = opener.open(source);
+        try {
+            origin = Origin.resume(path);
+        } catch (StampringException e) {
+            opened.close();
+            throw e;
+        }
         publisher = opened;
         own = Source.of(opened.info());
-        origin = Origin.load(path);
         next = opened.nextSequence();
         return opened;
     }

@@ -6,10 +6,14 @@ import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Stdout;
+import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.nio.channels.ClosedChannelException;
 import java.nio.file.InvalidPathException;
 import java.util.List;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.ParameterException;
 
@@ -19,6 +23,10 @@ final class Errors {
 
     static int report(Throwable e, boolean verbose) {
         if (e instanceof Stdout.Closed || Signals.received()) {
+            Stream.concat(Stream.of(e), Stream.of(e.getSuppressed()))
+                    .filter(Errors::isLostOutput)
+                    .distinct()
+                    .forEach(lost -> Stderr.say(describe(lost)));
             return Exit.DONE;
         }
         Stderr.say(describe(e));
@@ -28,6 +36,13 @@ final class Errors {
             trace.toString().lines().forEach(line -> Stderr.line(line.replace("\t", "    ")));
         }
         return e instanceof ParameterException || e instanceof IllegalArgumentException ? Exit.USAGE : Exit.FAILED;
+    }
+
+    /** As opposed to what being stopped does to a read or a wait. */
+    private static boolean isLostOutput(Throwable e) {
+        Throwable cause = e instanceof Failure ? e.getCause() : e;
+        return cause instanceof IOException
+                && !(cause instanceof ClosedChannelException || cause instanceof InterruptedIOException);
     }
 
     private static String describe(Throwable e) {

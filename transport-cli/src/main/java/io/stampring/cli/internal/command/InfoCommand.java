@@ -24,7 +24,7 @@ final class InfoCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        print(Names.anyKind(name), json);
+        print(Names.toLookAt(name), json);
         return Exit.DONE;
     }
 

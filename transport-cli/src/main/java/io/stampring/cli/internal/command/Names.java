@@ -22,16 +22,19 @@ final class Names {
         return name.contains("/") ? absolute(name) : Topics.standard().path(name);
     }
 
-    /** The same, but where there is no such topic, one of our files beside the topics or in the working directory. */
+    /** The same, but where there is no such topic, one of our files beside the topics, as {@code ls} shows it. */
     static Path anyKind(String name) {
         Path ring = ring(name);
-        if (name.contains("/") || Files.exists(ring)) {
-            return ring;
-        }
-        return Stream.of(ring.resolveSibling(name), absolute(name))
-                .filter(path -> FileKind.of(path) != FileKind.UNKNOWN)
-                .findFirst()
-                .orElse(ring);
+        return name.contains("/") ? ring : orElse(ring, ring.resolveSibling(name));
+    }
+
+    /** For a command that only looks, and does not wait: one of our files in the working directory will do too. */
+    static Path toLookAt(String name) {
+        return orElse(anyKind(name), absolute(name));
+    }
+
+    private static Path orElse(Path path, Path other) {
+        return Files.notExists(path) && FileKind.of(other) != FileKind.UNKNOWN ? other : path;
     }
 
     /** The topics, and then the streams and state trees beside them. */

@@ -52,7 +52,7 @@ final class TailCommand implements Callable<Integer> {
     public Integer call() throws IOException, InterruptedException {
         TailOptions.exclude(json && framing != null, "--json", "--framing");
         Plan plan = options.prepare(Start.last(DEFAULT_LAST), Plan.Until.CAUGHT_UP);
-        Path path = Names.anyKind(ring);
+        Path path = plan.until() == Plan.Until.CAUGHT_UP ? Names.toLookAt(ring) : Names.ring(ring);
         Printer printer = new Printer(framing, json);
         return FileKind.of(path) == FileKind.RECORDING
                 ? RecordingTail.run(path, plan, printer)

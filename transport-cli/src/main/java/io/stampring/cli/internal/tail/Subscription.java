@@ -128,7 +128,7 @@ final class Subscription implements AutoCloseable {
         }
         sink.check();
         horizon.refresh();
-        if (plan.until() == Plan.Until.CAUGHT_UP || replaced || !subscriber.isUnlinked()) {
+        if (plan.until() == Plan.Until.CAUGHT_UP || horizon.ending() != null || replaced || !subscriber.isUnlinked()) {
             return;
         }
         if (Files.exists(path)) {

@@ -2,13 +2,17 @@ package io.stampring.cli.internal.bridge;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.stampring.ProcessState;
 import io.stampring.cli.internal.tail.Source;
 import io.stampring.ring.Publisher;
+import io.stampring.ring.Ring;
 import io.stampring.ring.RingConfig;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
 import io.stampring.testing.Sandbox;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -60,6 +64,35 @@ class BridgeReceiverTest {
         message(RING + 2, 0, "b");
 
         assertThat(contents()).containsExactly("0 a", "1 b");
+    }
+
+    @Test
+    void theSourcesDeathShowsInTheMirrorUntilASuccessorsMessageComes() throws InterruptedException {
+        announce(RING, 1);
+        envelope.begin(Envelope.POSITION, Envelope.DEAD, RING, 0);
+        deliver(1);
+        assertThat(Ring.inspect(path).publisher().state()).isEqualTo(ProcessState.DEAD);
+
+        message(RING, 0, "a");
+
+        assertThat(Ring.inspect(path).publisher().state()).isEqualTo(ProcessState.LIVE);
+        assertThat(contents()).containsExactly("0 a");
+    }
+
+    @Test
+    void aMirrorThatIsItsOwnSourceOrWasPublishedToOrDeletedIsRefused() throws Exception {
+        announce(RING, 1);
+        assertThatThrownBy(() -> announce(Ring.inspect(path).id(), 1)).hasMessageContaining("the very ring");
+        mirror.close();
+        try (Publisher stranger = Publisher.open(path)) {
+            stranger.offer(0, new byte[1]);
+        }
+        assertThatThrownBy(this::start).hasMessageContaining("something else has published");
+
+        Files.delete(path);
+
+        assertThatThrownBy(() -> message(RING, 0, "a")).hasMessageContaining("was deleted");
+        assertThat(path).doesNotExist();
     }
 
     @Test

@@ -8,11 +8,11 @@ import net.openhft.posix.PosixAPI;
 import net.openhft.posix.PosixRuntimeException;
 import org.agrona.UnsafeApi;
 
-/** CPU affinity and memory locking, through Chronicle's posix layer. Only a process that asks for them loads it. */
-final class LinuxTuning {
+/** CPU affinity, through Chronicle's posix layer. Only a process that asks for it loads it. */
+final class LinuxAffinity {
     private static final int MAX_CPUS = 8192;
 
-    private LinuxTuning() {}
+    private LinuxAffinity() {}
 
     static void pinThread(int cpu) {
         if (cpu < 0 || cpu >= MAX_CPUS) {
@@ -31,17 +31,6 @@ final class LinuxTuning {
             throw new StampringException(SYSTEM, failure, e);
         } finally {
             Reference.reachabilityFence(mask);
-        }
-    }
-
-    static void lockInMemory(long address, long length) {
-        String failure = "cannot lock " + length + " bytes in memory; raise `ulimit -l` (LimitMEMLOCK in systemd)";
-        try {
-            if (!posix().mlock(address, length)) {
-                throw new StampringException(SYSTEM, failure);
-            }
-        } catch (PosixRuntimeException e) {
-            throw new StampringException(SYSTEM, failure, e);
         }
     }
 
