@@ -25,6 +25,8 @@
     <!-- -Dwerror=-g lists every warning instead of stopping at the first. -->
     <werror>-Werror</werror>
     <lint>-Xlint:all</lint>
+    <!-- For the JVMs that drive the tests. The processes under stress have every compiler. -->
+    <test.flags>-XX:+UseSerialGC -XX:TieredStopAtLevel=1</test.flags>
     <module.name>io.stampring.${project.artifactId}</module.name>
     <sbe.version>1.38.1</sbe.version>
   </properties>
@@ -157,7 +159,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.4</version>
           <configuration>
-            <argLine>${jvm.flags}</argLine>
+            <argLine>${jvm.flags} ${test.flags}</argLine>
             <systemPropertyVariables>
               <junit.jupiter.execution.timeout.default>120s</junit.jupiter.execution.timeout.default>
             </systemPropertyVariables>
@@ -169,7 +171,7 @@
           <artifactId>maven-failsafe-plugin</artifactId>
           <version>3.5.4</version>
           <configuration>
-            <argLine>${jvm.flags}</argLine>
+            <argLine>${jvm.flags} ${test.flags}</argLine>
             <systemPropertyVariables>
               <junit.jupiter.execution.timeout.default>120s</junit.jupiter.execution.timeout.default>
             </systemPropertyVariables>

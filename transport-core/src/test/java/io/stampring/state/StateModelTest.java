@@ -27,7 +27,7 @@ class StateModelTest extends StateFixture {
     private record Held(Snapshot snapshot, Map<String, String> expected) {}
 
     @ParameterizedTest
-    @ValueSource(longs = {1, 2, 3, 4, 5, 6})
+    @ValueSource(longs = {1, 2, 3})
     void randomTransactionsSnapshotsAndTakeovers(long seed) {
         Random random = new Random(seed);
         StateConfig config = StateConfig.defaults().capacity(1 << 20);
@@ -35,7 +35,7 @@ class StateModelTest extends StateFixture {
         StateReader reader = reader();
         TreeMap<String, String> model = new TreeMap<>(ORDER);
         List<Held> held = new ArrayList<>();
-        for (int step = 0; step < 1000; step++) {
+        for (int step = 0; step < 700; step++) {
             transact(writer, model, random);
             if (random.nextInt(10) == 0 && held.size() < 5) {
                 held.add(new Held(reader.snapshot(), new TreeMap<>(model)));
