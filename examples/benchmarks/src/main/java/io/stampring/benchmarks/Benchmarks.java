@@ -56,7 +56,15 @@ public final class Benchmarks implements Callable<Integer> {
     }
 
     @Override
-    public Integer call() throws IOException, InterruptedException, RunnerException {
+    public Integer call() throws IOException, RunnerException {
+        try {
+            return runChosen();
+        } catch (InterruptedException stopped) {
+            return Exit.FAILED;
+        }
+    }
+
+    private int runChosen() throws IOException, InterruptedException, RunnerException {
         List<Trial> trials = new ArrayList<>(RingTrials.all());
         trials.addAll(OtherTrials.all());
         if (list || !chosen.isEmpty()) {

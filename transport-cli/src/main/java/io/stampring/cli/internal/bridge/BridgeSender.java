@@ -11,6 +11,7 @@ import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.tail.Sink;
 import io.stampring.cli.internal.tail.Source;
+import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.BackoffIdleStrategy;
@@ -53,6 +54,11 @@ public final class BridgeSender implements Sink, AutoCloseable {
             Stderr.chat("waiting for a receiver");
         }
         announce();
+    }
+
+    @Override
+    public Duration longestPause() {
+        return Duration.ofMillis(1);
     }
 
     @Override

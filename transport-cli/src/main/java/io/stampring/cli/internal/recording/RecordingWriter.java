@@ -10,6 +10,7 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Objects;
@@ -58,6 +59,11 @@ public final class RecordingWriter implements Sink, AutoCloseable {
         }
         append(RecordLayout.KIND_SOURCE, 0, 0, source.encode());
         flush();
+    }
+
+    @Override
+    public Duration longestPause() {
+        return Duration.ofMillis(1); // it bounds the error in a receive time
     }
 
     @Override

@@ -3,11 +3,17 @@ package io.stampring.cli.internal.tail;
 import io.stampring.ProcessState;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessageHandler;
+import java.time.Duration;
 
 /** Where a {@link Tail} puts what it reads. */
 public interface Sink extends MessageHandler, GapHandler {
     /** Comes before the first message of each file. */
     void begin(Source source);
+
+    /** How long the ring may go unwatched while it is quiet. The default keeps an idle tail under 1% of a core. */
+    default Duration longestPause() {
+        return Duration.ofMillis(25);
+    }
 
     /** The messages until the next such call arrive together. */
     default void beforePoll() {}

@@ -22,7 +22,6 @@ import org.agrona.concurrent.IdleStrategy;
 final class Subscription implements AutoCloseable {
     private static final int BATCH = 1024;
     private static final long LOOK_AROUND_NANOS = MILLISECONDS.toNanos(400);
-    private static final long LONGEST_PARK_NANOS = MILLISECONDS.toNanos(25);
 
     enum Outcome {
         DONE,
@@ -35,7 +34,7 @@ final class Subscription implements AutoCloseable {
     private final Tally tally;
     private final Subscriber subscriber;
     private final Horizon horizon;
-    private final IdleStrategy backoff = new BackoffIdleStrategy(100, 10, 10_000, LONGEST_PARK_NANOS);
+    private final IdleStrategy backoff;
     /** "The last N" means those that are left: what falls off the ring while we attach is no loss. */
     private long forgivenBelow;
 
@@ -47,6 +46,7 @@ final class Subscription implements AutoCloseable {
         this.plan = plan;
         this.sink = sink;
         this.tally = tally;
+        backoff = new BackoffIdleStrategy(100, 10, 10_000, sink.longestPause().toNanos());
         RingInfo before = Ring.inspect(path);
         forgivenBelow = start.fromEnd() && !resumes(before) ? before.published() : 0;
         subscriber = open(start);
