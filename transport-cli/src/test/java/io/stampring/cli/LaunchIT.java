@@ -60,7 +60,8 @@ class LaunchIT {
 
     @ParameterizedTest
     @CsvSource({
-        "publsh q, did you mean publish",
+        "tial q, no command 'tial'; choose from create",
+        "tail q --folow, did you mean --follow",
         "tail q -n 1 --from 0, cannot be used together",
         "tail q --durable, --name",
         "publish q --type 65536, 0 to 65535",

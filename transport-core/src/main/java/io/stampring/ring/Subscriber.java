@@ -363,6 +363,9 @@ public final class Subscriber implements AutoCloseable {
             registration.addLost(count);
         }
         gapHandler.onGap(first, count);
+        if (!manualAcknowledge) {
+            store(position); // not only at the end of the batch, so that position and losses agree to an onlooker
+        }
     }
 
     private void store(long finished) {

@@ -75,7 +75,7 @@ public final class SubscriberInfo {
 
     /** How many messages it has been told it lost. One that is lapped learns of it when it next polls. */
     public long lost() {
-        return row.lost();
+        return Math.min(row.lost(), position()); // the two are not read at one instant
     }
 
     /** The names of the listed subscribers that it {@linkplain SubscriberOptions#after comes after}. */

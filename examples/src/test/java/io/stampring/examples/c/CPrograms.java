@@ -50,9 +50,10 @@ final class CPrograms {
                 System.err.println("SKIPPED: " + reason);
             }
             assumeTrue(available, reason);
-            String command = compiler + " " + arguments + " -o target/" + name;
+            Path program = Path.of("target", name + "." + System.getProperty("fork", "1"));
+            String command = compiler + " " + arguments + " -o " + program;
             sandbox.start(List.of(command.split(" "))).expectExit(0);
-            return Path.of("target", name).toAbsolutePath().toString();
+            return program.toAbsolutePath().toString();
         });
     }
 }

@@ -48,11 +48,12 @@ public record StreamFile(MappedFile mapped, StreamLayout layout) {
     }
 
     public static StreamFile connect(Path path) {
+        if (Files.notExists(path)) {
+            throw nobodyListens(path);
+        }
         return take(path, StreamLayout.CONNECTOR, file -> {
             if (file.presence(StreamLayout.LISTENER).probed() != ProcessState.LIVE) {
-                throw new StampringException(
-                        StampringException.Reason.NOT_FOUND,
-                        "nobody is listening on " + path + "; start the listener first");
+                throw nobodyListens(path);
             }
             ProcessState earlier = file.presence(StreamLayout.CONNECTOR).probed();
             if (earlier == ProcessState.CLOSED || earlier == ProcessState.DEAD) {
@@ -86,6 +87,11 @@ public record StreamFile(MappedFile mapped, StreamLayout layout) {
                 path().toFile().delete(); // where that fails, the next listener replaces it
             }
         });
+    }
+
+    private static StampringException nobodyListens(Path path) {
+        return new StampringException(
+                StampringException.Reason.NOT_FOUND, "nobody is listening on " + path + "; start the listener first");
     }
 
     private static StreamFile take(Path path, int side, Consumer<StreamFile> check) {

@@ -46,6 +46,18 @@ final class Errors {
     }
 
     private static String describe(Throwable e) {
+        if (e instanceof CommandLine.UnmatchedArgumentException unknown
+                && !unknown.isUnknownOption()
+                && !unknown.getCommandLine().getSubcommands().isEmpty()) {
+            return "there is no command '" + unknown.getUnmatched().get(0) + "'; choose from "
+                    + String.join(
+                            ", ", unknown.getCommandLine().getSubcommands().keySet());
+        }
+        if (e instanceof StampringException failure
+                && failure.reason() == StampringException.Reason.NOT_FOUND
+                && String.valueOf(e.getMessage()).contains(".ring: ")) {
+            return e.getMessage() + " (a name with no '/' is a topic, and `stampring ls` lists them)";
+        }
         if (e instanceof ParameterException usage) {
             return usage.getMessage() + suggestion(usage) + "; see `"
                     + usage.getCommandLine().getCommandSpec().qualifiedName() + " --help`";

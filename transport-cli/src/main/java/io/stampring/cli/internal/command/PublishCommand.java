@@ -5,6 +5,7 @@ import io.stampring.cli.internal.framing.Framing;
 import io.stampring.cli.internal.framing.Inputs;
 import io.stampring.cli.internal.framing.MessageReader;
 import io.stampring.cli.internal.framing.TextsReader;
+import io.stampring.cli.internal.recording.FileKind;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Pacer;
@@ -16,6 +17,7 @@ import io.stampring.ring.Publisher;
 import io.stampring.ring.RingConfig;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -80,6 +82,7 @@ final class PublishCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         checkUsage();
+        checkFile();
         RingConfig config = options.geometry.config();
         try (InputStream input = file.equals("-") ? Inputs.stdin() : Inputs.open(Path.of(file))) {
             boolean typing = file.equals("-") && texts.isEmpty() && Terminal.isAt(0);
@@ -109,6 +112,17 @@ final class PublishCommand implements Callable<Integer> {
             String source = !texts.isEmpty() ? "-m" : file.equals("-") ? "stdin" : file;
             String cause = e instanceof BadInput ? e.getMessage() : e.getMessage() + "; check that the input is whole";
             throw new Failure(source + ", " + reader.place() + ": " + cause + " (" + count + " published)", e);
+        }
+    }
+
+    private void checkFile() {
+        if (!file.equals("-") && Files.notExists(Path.of(file))) {
+            throw new Failure("cannot read " + file
+                    + ": No such file or directory; the order is RING FILE, and a text goes after -m");
+        }
+        if (!file.equals("-") && FileKind.of(Path.of(file)) == FileKind.RECORDING) {
+            throw new Failure(
+                    file + " is a recording; publish its messages with `stampring replay`, or its bytes from stdin");
         }
     }
 

@@ -44,6 +44,9 @@ final class ReplayCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         double multiple = multiple();
+        if (Files.notExists(file)) {
+            throw new Failure("cannot read " + file + ": No such file or directory; the order is FILE RING");
+        }
         try (RecordingReader reader = new RecordingReader(file)) {
             if (reader.next() != null) {
                 Path path = Names.ring(ring);

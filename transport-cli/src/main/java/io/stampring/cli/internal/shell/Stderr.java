@@ -44,6 +44,12 @@ public final class Stderr {
         }
     }
 
+    /** Lets the progress line stay. */
+    public static synchronized void keepProgress() {
+        STREAM.print(progressShown ? "\n" : "");
+        progressShown = false;
+    }
+
     private static void write(String text, boolean isProgress) {
         STREAM.print(progressShown ? ERASE_LINE + text : text);
         progressShown = isProgress;

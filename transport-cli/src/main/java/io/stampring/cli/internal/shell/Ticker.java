@@ -16,12 +16,18 @@ public final class Ticker implements AutoCloseable {
         thread.start();
     }
 
-    /** The job does not run again, and its progress line is removed. */
+    /** Removes the progress line, or after Ctrl-C leaves it to say how far the command got. */
     @Override
     public synchronized void close() {
+        boolean wasClosed = closed;
         closed = true;
         notifyAll();
-        Stderr.progress("");
+        if (Signals.received() && !wasClosed && Stderr.isTerminal()) {
+            job.run();
+            Stderr.keepProgress();
+        } else {
+            Stderr.progress("");
+        }
     }
 
     private synchronized void run() {
