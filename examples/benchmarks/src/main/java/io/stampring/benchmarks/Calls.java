@@ -33,7 +33,6 @@ import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
 /** The cost of single calls, with no other core involved. */
-@State(Scope.Thread)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
 @Warmup(iterations = 2, time = 500, timeUnit = TimeUnit.MILLISECONDS)
@@ -45,23 +44,47 @@ public class Calls {
     private static final int SIZE = 32;
     private static final int BATCH = 16_384;
 
-    private final Heat heat = openHeat();
-    private final Path ring = heat.directory().resolve("calls.ring");
-    private final Publisher publisher = Publisher.open(ring);
-    private final Subscriber subscriber = Subscriber.open(ring);
-    private final UnsafeBuffer message = new UnsafeBuffer(ByteBuffer.allocateDirect(SIZE));
-    private long sum;
-    private final MessageHandler handler = (sequence, type, payload) -> sum += payload.getLong(0);
-
-    /** Puts a batch in the ring before each timed poll. */
+    /** Both ends of a ring. */
     @State(Scope.Thread)
-    public static class Filled {
+    public static class Ends {
+        private final Heat heat = openHeat();
+        private final Path ring = heat.directory().resolve("calls.ring");
+        private final Publisher publisher = Publisher.open(ring);
+        private final Subscriber subscriber = Subscriber.open(ring);
+        private final UnsafeBuffer message = new UnsafeBuffer(ByteBuffer.allocateDirect(SIZE));
+        private long sum;
+        private final MessageHandler handler = (sequence, type, payload) -> sum += payload.getLong(0);
+
+        public Ends() {}
+
+        long publish() {
+            return publisher.offer(0, message, 0, SIZE);
+        }
+
+        long poll(int expected) {
+            if (subscriber.poll(handler, BATCH) != expected) {
+                throw new IllegalStateException("a poll did not give " + expected + " messages");
+            }
+            return sum;
+        }
+
+        @TearDown
+        public void close() throws IOException {
+            subscriber.close();
+            publisher.close();
+            heat.close();
+        }
+    }
+
+    /** Has a batch in the ring before each timed poll. */
+    @State(Scope.Thread)
+    public static class Filled extends Ends {
         public Filled() {}
 
         @Setup(Level.Invocation)
-        public void fill(Calls calls) {
+        public void fill() {
             for (int i = 0; i < BATCH; i++) {
-                calls.publish();
+                publish();
             }
         }
     }
@@ -69,26 +92,19 @@ public class Calls {
     public Calls() {}
 
     @Benchmark
-    public long publish() {
-        return publisher.offer(0, message, 0, SIZE);
+    public long publish(Ends ends) {
+        return ends.publish();
     }
 
     @Benchmark
     @OperationsPerInvocation(BATCH)
-    public long poll(Filled filled) {
-        return subscriber.poll(handler, BATCH) + sum;
+    public long poll(Filled ends) {
+        return ends.poll(BATCH);
     }
 
     @Benchmark
-    public int emptyPoll() {
-        return subscriber.poll(handler, 1);
-    }
-
-    @TearDown
-    public void close() throws IOException {
-        subscriber.close();
-        publisher.close();
-        heat.close();
+    public long emptyPoll(Ends ends) {
+        return ends.poll(0);
     }
 
     static String table() throws RunnerException {

@@ -48,10 +48,15 @@ final class RingTrials {
         }
         IntStream.of(2, 4, 8).mapToObj(RingTrials::fanOut).forEach(trials::add);
         trials.add(alone());
-        trials.add(new Trial("scale", "Lossless, 32 bytes: longer and larger", "rate", "allocated", "heap")
-                .add(US, RingTransport.class, "heap=1 measureMillis=300", STREAMING)
-                .add("ten times as long", RingTransport.class, "heap=1 measureMillis=3000", STREAMING)
-                .add("64 times the slots", RingTransport.class, "heap=1 measureMillis=300 slots=4194304", STREAMING)
+        trials.add(new Trial(
+                        "scale",
+                        "Lossless, 32 bytes, for 3 s: first and last tenth",
+                        "rate",
+                        "late",
+                        "allocated",
+                        "heap")
+                .add(US, RingTransport.class, "tenfold=1 measureMillis=300", STREAMING)
+                .add("64 times the slots", RingTransport.class, "tenfold=1 measureMillis=300 slots=4194304", STREAMING)
                 .lengthy());
         trials.add(new Trial("cli", "The command line, JVM start included", "rate", "millis")
                 .add("publish to tail --lossless, 30-byte lines", (heat, common) -> Programs.script(heat, "tail"))
