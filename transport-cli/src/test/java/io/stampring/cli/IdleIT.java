@@ -3,12 +3,18 @@ package io.stampring.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.stampring.ring.Publisher;
 import io.stampring.testing.Await;
 import io.stampring.testing.Child;
 import io.stampring.testing.LinuxOnly;
 import io.stampring.testing.Sandbox;
+import java.io.File;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -23,7 +29,7 @@ class IdleIT {
     @RegisterExtension
     final Sandbox sandbox = new Sandbox();
 
-    /** Counts CPU time, which a busy machine does not add to. The JVM has the launcher's flags and no others. */
+    /** Counts CPU time, which a busy machine does not add to. The one extra flag keeps threads from ending uncounted. */
     @Test
     void anIdleTailUsesUnderOnePercentOfACore() throws Exception {
         Publisher publisher = sandbox.own(Publisher.open(sandbox.file("quiet.ring")));
@@ -32,7 +38,7 @@ class IdleIT {
             ProcessBuilder tail = new ProcessBuilder(Cli.LAUNCHER.toString(), "tail", "quiet", "-f", "--wait", wait);
             tail.environment().put("JAVA_HOME", System.getProperty("java.home"));
             tail.environment().put("STAMPRING_DIR", sandbox.directory().toString());
-            tail.environment().remove("STAMPRING_JAVA_OPTS");
+            tail.environment().put("STAMPRING_JAVA_OPTS", "-XX:-UseDynamicNumberOfCompilerThreads");
             tails.put(wait, sandbox.start(tail));
         }
         assertThat(publisher.awaitSubscribers(2, Await.DEADLINE_SECONDS, SECONDS))
@@ -55,12 +61,18 @@ class IdleIT {
         tails.values().forEach(tail -> tail.awaitOutput("second"));
     }
 
-    /** The user and system ticks of all its threads, which the JDK reads from /proc. */
+    /** The scheduler's count for all its threads. Clock ticks would be too coarse for a few dozen milliseconds. */
     private static Duration cpuTime(Child child) {
-        return ProcessHandle.of(child.pid())
-                .orElseThrow()
-                .info()
-                .totalCpuDuration()
-                .orElseThrow();
+        assumeTrue(Files.exists(Path.of("/proc/self/schedstat")), "needs a kernel that keeps scheduler statistics");
+        Duration total = Duration.ZERO;
+        for (File thread : new File("/proc/" + child.pid() + "/task").listFiles()) {
+            try {
+                total = total.plusNanos(Long.parseLong(
+                        Files.readString(thread.toPath().resolve("schedstat")).split(" ")[0]));
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        }
+        return total;
     }
 }

@@ -107,7 +107,7 @@ public final class StateReader implements AutoCloseable {
             }
             sleeper.announce();
             if (version() <= version) {
-                sleeper.sleep(waited, unit.toNanos(timeout) - waited);
+                sleeper.sleepAt(version, unit.toNanos(timeout) - waited);
             }
         }
         return true;

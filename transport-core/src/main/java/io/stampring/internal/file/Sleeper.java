@@ -30,6 +30,8 @@ public final class Sleeper {
     private final boolean wakeable;
     private int generation;
     private int mode;
+    private long lastProgress = Long.MIN_VALUE;
+    private long idleSince;
     private volatile boolean sleeping;
     private volatile boolean closed;
 
@@ -63,6 +65,16 @@ public final class Sleeper {
         } finally {
             sleeping = false;
         }
+    }
+
+    /** The same, idle since {@code progress} last changed, so that a caller with short timeouts settles down too. */
+    public void sleepAt(long progress, long remainingNanos) {
+        long now = System.nanoTime();
+        if (progress != lastProgress) {
+            lastProgress = progress;
+            idleSince = now;
+        }
+        sleep(now - idleSince, remainingNanos);
     }
 
     /** From any thread, while the doorbell is still mapped: returns once the sleeper is awake, for good. */

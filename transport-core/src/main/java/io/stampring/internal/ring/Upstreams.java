@@ -95,7 +95,7 @@ public final class Upstreams {
                 upstream.sleeper.announce();
                 if (refresh(upstream) <= sequence) {
                     boolean left = table.word(upstream.row) != upstream.word; // and will not ring again
-                    upstream.sleeper.sleep(waited, left ? PROBE_INTERVAL_NANOS : timeoutNanos - waited);
+                    upstream.sleeper.sleepAt(upstream.position, left ? PROBE_INTERVAL_NANOS : timeoutNanos - waited);
                 }
                 Backoff.checkInterrupt();
             }

@@ -205,7 +205,7 @@ public abstract class Direction {
             throw new InterruptedIOException("interrupted while waiting on " + file.path());
         }
         if (sleepy) {
-            sleeper.sleep(waited, timeoutNanos - waited);
+            sleeper.sleepAt(limit, timeoutNanos - waited);
         } else if (waited >= YIELD_NANOS) {
             Thread.yield();
         } else {
