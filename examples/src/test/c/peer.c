@@ -43,9 +43,22 @@ static void publish(int64_t count) {
     }
 }
 
+/* Claims and gaps never wait, and a lossless subscriber in another process may be behind. */
+static void pause_briefly(void) {
+    stampring_park_(100000);
+}
+
+static void declare_gap(int64_t count) {
+    int64_t result;
+    while ((result = stampring_offer_gap(&publisher, count)) == STAMPRING_BACK_PRESSURED) pause_briefly();
+    check(result);
+}
+
 static void *claim(int type, int64_t length) {
     void *data = NULL;
-    check(stampring_claim(&publisher, type, (size_t)length, &data));
+    int64_t result;
+    while ((result = stampring_claim(&publisher, type, (size_t)length, &data)) == STAMPRING_BACK_PRESSURED) pause_briefly();
+    check(result);
     memset(data, 0xEE, (size_t)length);
     return data;
 }
@@ -111,7 +124,7 @@ static void run(const char *path, const char *step, int64_t number) {
     else if (STEP("claim")) claim(0, number);
     else if (STEP("commit")) check(stampring_commit(&publisher, (size_t)number));
     else if (STEP("abort")) stampring_abort(&publisher);
-    else if (STEP("gap")) check(stampring_offer_gap(&publisher, number));
+    else if (STEP("gap")) declare_gap(number);
     else if (STEP("publish-per-line")) while (getchar() == '\n') publish(1);
     else if (STEP("oldest")) start(STAMPRING_FROM_OLDEST, 0);
     else if (STEP("last")) start(STAMPRING_FROM_LAST, number);
