@@ -78,7 +78,7 @@ public final class Subscriber implements AutoCloseable {
         unreceived = position;
         reader = new RingReader(ring, registration == null ? RingReader.NEVER_GUARDED : registration.guardedFrom());
         message = reader.message();
-        headway = new Headway(position);
+        headway = new Headway(position, settings.eager, System::nanoTime);
         vigil = new Vigil(ring, reader);
         gapHandler = settings.gapHandler;
         manualAcknowledge = settings.manualAcknowledge;
@@ -113,7 +113,7 @@ public final class Subscriber implements AutoCloseable {
 
     /**
      * Delivers what is waiting, and never waits for a message. Allocates nothing. Just after catching up with a publisher
-     * that is going flat out, it spins for a few microseconds first, which makes both of them faster.
+     * that is going flat out, it spins for up to 32 microseconds first; see {@link SubscriberOptions#eager}.
      *
      * @param limit the most messages and gaps to deliver
      * @return how many messages were delivered
@@ -125,7 +125,7 @@ public final class Subscriber implements AutoCloseable {
             throw refusal(limit);
         }
         headway.keep();
-        if (position < released && !reader.isReady(position)) {
+        if (reader.isStillAwaited(position)) {
             onEmptyPoll();
             return 0;
         }
@@ -282,7 +282,6 @@ public final class Subscriber implements AutoCloseable {
     }
 
     private void onEmptyPoll() {
-        headway.onCaughtUp(position, message.capacity());
         if (++emptyPolls % POLLS_PER_DAMAGE_CHECK == 0) {
             try {
                 reader.checkNotStuck(position);
@@ -327,12 +326,10 @@ public final class Subscriber implements AutoCloseable {
                 handler.onMessage(sequence, type, payload);
                 checkOpen(); // and so may the payload
                 position = sequence + 1;
-
             } else if (type == RingReader.GAP) {
                 reportGap(sequence, reader.gapEnd() - sequence);
             } else {
                 headway.onCaughtUp(sequence, payload.capacity());
-
                 return;
             }
         }

@@ -25,6 +25,7 @@ public final class SubscriberOptions {
         String name = "";
         boolean readOnly;
         boolean manualAcknowledge;
+        boolean eager;
         ToLongFunction<RingFile> start = RingFile::published;
         List<String> upstreams = List.of();
 
@@ -104,6 +105,15 @@ public final class SubscriberOptions {
     }
 
     /**
+     * Never pauses in {@link Subscriber#poll}. By default a subscriber that catches up in sustained heavy traffic, from
+     * about half a gigabyte of cache lines a second, keeps off the ring for up to 32 microseconds. Without that it sees
+     * such traffic sooner, but it fights the publisher for each cache line, which can halve the rate that either can reach.
+     */
+    public SubscriberOptions eager() {
+        return with(s -> s.eager = true);
+    }
+
+    /**
      * Follows up to 16 lossless or durable subscribers of the same ring, which must have joined already: a message is
      * delivered only once they have all finished it. What lies before the start of one of them is reported as a gap.
      *
@@ -153,6 +163,7 @@ public final class SubscriberOptions {
         copy.name = settings.name;
         copy.readOnly = settings.readOnly;
         copy.manualAcknowledge = settings.manualAcknowledge;
+        copy.eager = settings.eager;
         copy.start = settings.start;
         copy.upstreams = settings.upstreams;
         copy.creation = settings.creation;

@@ -38,6 +38,7 @@ final class RingTrials {
         trials.add(latency("one-way", "One way, 100,000 a second", "rate=100000", "listen pace"));
         trials.add(
                 latency("bursts", "One way, bursts of 100 every millisecond", "rate=100000 burst=100", "listen pace"));
+        trials.add(heavy());
         trials.add(new Trial("wake-up", "One way to a blocked receiver, 5,000 a second", PERCENTILES)
                 .add(US, RingTransport.class, "blocking=1 rate=5000", "listen pace")
                 .add(SOCKET, SocketTransport.class, "blocking=1 rate=5000", "listen pace"));
@@ -101,6 +102,15 @@ final class RingTrials {
                 .add(AERON, AeronTransport.class, AERON_LATENCY + settings, roles)
                 .add(BROADCAST, BroadcastTransport.class, UNCHECKED + settings, roles)
                 .add(SOCKET, SocketTransport.class, UNCHECKED + settings, roles);
+    }
+
+    /** Enough traffic for a subscriber to pause, to show what that costs. */
+    private static Trial heavy() {
+        String load = "rate=2000000 burst=10 size=256";
+        return new Trial("heavy", "One way, 2 million a second in tens, 256 bytes", PERCENTILES)
+                .add(US, RingTransport.class, load, "listen pace")
+                .add(US + ", eager", RingTransport.class, "eager=1 " + load, "listen pace")
+                .add(AERON, AeronTransport.class, AERON_LATENCY + load, "listen pace");
     }
 
     private static Trial throughput(int bytes) {

@@ -39,6 +39,10 @@ public final class RingReader {
 
     private long gapEnd;
     private long headWhenLastLapped;
+    /** The last sequence for which {@link #read} found nothing, and its slot. */
+    private long awaited = -1;
+
+    private long awaitedSlot;
 
     /** From {@code guardedFrom} on the publisher waits for us, so messages can be read in place. */
     public RingReader(RingFile ring, long guardedFrom) {
@@ -72,7 +76,7 @@ public final class RingReader {
         long stamp = Seqlock.beginRead(slot);
         if (stamp != Stamps.complete(sequence)) {
             // Compare, and never wait for an odd stamp to clear: its writer may be dead.
-            return stamp < Stamps.complete(sequence) ? NOTHING : lapped(sequence);
+            return stamp < Stamps.complete(sequence) ? nothingYet(sequence, slot) : lapped(sequence);
         }
         // Until the stamp is validated these may be torn, so they are bounded before they are used.
         long descriptor = Memory.getLong(slot + DESCRIPTOR_OFFSET);
@@ -96,6 +100,11 @@ public final class RingReader {
         return SlotLayout.type(descriptor);
     }
 
+    /** Whether {@link #read} found nothing at this sequence, and would again: all that an idle reader has to do. */
+    public boolean isStillAwaited(long sequence) {
+        return sequence == awaited && Seqlock.beginRead(awaitedSlot) < Stamps.complete(sequence);
+    }
+
     /** Whether {@link #read} would find a message or a gap. */
     public boolean isReady(long sequence) {
         return Seqlock.beginRead(ring.slot(sequence)) >= Stamps.complete(sequence);
@@ -106,6 +115,12 @@ public final class RingReader {
         if (ring.afterCursor() > sequence && !isReady(sequence)) {
             throw damagedSlot(sequence);
         }
+    }
+
+    private int nothingYet(long sequence, long slot) {
+        awaited = sequence;
+        awaitedSlot = slot;
+        return NOTHING;
     }
 
     private boolean liesInSpill(long offset, long length) {

@@ -19,7 +19,9 @@ public class RingTransport implements Transport {
     @Override
     public Receiver receiver(String channel, Handler handler) throws InterruptedException {
         SubscriberOptions options = Settings.LOSSY ? SubscriberOptions.lossy() : SubscriberOptions.lossless();
-        Subscriber subscriber = Subscriber.open(Settings.awaitFile(channel + ".ring"), options);
+        boolean eager = Settings.number("eager", 0) != 0;
+        Subscriber subscriber =
+                Subscriber.open(Settings.awaitFile(channel + ".ring"), eager ? options.eager() : options);
         MessageHandler adapter = (sequence, type, message) -> handler.onMessage(message, 0, message.capacity());
         return () -> {
             if (Settings.BLOCKING) {
