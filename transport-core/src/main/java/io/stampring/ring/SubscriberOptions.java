@@ -105,9 +105,9 @@ public final class SubscriberOptions {
     }
 
     /**
-     * Never pauses in {@link Subscriber#poll}. By default a subscriber that catches up in sustained heavy traffic, from
-     * about half a gigabyte of cache lines a second, keeps off the ring for up to 32 microseconds. Without that it sees
-     * such traffic sooner, but it fights the publisher for each cache line, which can halve the rate that either can reach.
+     * Never pauses in {@link Subscriber#poll}. By default, in traffic of over 2 million cache lines a second, a
+     * subscriber now and then tries keeping off the ring for 32 microseconds whenever it has caught up, and goes on with that
+     * while it makes messages come faster. An eager one fights a flat-out publisher for each line, which can halve their rate.
      */
     public SubscriberOptions eager() {
         return with(s -> s.eager = true);

@@ -9,57 +9,101 @@ import java.util.function.LongSupplier;
  * Keeps a reader off the heels of a publisher that is going flat out. There, the reader and its prefetcher take each
  * cache line away while it is being written, and both sides run at a fraction of their speed.
  *
- * <p>A reader that catches up after a long run, in traffic that has been heavy for a while, leaves the ring alone for a
- * time in proportion to that run. So pauses grow while each gathers a longer run than the last, and otherwise die away.
- * A single message never causes one, and nor does a short burst on a quiet ring. One thread.
+ * <p>The cure is a pause whenever the reader has caught up. But to a publisher that sets its own pace a pause only adds
+ * latency, and the way to tell the two apart is to try. So traffic is timed in <em>stints</em> of some thousand lines.
+ * While it is heavy, one stint now and then is run the other way, and pauses stay only if they make messages come faster.
+ * Light traffic, and messages that come one at a time, never cause a pause. One thread.
  */
 public final class Headway {
-    /** Sets the traffic below which pauses die away: half a gigabyte of cache lines a second. */
-    private static final long PAUSE_NANOS_PER_LINE = 125;
     /** Between distant cores, a quarter of this lets the publisher get too few lines ahead to regain its speed. */
-    private static final long LONGEST_PAUSE_NANOS = MICROSECONDS.toNanos(32);
+    private static final long PAUSE_NANOS = MICROSECONDS.toNanos(32);
+    /** Traffic is heavy from 2 million lines a second. */
+    private static final long HEAVY_NANOS_PER_LINE = 500;
 
-    private static final long LONG_RUN_LINES = 64;
-    /** Traffic is heavy if long runs come this close together, or if one has {@link #HEAVY_RUN_LINES}. */
-    private static final long HEAVY_NANOS = MICROSECONDS.toNanos(100);
-
-    private static final long HEAVY_RUN_LINES = 1024;
+    private static final long STINT_LINES = 4096;
+    private static final double WORTHWHILE_GAIN = 1.125;
+    /** Each trial that changes nothing doubles the number of stints to the next, up to this. */
+    private static final int MOST_STINTS_BETWEEN_TRIALS = 256;
 
     private final LongSupplier clock;
-    private final long longestPause;
+    private final boolean eager;
 
     private long caughtUpAt;
-    private long lastLongRun;
-    private long pause;
+    private long stintStart;
+    private long stintLines;
+    private double lastNanosPerLine;
+
+    /** What the last trial found. */
+    private boolean pausesPay;
+
+    private boolean onTrial;
+    private int stintsBetweenTrials = 1;
+    private int stintsSinceTrial;
+
+    /** Whether this stint has pauses. */
+    private boolean pausing;
+
+    private boolean pauseDue;
+    private long pauseStart;
 
     /** An eager reader never pauses. */
     public Headway(long position, boolean eager, LongSupplier nanoClock) {
+        this.eager = eager;
         clock = nanoClock;
-        longestPause = eager ? 0 : LONGEST_PAUSE_NANOS;
         caughtUpAt = position;
-        lastLongRun = clock.getAsLong() - HEAVY_NANOS;
+        stintStart = clock.getAsLong();
     }
 
     /** There was nothing to read at this position. The last message stands for the others in its length. */
     public void onCaughtUp(long position, int lastLength) {
-        long run = position - caughtUpAt;
+        long run = Math.min(position - caughtUpAt, Integer.MAX_VALUE);
+        long lines = run * (1 + lastLength / RingGeometry.CACHE_LINE);
         caughtUpAt = position;
-        long lines = Math.min(run, HEAVY_RUN_LINES) * (1 + lastLength / RingGeometry.CACHE_LINE);
-        if (run > 1 && lines >= LONG_RUN_LINES) {
-            long now = clock.getAsLong();
-            boolean heavy = lines >= HEAVY_RUN_LINES || now - lastLongRun < HEAVY_NANOS;
-            pause = heavy ? Math.min(lines * PAUSE_NANOS_PER_LINE, longestPause) : 0;
-            lastLongRun = now;
+        stintLines += lines;
+        if (pausing || (run > 1 && stintLines >= STINT_LINES && !eager)) {
+            reconsider(run > 1 && lines >= PAUSE_NANOS / HEAVY_NANOS_PER_LINE);
         }
     }
 
     /** Spins for whatever is left of a pause. Time that the caller has spent on other things counts. */
     public void keep() {
-        if (pause > 0) {
-            while (clock.getAsLong() - lastLongRun < pause) {
+        if (pauseDue) {
+            pauseDue = false;
+            while (clock.getAsLong() - pauseStart < PAUSE_NANOS) {
                 Thread.onSpinWait();
             }
-            pause = 0;
         }
+    }
+
+    private void reconsider(boolean longRun) {
+        long now = clock.getAsLong();
+        if (pausing && !longRun) {
+            endStint(now, Double.POSITIVE_INFINITY); // the last pause gathered next to nothing
+        } else if (stintLines >= STINT_LINES) {
+            endStint(now, (double) (now - stintStart) / (double) stintLines);
+        }
+        pauseDue = pausing;
+        pauseStart = now;
+    }
+
+    private void endStint(long now, double nanosPerLine) {
+        boolean heavy = nanosPerLine <= HEAVY_NANOS_PER_LINE;
+        if (onTrial) {
+            judge(pausing ? nanosPerLine : lastNanosPerLine, pausing ? lastNanosPerLine : nanosPerLine);
+        } else if (pausesPay ? pausing : heavy) {
+            onTrial = ++stintsSinceTrial >= stintsBetweenTrials;
+        }
+        pausing = heavy && pausesPay != onTrial;
+        lastNanosPerLine = nanosPerLine;
+        stintStart = now;
+        stintLines = 0;
+    }
+
+    private void judge(double withPauses, double without) {
+        boolean pay = withPauses * WORTHWHILE_GAIN < without;
+        stintsBetweenTrials = pay == pausesPay ? Math.min(2 * stintsBetweenTrials, MOST_STINTS_BETWEEN_TRIALS) : 1;
+        pausesPay = pay;
+        onTrial = false;
+        stintsSinceTrial = 0;
     }
 }
