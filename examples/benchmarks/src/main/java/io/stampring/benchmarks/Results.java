@@ -106,7 +106,6 @@ final class Results {
     private static String heading(String figure) {
         return switch (figure) {
             case "rate" -> "million/s";
-            case "late" -> "million/s at the end";
             case "bytes" -> "GB/s";
             case "allocated" -> "bytes allocated each";
             case "heap" -> "heap, MB";
@@ -118,7 +117,7 @@ final class Results {
 
     private static String format(String figure, double value) {
         return switch (figure) {
-            case "rate", "late", "heap" -> String.format(Locale.ROOT, value < 1e7 ? "%.2f" : "%.1f", value / 1e6);
+            case "rate", "heap" -> String.format(Locale.ROOT, value < 1e7 ? "%.2f" : "%.1f", value / 1e6);
             case "bytes" -> String.format(Locale.ROOT, "%.1f", value / 1e9);
             case "allocated" -> String.format(Locale.ROOT, "%.3f", value);
             default -> String.format(Locale.ROOT, "%,.0f", value);

@@ -49,16 +49,8 @@ final class RingTrials {
         }
         IntStream.of(2, 4, 8).mapToObj(RingTrials::fanOut).forEach(trials::add);
         trials.add(alone());
-        trials.add(new Trial(
-                        "scale",
-                        "Lossless, 32 bytes, for 3 s: first and last tenth",
-                        "rate",
-                        "late",
-                        "allocated",
-                        "heap")
-                .add(US, RingTransport.class, "tenfold=1 measureMillis=300", STREAMING)
-                .add("64 times the slots", RingTransport.class, "tenfold=1 measureMillis=300 slots=4194304", STREAMING)
-                .lengthy());
+        trials.add(scale());
+        trials.add(recorded());
         trials.add(new Trial("cli", "The command line, JVM start included", "rate", "millis")
                 .add("publish to tail --lossless, 30-byte lines", (heat, common) -> Programs.script(heat, "tail"))
                 .add("publish to record --lossless, 32 bytes", (heat, common) -> Programs.script(heat, "record"))
@@ -141,6 +133,25 @@ final class RingTrials {
         return new Trial("fan-out-" + receivers, "Delivered to each of " + receivers + " subscribers, 32 bytes", "rate")
                 .add(US, RingTransport.class, settings, roles)
                 .add(AERON, AeronTransport.class, AERON_SMALL + settings, roles);
+    }
+
+    /** The old pair takes its turns beside the young one, or the machine's changes of speed would pass for ageing. */
+    private static Trial scale() {
+        return new Trial("scale", "Delivered, 32 bytes", "rate", "allocated", "heap")
+                .add("after about 3 s flat out", RingTransport.class, "heap=1", STREAMING)
+                .add("after about 30 s", RingTransport.class, "heap=1 warmUpMillis=30000", STREAMING)
+                .add("with 64 times the slots", RingTransport.class, "heap=1 slots=4194304", STREAMING);
+    }
+
+    /** The recorder is lossless, so the publisher goes at its pace. The file grows by 64 bytes a message. */
+    private static Trial recorded() {
+        return new Trial("record", "Recorded from a library publisher, 32 bytes", "rate")
+                .add("record --lossless", (heat, common) -> {
+                    String file = heat.directory().resolve("data.rec").toString();
+                    heat.workers(RingTransport.class, Trial.join(common, "measureMillis=300"), "count-sent")
+                            .start(List.of(Programs.LAUNCHER, "record", "data", file, "--lossless"));
+                })
+                .lengthy();
     }
 
     private static Trial alone() {

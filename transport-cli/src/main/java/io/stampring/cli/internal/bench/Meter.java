@@ -25,7 +25,7 @@ public final class Meter {
         measure(work, () -> {}, () -> {});
     }
 
-    /** Prints {@code rate} per second, {@code allocated} bytes per operation, and if asked to go on tenfold, the rate {@code late} in that and the {@code heap} in use. */
+    /** Prints {@code rate} per second, {@code allocated} bytes per operation, and if asked the {@code heap} in use. */
     static void measure(Work work, Runnable reset, Runnable reportMore) throws Exception {
         while (work.run() == 0) {
             Settings.idle(); // the other side is still starting
@@ -48,11 +48,7 @@ public final class Meter {
         allocated = THREADS.getCurrentThreadAllocatedBytes() - allocated;
         report("rate", count * 1e9 / nanos);
         report("allocated", (double) allocated / count);
-        if (Settings.number("tenfold", 0) != 0) {
-            runFor(work, 8 * Settings.MEASURE_NANOS);
-            long late = System.nanoTime();
-            long lateCount = runFor(work, Settings.MEASURE_NANOS);
-            report("late", lateCount * 1e9 / (System.nanoTime() - late));
+        if (Settings.number("heap", 0) != 0) {
             System.gc();
             report("heap", (double)
                     ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed());
