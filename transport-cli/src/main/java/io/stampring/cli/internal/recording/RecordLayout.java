@@ -36,6 +36,10 @@ final class RecordLayout {
 
     private RecordLayout() {}
 
+    static long firstWord(int length, int type, int kind) {
+        return length | (long) type << Byte.SIZE * TYPE_OFFSET | (long) kind << Byte.SIZE * KIND_OFFSET;
+    }
+
     static int checksum(CRC32C crc, byte[] bytes, int offset, int length) {
         crc.reset();
         crc.update(bytes, offset, length);

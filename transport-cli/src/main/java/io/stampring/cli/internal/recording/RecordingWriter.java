@@ -6,6 +6,9 @@ import io.stampring.cli.internal.tail.Source;
 import io.stampring.internal.os.FileErrors;
 import java.io.FileOutputStream;
 import java.io.IOException;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -22,17 +25,22 @@ import org.jspecify.annotations.Nullable;
 /** Appends what a tail reads to a new file, which it makes only once there is a ring to record. One thread. */
 public final class RecordingWriter implements Sink, AutoCloseable {
     private static final int CAPACITY = 1 << 17;
+    private static final VarHandle LONGS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+    private static final VarHandle INTS = MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.LITTLE_ENDIAN);
 
     private final Path path;
     private final boolean overwrite;
     private final CRC32C crc = new CRC32C();
-    private final UnsafeBuffer buffer = new UnsafeBuffer(new byte[CAPACITY]);
     /** Times follow the monotonic clock from here, so a step of the wall clock does not bend a replay. */
     private final long clockOffset = Instant.EPOCH.until(Instant.now(), ChronoUnit.NANOS) - System.nanoTime();
 
     private @Nullable FileOutputStream file;
     private @Nullable Failure failure;
+    private byte[] bytes = new byte[CAPACITY];
     private int used;
+    /** Where the first record without checksums starts. */
+    private int sealed;
+
     private long time;
     private long messages;
 
@@ -53,9 +61,10 @@ public final class RecordingWriter implements Sink, AutoCloseable {
     public void begin(Source source) {
         if (file == null) {
             file = create();
-            buffer.putLong(0, RecordLayout.MAGIC);
-            buffer.putLong(RecordLayout.VERSION_OFFSET, RecordLayout.VERSION);
+            LONGS.set(bytes, 0, RecordLayout.MAGIC);
+            LONGS.set(bytes, RecordLayout.VERSION_OFFSET, RecordLayout.VERSION);
             used = RecordLayout.FILE_HEADER_LENGTH;
+            sealed = used;
         }
         append(RecordLayout.KIND_SOURCE, 0, 0, source.encode());
         flush();
@@ -89,9 +98,11 @@ public final class RecordingWriter implements Sink, AutoCloseable {
         if (failure != null) {
             throw failure; // or a second flush would vouch for what the first one lost
         }
+        seal();
         try {
-            Objects.requireNonNull(file).write(buffer.byteArray(), 0, used);
+            Objects.requireNonNull(file).write(bytes, 0, used);
             used = 0;
+            sealed = 0;
         } catch (IOException e) {
             failure = new Failure(
                     "cannot write to " + path + ": " + e.getMessage()
@@ -119,30 +130,36 @@ public final class RecordingWriter implements Sink, AutoCloseable {
     private void append(int kind, long sequence, int type, DirectBuffer payload) {
         int length = payload.capacity();
         int size = RecordLayout.HEADER_LENGTH + length;
-        if (size > buffer.capacity() - used) {
+        if (size > bytes.length - used) {
             flush();
-            if (size > buffer.capacity()) {
-                buffer.wrap(new byte[size]);
+            if (size > bytes.length) {
+                bytes = new byte[size];
             }
         }
         if (time == 0) {
             time = clockOffset + System.nanoTime();
         }
         int at = used;
-        byte[] bytes = buffer.byteArray();
-        buffer.putInt(at + RecordLayout.LENGTH_OFFSET, length);
-        buffer.putChar(at + RecordLayout.TYPE_OFFSET, (char) type);
-        buffer.putChar(at + RecordLayout.KIND_OFFSET, (char) kind);
-        buffer.putLong(at + RecordLayout.SEQUENCE_OFFSET, sequence);
-        buffer.putLong(at + RecordLayout.TIME_OFFSET, time);
-        payload.getBytes(0, bytes, at + RecordLayout.HEADER_LENGTH, length);
-        buffer.putInt(
-                at + RecordLayout.PAYLOAD_CHECKSUM_OFFSET,
-                RecordLayout.checksum(crc, bytes, at + RecordLayout.HEADER_LENGTH, length));
-        buffer.putInt(
-                at + RecordLayout.HEADER_CHECKSUM_OFFSET,
-                RecordLayout.checksum(crc, bytes, at, RecordLayout.HEADER_CHECKSUM_OFFSET));
+        byte[] into = bytes;
+        LONGS.set(into, at + RecordLayout.LENGTH_OFFSET, RecordLayout.firstWord(length, type, kind));
+        LONGS.set(into, at + RecordLayout.SEQUENCE_OFFSET, sequence);
+        LONGS.set(into, at + RecordLayout.TIME_OFFSET, time);
+        payload.getBytes(0, into, at + RecordLayout.HEADER_LENGTH, length);
         used = at + size;
+    }
+
+    /** Adds the checksums. In a pass of their own they overlap, and do not wait for the stores that they read. */
+    private void seal() {
+        byte[] records = bytes;
+        int end = used;
+        for (int at = sealed; at < end; ) {
+            int length = (int) INTS.get(records, at + RecordLayout.LENGTH_OFFSET);
+            int payload = at + RecordLayout.HEADER_LENGTH;
+            INTS.set(records, at + RecordLayout.PAYLOAD_CHECKSUM_OFFSET, RecordLayout.checksum(crc, records, payload, length));
+            INTS.set(records, at + RecordLayout.HEADER_CHECKSUM_OFFSET,
+                    RecordLayout.checksum(crc, records, at, RecordLayout.HEADER_CHECKSUM_OFFSET));
+            at = payload + length;
+        }
     }
 
     /** Not a channel, which the interrupt that asks us to finish would close. */
