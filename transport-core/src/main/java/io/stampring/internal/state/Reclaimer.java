@@ -18,8 +18,8 @@ import org.agrona.collections.LongArrayList;
  * version's blocks, and none of those that came and went since.
  */
 final class Reclaimer {
-    /** Reading the pins takes a fence and a pass over the table, so it waits for this many blocks. */
-    private static final int BATCH = 1024;
+    /** Reading the pins takes a fence and a pass over the table, so it waits for this many blocks. More would go cold. */
+    private static final int BATCH = 256;
 
     private static final int ENTRY = 3;
     private static final long PROBE_INTERVAL_NANOS = MILLISECONDS.toNanos(50);
@@ -120,6 +120,9 @@ final class Reclaimer {
         Memory.fullFence(); // version before pins; pairs with the fence in StateFile.pin
         pinCount = 0;
         for (int row = 0; row < file.layout().rows(); row++) {
+            if (!file.pinsAny(row)) {
+                continue;
+            }
             int before = pinCount;
             for (int pin = 0; pin < StateLayout.PINS; pin++) {
                 add(file.pinnedVersion(row, pin));

@@ -122,6 +122,16 @@ public final class StateFile {
         }
     }
 
+    /** As {@link #pinnedVersion} of each of the row's pins, but with one fence for them all. */
+    boolean pinsAny(int row) {
+        long any = 0;
+        for (int pin = 0; pin < StateLayout.PINS; pin++) {
+            any |= Memory.getLong(base + StateLayout.pinOffset(row, pin) + StateLayout.PIN_VERSION_OFFSET);
+        }
+        Memory.acquireFence(); // pairs with unpin
+        return any != 0;
+    }
+
     /** Negative if there is none. */
     public long pinnedVersion(int row, int pin) {
         return Memory.getLongAcquire(base + StateLayout.pinOffset(row, pin) + StateLayout.PIN_VERSION_OFFSET) - 1;
