@@ -26,7 +26,9 @@ final class OtherTrials {
                 stores(new Trial("state-commit", "State: single-key commits", "rate", "nanos", "allocated"), "commit"),
                 stores(
                         new Trial("state-lookup", "State: snapshot, lookup and release", "rate", "nanos", "allocated"),
-                        "lookup"));
+                        "lookup"),
+                growth(new Trial("state-growth-commit", "State: commits to 100 of the keys", "rate", "nanos"), "commit"),
+                growth(new Trial("state-growth-lookup", "State: lookups of 100 of the keys", "rate", "nanos"), "lookup"));
     }
 
     private static Trial pipes(Trial trial, String measuring, String other) {
@@ -46,6 +48,12 @@ final class OtherTrials {
                 .forEach(keys ->
                         trial.add("Stampring, " + Units.count(keys) + " keys", store("tree", job, "keys=" + keys)));
         return trial.add("LMDB, 1,000,000 keys", store("lmdb", job, "keys=1000000 " + LMDB_OPTIONS));
+    }
+
+    private static Trial growth(Trial trial, String job) {
+        IntStream.of(1000, 10_000, 100_000, 1_000_000)
+                .forEach(keys -> trial.add(Units.count(keys) + " keys", store("tree", job, "used=100 keys=" + keys)));
+        return trial;
     }
 
     private static Trial.Lineup store(String store, String job, String settings) {

@@ -26,6 +26,9 @@ import org.lmdbjava.Txn;
 /** Single-key commits, or a snapshot and a lookup, at random keys under one parent: {@code StateWorker STORE JOB}. */
 public final class StateWorker {
     private static final int KEYS = Settings.number("keys", 10_000);
+    /** How many of the keys are used, evenly spread. Holding this still shows the tree's cost apart from the caches'. */
+    private static final int USED = Settings.number("used", KEYS);
+
     private static final long CAPACITY = (32L << 20) + 256L * KEYS;
     private static final int CHUNK = 256;
     private static final String PARENT = "iex/";
@@ -49,7 +52,7 @@ public final class StateWorker {
             boolean commits = arguments[1].equals("commit");
             Meter.measure(() -> {
                 for (int i = 0; i < CHUNK; i++) {
-                    int key = RANDOM.nextInt(KEYS);
+                    int key = RANDOM.nextInt(USED) * (KEYS / USED);
                     if (commits) {
                         store.commit(key);
                     } else if (store.lookUp(key) != key) {
