@@ -49,7 +49,8 @@ public final class Publisher implements AutoCloseable {
     private boolean claiming;
     private volatile boolean closed;
 
-    private Publisher(RingFile ring) {
+    private Publisher(RingFile ring, RingConfig config) {
+        config.check(ring);
         this.ring = ring;
         maxMessage = ring.geometry().maxMessage();
         Epochs epochs = new Epochs(ring);
@@ -78,13 +79,7 @@ public final class Publisher implements AutoCloseable {
             config.create(path);
         }
         RingFile ring = RingFile.open(path, MappedFile.Access.WRITE);
-        try {
-            config.check(ring);
-            return new Publisher(ring);
-        } catch (RuntimeException | Error e) {
-            ring.mapped().discard();
-            throw e;
-        }
+        return ring.mapped().handTo(() -> new Publisher(ring, config));
     }
 
     /** Publishes a message if there is room. Returns its sequence, or {@link #BACK_PRESSURED}. */

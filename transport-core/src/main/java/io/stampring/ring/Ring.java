@@ -41,11 +41,7 @@ public final class Ring {
     /** Looks at a ring. Needs only read permission, and changes nothing. */
     public static RingInfo inspect(Path path) {
         RingFile ring = RingFile.open(path, MappedFile.Access.READ);
-        try {
-            return new RingInfo(ring);
-        } finally {
-            ring.mapped().discard();
-        }
+        return ring.mapped().useOnce(() -> new RingInfo(ring));
     }
 
     /**

@@ -103,12 +103,7 @@ public final class Subscriber implements AutoCloseable {
             options.settings.creation.create(path);
         }
         RingFile ring = openFile(path, options.settings);
-        try {
-            return new Subscriber(ring, options.settings);
-        } catch (RuntimeException | Error e) {
-            ring.mapped().discard();
-            throw e;
-        }
+        return ring.mapped().handTo(() -> new Subscriber(ring, options.settings));
     }
 
     /**

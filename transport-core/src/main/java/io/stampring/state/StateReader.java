@@ -52,22 +52,13 @@ public final class StateReader implements AutoCloseable {
      */
     public static StateReader open(Path path) {
         StateFile file = StateFile.open(path, MappedFile.Access.CONTROL);
-        try {
-            return new StateReader(file);
-        } catch (RuntimeException | Error e) {
-            file.mapped().discard();
-            throw e;
-        }
+        return file.mapped().handTo(() -> new StateReader(file));
     }
 
     /** Looks at a state file. Needs only read permission, and changes nothing. */
     public static StateInfo inspect(Path path) {
         StateFile file = StateFile.open(path, MappedFile.Access.READ);
-        try {
-            return new StateInfo(file);
-        } finally {
-            file.mapped().discard();
-        }
+        return file.mapped().useOnce(() -> new StateInfo(file));
     }
 
     /** The latest version of the whole tree, in constant time. A reader can have 15 snapshots open at once. */

@@ -39,7 +39,8 @@ public final class StateWriter implements AutoCloseable {
         void apply(Transaction tx, long sequence, int type, DirectBuffer message);
     }
 
-    private StateWriter(StateFile file) {
+    private StateWriter(StateFile file, StateConfig config) {
+        config.check(file);
         TreeWriter opened = new TreeWriter(file);
         this.file = file;
         writer = opened;
@@ -59,13 +60,7 @@ public final class StateWriter implements AutoCloseable {
     public static StateWriter open(Path path, StateConfig config) {
         config.createIfMissing(path);
         StateFile file = StateFile.open(path, MappedFile.Access.WRITE);
-        try {
-            config.check(file);
-            return new StateWriter(file);
-        } catch (RuntimeException | Error e) {
-            file.mapped().discard();
-            throw e;
-        }
+        return file.mapped().handTo(() -> new StateWriter(file, config));
     }
 
     /**

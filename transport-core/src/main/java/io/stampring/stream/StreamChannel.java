@@ -45,17 +45,12 @@ public final class StreamChannel implements ByteChannel {
     private StreamChannel(StreamFile file, int side) {
         this.file = file;
         this.side = side;
-        try {
-            file.mapped().mapping().preTouch();
-            inbound = new Inbound(file, side);
-            outbound = new Outbound(file, side);
-            file.presence(side).enter();
-            inbound.greet();
-            outbound.greet();
-        } catch (RuntimeException e) {
-            file.mapped().discard();
-            throw e;
-        }
+        file.mapped().mapping().preTouch();
+        inbound = new Inbound(file, side);
+        outbound = new Outbound(file, side);
+        file.presence(side).enter();
+        inbound.greet();
+        outbound.greet();
     }
 
     /** Listens with the {@linkplain StreamConfig#defaults defaults}. */
@@ -70,7 +65,8 @@ public final class StreamChannel implements ByteChannel {
      * @throws StampringException if someone is listening there, or the path holds anything but a stream
      */
     public static StreamChannel listen(Path path, StreamConfig config) {
-        return new StreamChannel(StreamFile.listen(path, config.layout, config.mode), StreamLayout.LISTENER);
+        StreamFile file = StreamFile.listen(path, config.layout, config.mode);
+        return file.mapped().handTo(() -> new StreamChannel(file, StreamLayout.LISTENER));
     }
 
     /**
@@ -79,7 +75,8 @@ public final class StreamChannel implements ByteChannel {
      * @throws StampringException if nobody is listening, or the stream has or had a connector
      */
     public static StreamChannel connect(Path path) {
-        return new StreamChannel(StreamFile.connect(path), StreamLayout.CONNECTOR);
+        StreamFile file = StreamFile.connect(path);
+        return file.mapped().handTo(() -> new StreamChannel(file, StreamLayout.CONNECTOR));
     }
 
     /** The same, but waits this long for a listener. */
@@ -99,11 +96,7 @@ public final class StreamChannel implements ByteChannel {
     /** Looks at a stream. Needs only read permission, and changes nothing. */
     public static StreamInfo inspect(Path path) {
         StreamFile file = StreamFile.open(path, MappedFile.Access.READ);
-        try {
-            return new StreamInfo(file);
-        } finally {
-            file.mapped().discard();
-        }
+        return file.mapped().useOnce(() -> new StreamInfo(file));
     }
 
     /** Waits for at least one byte, and reads what is there. Returns how many, or -1 at the end of the stream. */

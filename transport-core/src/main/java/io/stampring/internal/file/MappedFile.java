@@ -6,6 +6,7 @@ import io.stampring.internal.layout.LayoutException;
 import io.stampring.internal.os.Mapping;
 import java.nio.file.Path;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** A validated file and its mapping: control words first, and from {@code dataOffset} on the data. */
 public final class MappedFile {
@@ -82,6 +83,25 @@ public final class MappedFile {
     public StampringException damaged(String detail) {
         checkLength(); // reads past the end of a truncated file return garbage, and that is the better explanation
         return shared.refuse(LayoutException.damaged(detail));
+    }
+
+    /** Makes the object that will close this file from here on. If that fails, the file is discarded. */
+    public <T> T handTo(Supplier<T> owner) {
+        try {
+            return owner.get();
+        } catch (RuntimeException | Error e) {
+            discard();
+            throw e;
+        }
+    }
+
+    /** Does the one thing that this file was opened for, and discards it. */
+    public <T> T useOnce(Supplier<T> job) {
+        try {
+            return job.get();
+        } finally {
+            discard();
+        }
     }
 
     /** Closes a file that only the calling thread has seen. */

@@ -53,10 +53,6 @@ public record Origin(long id, long shift) {
 
     private static Origin with(Path mirror, Function<RingFile, Origin> action) {
         RingFile ring = RingFile.open(mirror, MappedFile.Access.CONTROL);
-        try {
-            return action.apply(ring);
-        } finally {
-            ring.mapped().discard();
-        }
+        return ring.mapped().useOnce(() -> action.apply(ring));
     }
 }

@@ -96,7 +96,7 @@ public record StreamFile(MappedFile mapped, StreamLayout layout) {
 
     private static StreamFile take(Path path, int side, Consumer<StreamFile> check) {
         StreamFile file = open(path, MappedFile.Access.WRITE);
-        try {
+        return file.mapped.handTo(() -> {
             boolean claimed = file.mapped.shared().tryClaim(side);
             check.accept(file);
             if (!claimed) {
@@ -108,9 +108,6 @@ public record StreamFile(MappedFile mapped, StreamLayout layout) {
             }
             file.mapped.shared().checkLinked();
             return file;
-        } catch (RuntimeException e) {
-            file.mapped.discard();
-            throw e;
-        }
+        });
     }
 }
