@@ -27,8 +27,12 @@ final class OtherTrials {
                 stores(
                         new Trial("state-lookup", "State: snapshot, lookup and release", "rate", "nanos", "allocated"),
                         "lookup"),
-                growth(new Trial("state-growth-commit", "State: commits to 100 of the keys", "rate", "nanos"), "commit"),
-                growth(new Trial("state-growth-lookup", "State: lookups of 100 of the keys", "rate", "nanos"), "lookup"));
+                growth(
+                        new Trial("state-growth-commit", "State: commits to 100 of the keys", "rate", "nanos"),
+                        "commit"),
+                growth(
+                        new Trial("state-growth-lookup", "State: lookups of 100 of the keys", "rate", "nanos"),
+                        "lookup"));
     }
 
     private static Trial pipes(Trial trial, String measuring, String other) {

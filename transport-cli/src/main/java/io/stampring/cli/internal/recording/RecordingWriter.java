@@ -155,8 +155,13 @@ public final class RecordingWriter implements Sink, AutoCloseable {
         for (int at = sealed; at < end; ) {
             int length = (int) INTS.get(records, at + RecordLayout.LENGTH_OFFSET);
             int payload = at + RecordLayout.HEADER_LENGTH;
-            INTS.set(records, at + RecordLayout.PAYLOAD_CHECKSUM_OFFSET, RecordLayout.checksum(crc, records, payload, length));
-            INTS.set(records, at + RecordLayout.HEADER_CHECKSUM_OFFSET,
+            INTS.set(
+                    records,
+                    at + RecordLayout.PAYLOAD_CHECKSUM_OFFSET,
+                    RecordLayout.checksum(crc, records, payload, length));
+            INTS.set(
+                    records,
+                    at + RecordLayout.HEADER_CHECKSUM_OFFSET,
                     RecordLayout.checksum(crc, records, at, RecordLayout.HEADER_CHECKSUM_OFFSET));
             at = payload + length;
         }
