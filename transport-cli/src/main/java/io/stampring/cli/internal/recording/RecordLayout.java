@@ -37,7 +37,7 @@ final class RecordLayout {
     private RecordLayout() {}
 
     static long firstWord(int length, int type, int kind) {
-        return length | (long) type << Byte.SIZE * TYPE_OFFSET | (long) kind << Byte.SIZE * KIND_OFFSET;
+        return length | (long) type << (Byte.SIZE * TYPE_OFFSET) | (long) kind << (Byte.SIZE * KIND_OFFSET);
     }
 
     static int checksum(CRC32C crc, byte[] bytes, int offset, int length) {
