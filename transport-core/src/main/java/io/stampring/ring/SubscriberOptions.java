@@ -107,7 +107,7 @@ public final class SubscriberOptions {
     /**
      * Never pauses in {@link Subscriber#poll}. By default, in traffic of over 2 million cache lines a second, a
      * subscriber now and then tries keeping off the ring for 32 microseconds whenever it has caught up, and goes on with that
-     * while it makes messages come faster. An eager one fights a flat-out publisher for each line, which can halve their rate.
+     * while messages seem to come faster for it. An eager one fights a flat-out publisher for each line, which can halve their rate.
      */
     public SubscriberOptions eager() {
         return with(s -> s.eager = true);

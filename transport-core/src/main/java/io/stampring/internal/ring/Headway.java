@@ -9,40 +9,28 @@ import java.util.function.LongSupplier;
  * Keeps a reader off the heels of a publisher that is going flat out. There, the reader and its prefetcher take each
  * cache line away while it is being written, and both sides run at a fraction of their speed.
  *
- * <p>The cure is a pause whenever the reader has caught up. But to a publisher that sets its own pace a pause only adds
- * latency, and the way to tell the two apart is to try. So traffic is timed in <em>stints</em> of some thousand lines.
- * While it is heavy, one stint now and then is run the other way, and pauses stay only if they make messages come faster.
- * Light traffic, and messages that come one at a time, never cause a pause. One thread.
+ * <p>The cure is a pause whenever the reader has caught up. This class makes the pauses, and times the traffic in
+ * <em>stints</em> for the {@link PausePolicy}, which says when to make them. One thread.
  */
 public final class Headway {
     /** Between distant cores, a quarter of this lets the publisher get too few lines ahead to regain its speed. */
     private static final long PAUSE_NANOS = MICROSECONDS.toNanos(32);
-    /** Traffic is heavy from 2 million lines a second. */
-    private static final long HEAVY_NANOS_PER_LINE = 500;
 
-    private static final long STINT_LINES = 4096;
-    private static final double WORTHWHILE_GAIN = 1.125;
-    /** Each trial that changes nothing doubles the number of stints to the next, up to this. */
-    private static final int MOST_STINTS_BETWEEN_TRIALS = 256;
+    private static final long STINT_LINES = 2048;
+    /** The best of a few stints is the publisher's pace, free of its silences and of the scheduler's. */
+    private static final int STINTS_PER_TERM = 5;
 
+    private final PausePolicy policy = new PausePolicy();
     private final LongSupplier clock;
     private final boolean eager;
 
     private long caughtUpAt;
     private long stintStart;
     private long stintLines;
-    private double lastNanosPerLine;
+    private int stints;
+    private double bestPace = Double.POSITIVE_INFINITY;
 
-    /** What the last trial found. */
-    private boolean pausesPay;
-
-    private boolean onTrial;
-    private int stintsBetweenTrials = 1;
-    private int stintsSinceTrial;
-
-    /** Whether this stint has pauses. */
     private boolean pausing;
-
     private boolean pauseDue;
     private long pauseStart;
 
@@ -57,11 +45,11 @@ public final class Headway {
     /** There was nothing to read at this position. The last message stands for the others in its length. */
     public void onCaughtUp(long position, int lastLength) {
         long run = Math.min(position - caughtUpAt, Integer.MAX_VALUE);
-        long lines = run * (1 + lastLength / RingGeometry.CACHE_LINE);
         caughtUpAt = position;
-        stintLines += lines;
+        stintLines += run * (1 + lastLength / RingGeometry.CACHE_LINE);
+        // While messages come one at a time there is nothing to gain, so not even the clock is read.
         if (pausing || (run > 1 && stintLines >= STINT_LINES && !eager)) {
-            reconsider(run > 1 && lines >= PAUSE_NANOS / HEAVY_NANOS_PER_LINE);
+            reconsider(clock.getAsLong());
         }
     }
 
@@ -75,35 +63,20 @@ public final class Headway {
         }
     }
 
-    private void reconsider(boolean longRun) {
-        long now = clock.getAsLong();
-        if (pausing && !longRun) {
-            endStint(now, Double.POSITIVE_INFINITY); // the last pause gathered next to nothing
-        } else if (stintLines >= STINT_LINES) {
-            endStint(now, (double) (now - stintStart) / (double) stintLines);
+    private void reconsider(long now) {
+        double elapsed = (double) (now - stintStart);
+        // A stint that pauses have made slow is cut short.
+        if (stintLines >= STINT_LINES || policy.isSlowdown(elapsed / STINT_LINES)) {
+            bestPace = Math.min(bestPace, elapsed / (double) stintLines);
+            stintStart = now;
+            stintLines = 0;
+            if (++stints == STINTS_PER_TERM) {
+                pausing = policy.afterTerm(bestPace);
+                bestPace = Double.POSITIVE_INFINITY;
+                stints = 0;
+            }
         }
         pauseDue = pausing;
         pauseStart = now;
-    }
-
-    private void endStint(long now, double nanosPerLine) {
-        boolean heavy = nanosPerLine <= HEAVY_NANOS_PER_LINE;
-        if (onTrial) {
-            judge(pausing ? nanosPerLine : lastNanosPerLine, pausing ? lastNanosPerLine : nanosPerLine);
-        } else if (pausesPay ? pausing : heavy) {
-            onTrial = ++stintsSinceTrial >= stintsBetweenTrials;
-        }
-        pausing = heavy && pausesPay != onTrial;
-        lastNanosPerLine = nanosPerLine;
-        stintStart = now;
-        stintLines = 0;
-    }
-
-    private void judge(double withPauses, double without) {
-        boolean pay = withPauses * WORTHWHILE_GAIN < without;
-        stintsBetweenTrials = pay == pausesPay ? Math.min(2 * stintsBetweenTrials, MOST_STINTS_BETWEEN_TRIALS) : 1;
-        pausesPay = pay;
-        onTrial = false;
-        stintsSinceTrial = 0;
     }
 }

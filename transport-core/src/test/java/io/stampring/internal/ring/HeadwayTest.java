@@ -3,9 +3,12 @@ package io.stampring.internal.ring;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.function.LongUnaryOperator;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
-/** Simulated traffic on a simulated clock, which moves a nanosecond at each look. */
+/** Simulated traffic on a simulated clock, which moves 100 ns at each look. */
 class HeadwayTest {
     private static final long MILLISECOND = 1_000_000;
 
@@ -20,7 +23,7 @@ class HeadwayTest {
 
     @Test
     void heavyTrafficAtItsOwnPaceIsSeldomHeldUp() {
-        assertThat(shareOfTimePaused(500 * MILLISECOND, 32, this::paced))
+        assertThat(shareOfTimePaused(2000 * MILLISECOND, 32, this::paced))
                 .isPositive()
                 .isLessThan(0.01);
     }
@@ -28,23 +31,33 @@ class HeadwayTest {
     @Test
     void itFollowsAPublisherThatChangesItsWays() {
         for (int i = 0; i < 2; i++) {
-            shareOfTimePaused(200 * MILLISECOND, 32, this::flatOut);
+            shareOfTimePaused(400 * MILLISECOND, 32, this::flatOut);
             assertThat(shareOfTimePaused(100 * MILLISECOND, 32, this::flatOut)).isGreaterThan(0.9);
-            shareOfTimePaused(200 * MILLISECOND, 32, this::paced);
+            shareOfTimePaused(400 * MILLISECOND, 32, this::paced);
             assertThat(shareOfTimePaused(100 * MILLISECOND, 32, this::paced)).isLessThan(0.02);
         }
     }
 
-    @Test
-    void aSenderThatWaitsForRepliesIsSeldomHeldUpEvenAfterAFlood() {
+    @ParameterizedTest
+    @CsvSource({"1, 32, 300", "8, 32, 1000", "64, 32, 8000", "256, 32, 15000", "2, 4096, 3000", "8, 1024, 1000"})
+    void aSenderThatWaitsForRepliesIsSeldomHeldUpEvenJustAfterAFlood(int inFlight, int length, int roundTrip) {
         shareOfTimePaused(100 * MILLISECOND, 32, this::flatOut);
-        LongUnaryOperator eightAtATime = pause -> after(1000, 8);
-        shareOfTimePaused(200 * MILLISECOND, 32, eightAtATime);
-        assertThat(shareOfTimePaused(200 * MILLISECOND, 32, eightAtATime)).isLessThan(0.002);
+        assertThat(shareOfTimePaused(1000 * MILLISECOND, length, pause -> after(roundTrip, inFlight)))
+                .isLessThan(0.02);
+    }
+
+    /** A timetable that beats against the length of a stint can still fool it. */
+    @Test
+    void silencesBetweenPacedBurstsAreSeldomTakenForASlowedPublisher() {
+        IntStream fooledBy = IntStream.rangeClosed(1, 200).map(i -> 100 * i).filter(burst -> {
+            headway = headway(false);
+            return shareOfTimePaused(1000 * MILLISECOND, 32, bursts(burst)) > 0.03;
+        });
+        assertThat(fooledBy).hasSizeLessThan(4);
     }
 
     @Test
-    void messagesThatComeOneAtATimeNeverCauseAPauseHoweverLongTheyAre() {
+    void aReaderThatNeverFindsTwoMessagesAtOnceNeverPauses() {
         assertThat(shareOfTimePaused(100 * MILLISECOND, 4096, pause -> after(300, 1)))
                 .isZero();
     }
@@ -62,7 +75,7 @@ class HeadwayTest {
     }
 
     private Headway headway(boolean eager) {
-        return new Headway(position, eager, () -> ++nanos);
+        return new Headway(position, eager, () -> nanos += 100);
     }
 
     /** Traffic maps the pause that the reader has just made to the run of messages that it then finds. */
@@ -86,6 +99,21 @@ class HeadwayTest {
 
     private long paced(long pause) {
         return 10 * pause / 1000 + after(1000, 10);
+    }
+
+    /** A timetable of so many messages at 10 a microsecond, and then 200 microseconds of silence. */
+    private LongUnaryOperator bursts(long messages) {
+        long start = nanos;
+        long first = position;
+        long period = 100 * messages + 200_000;
+        return pause -> {
+            long due;
+            do {
+                nanos += 1000;
+                due = first + (nanos - start) / period * messages + Math.min(messages, (nanos - start) % period / 100);
+            } while (due == position);
+            return due - position;
+        };
     }
 
     private long after(long wait, long messages) {
