@@ -14,11 +14,16 @@ final class PausePolicy {
     /** After each trial that changes nothing, the next is four times as far off, up to this. */
     private static final int MOST_TERMS_BETWEEN_TRIALS = 256;
 
+    /** Traffic that has slowed since the last trial, as when a process moves to a distant core, gets the next sooner. */
+    private static final int WEIGHT_OF_A_SLOW_TERM = 32;
+
     private boolean pausesPay;
     private boolean onTrial;
     private int termsBetweenTrials = 1;
     private int termsSinceTrial;
     private double lastPace;
+    /** The pace without pauses at the last trial. */
+    private double judgedPace;
 
     /** Takes the pace of a term that has ended, and returns whether the next one has pauses. */
     boolean afterTerm(double pace) {
@@ -27,8 +32,9 @@ final class PausePolicy {
             judge(pausesPay ? lastPace : pace, pausesPay ? pace : lastPace);
         } else if (pausesPay) { // a trial without pauses harms no latency, so any doubt is reason enough
             onTrial = ++termsSinceTrial >= termsBetweenTrials || !heavy || isSlowdown(pace);
-        } else {
-            onTrial = heavy && ++termsSinceTrial >= termsBetweenTrials;
+        } else if (heavy) {
+            termsSinceTrial += pace > SLOWDOWN * judgedPace ? WEIGHT_OF_A_SLOW_TERM : 1;
+            onTrial = termsSinceTrial >= termsBetweenTrials;
         }
         lastPace = pace;
         return pausesPay != onTrial;
@@ -43,6 +49,7 @@ final class PausePolicy {
         boolean pay = withPauses * WORTHWHILE_GAIN < without && withPauses <= HEAVY_PACE;
         termsBetweenTrials = pay == pausesPay ? Math.min(4 * termsBetweenTrials, MOST_TERMS_BETWEEN_TRIALS) : 1;
         pausesPay = pay;
+        judgedPace = without;
         onTrial = false;
         termsSinceTrial = 0;
     }

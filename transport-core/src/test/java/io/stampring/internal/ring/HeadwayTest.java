@@ -38,6 +38,12 @@ class HeadwayTest {
         }
     }
 
+    @Test
+    void aPublisherThatSuddenlySlowsGetsItsPausesSoon() {
+        shareOfTimePaused(100 * MILLISECOND, 32, pause -> 30 * pause / 1000 + after(1000, 30));
+        assertThat(shareOfTimePaused(100 * MILLISECOND, 32, this::flatOut)).isGreaterThan(0.8);
+    }
+
     @ParameterizedTest
     @CsvSource({"1, 32, 300", "8, 32, 1000", "64, 32, 8000", "256, 32, 15000", "2, 4096, 3000", "8, 1024, 1000"})
     void aSenderThatWaitsForRepliesIsSeldomHeldUpEvenJustAfterAFlood(int inFlight, int length, int roundTrip) {
