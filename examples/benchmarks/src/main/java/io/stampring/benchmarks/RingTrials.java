@@ -135,11 +135,16 @@ final class RingTrials {
                 .add(AERON, AeronTransport.class, AERON_SMALL + settings, roles);
     }
 
-    /** The old pair takes its turns beside the young one, or the machine's changes of speed would pass for ageing. */
+    /**
+     * Old pairs take their turns beside young ones, or the machine's changes of speed would pass for ageing. There are two
+     * of each, to show how much like JVMs differ.
+     */
     private static Trial scale() {
         return new Trial("scale", "Delivered, 32 bytes", "rate", "allocated", "heap")
                 .add("after about 3 s flat out", RingTransport.class, "heap=1", STREAMING)
+                .add("another such pair", RingTransport.class, "heap=1", STREAMING)
                 .add("after about 30 s", RingTransport.class, "heap=1 warmUpMillis=30000", STREAMING)
+                .add("another after about 30 s", RingTransport.class, "heap=1 warmUpMillis=30000", STREAMING)
                 .add("with 64 times the slots", RingTransport.class, "heap=1 slots=4194304", STREAMING);
     }
 

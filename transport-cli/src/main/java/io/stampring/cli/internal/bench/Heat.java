@@ -53,6 +53,7 @@ public final class Heat implements AutoCloseable {
                 "-XX:+UseSerialGC",
                 "-XX:-UsePerfData",
                 "-Dbench.directory=" + directory));
+        command.addAll(Throughput.JVM_OPTIONS);
         settings.forEach(setting -> command.add(setting.startsWith("-") ? setting : "-Dbench." + setting));
         command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
         command.addAll(List.of(arguments));

@@ -1,10 +1,20 @@
 package io.stampring.cli.internal.bench;
 
 import java.io.IOException;
+import java.util.List;
 import org.agrona.DirectBuffer;
 
 /** One side of a flat-out stream. Only what is delivered, and passes the check, is counted. */
 final class Throughput implements Transport.Handler {
+    /**
+     * Some seconds into a run HotSpot compiles the endless loop around these methods. If it may inline them there, it
+     * makes slower code of them, and a long run measures something other than a short one.
+     */
+    static final List<String> JVM_OPTIONS = List.of(
+            "-XX:CompileCommand=quiet",
+            "-XX:CompileCommand=dontinline," + Throughput.class.getName() + "::send",
+            "-XX:CompileCommand=dontinline," + Throughput.class.getName() + "::receive");
+
     private static final int CHUNK = 2048;
 
     private final Feed feed = Feed.chosen();
@@ -46,14 +56,16 @@ final class Throughput implements Transport.Handler {
 
     private static Meter.Work sending(Transport transport, Transport.Sender sender) throws IOException {
         Feed feed = Feed.chosen();
-        return () -> {
-            for (int i = 0; i < CHUNK; i++) {
-                while (!feed.offer(sender)) {
-                    transport.maintain();
-                    Settings.idle();
-                }
+        return () -> send(transport, sender, feed);
+    }
+
+    private static long send(Transport transport, Transport.Sender sender, Feed feed) throws IOException {
+        for (int i = 0; i < CHUNK; i++) {
+            while (!feed.offer(sender)) {
+                transport.maintain();
+                Settings.idle();
             }
-            return CHUNK;
-        };
+        }
+        return CHUNK;
     }
 }
