@@ -8,6 +8,7 @@ import com.sun.management.ThreadMXBean;
 import java.lang.management.ManagementFactory;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -17,11 +18,14 @@ import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @Tag("portable")
 class StateTest extends StateFixture {
@@ -123,6 +127,32 @@ class StateTest extends StateFixture {
         assertThat(snapshot.get("latest", value)).isTrue();
         assertThat(value.buffer().getLong((5 << 20) - 8)).isEqualTo(42);
         assertThat(writer.info().used()).isEqualTo(2 * one);
+    }
+
+    /** Squaring the number of keys doubles its logarithm. A snapshot makes the blocks that a commit writes show as growth. */
+    @ParameterizedTest
+    @ValueSource(strings = {"iex/%d", "iex/%x", "iex/%2$x", "iex/%3$d/%4$d/bid"})
+    void theBytesThatACommitWritesGrowAsTheLogOfTheKeys(String pattern) {
+        IntFunction<String> name = i -> pattern.formatted(i, i * 0x9E3779B97F4A7C15L, i / 10, i % 10);
+        StateWriter writer = writer(StateConfig.defaults());
+        StateReader reader = reader();
+        long[] written = IntStream.of(300, 300 * 300)
+                .mapToLong(keys -> {
+                    writer.update(tx -> IntStream.range(0, keys).forEach(i -> tx.put(name.apply(i), new byte[32])));
+                    return new Random(1)
+                            .ints(200, 0, keys)
+                            .mapToLong(i -> {
+                                try (Snapshot holder = reader.snapshot()) {
+                                    long before = writer.info().used();
+                                    writer.update(tx -> tx.put(name.apply(i), new byte[32]));
+                                    return writer.info().used() - before;
+                                }
+                            })
+                            .sum();
+                })
+                .toArray();
+
+        assertThat(written[1]).isStrictlyBetween(written[0], 2 * written[0]);
     }
 
     @Test
