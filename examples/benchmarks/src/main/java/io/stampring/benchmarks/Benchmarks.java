@@ -66,7 +66,8 @@ public final class Benchmarks implements Callable<Integer> {
 
     private int runChosen() throws IOException, InterruptedException, RunnerException {
         List<Trial> trials = new ArrayList<>(RingTrials.all());
-        trials.addAll(OtherTrials.all());
+        trials.addAll(StreamTrials.all());
+        trials.addAll(StateTrials.all());
         if (list || !chosen.isEmpty()) {
             trials.addAll(RingTrials.aeronSearch());
         }

@@ -47,11 +47,14 @@ final class Results {
         }
         long columns = text.chars().filter(c -> c == '|').count() - 2;
         text.append("\n|---|").append("--:|".repeat((int) columns)).append('\n');
-        for (String contender : contenders()) {
-            text.append("| ").append(contender).append(" |");
+        Map<String, String> firstOfSeries = new HashMap<>();
+        for (Trial.Contender contender : trial.contenders()) {
+            String name = contender.name();
+            String leader = firstOfSeries.computeIfAbsent(contender.series(), series -> name);
+            text.append("| ").append(name).append(" |");
             for (String figure : trial.figures()) {
-                text.append(' ').append(cell(contender, figure)).append(" |");
-                text.append(hasRatio(figure) ? " " + ratio(contender, figure) + " |" : "");
+                text.append(' ').append(cell(name, figure)).append(" |");
+                text.append(hasRatio(figure) ? " " + ratio(leader, name, figure) + " |" : "");
             }
             text.append('\n');
         }
@@ -77,10 +80,10 @@ final class Results {
         return format(figure, median(values)) + (low.equals(high) ? "" : " (" + low + "–" + high + ")");
     }
 
-    private String ratio(String contender, String figure) {
-        double[] first = values(contenders().get(0), figure);
+    private String ratio(String leader, String contender, String figure) {
+        double[] first = values(leader, figure);
         double[] other = values(contender, figure);
-        if (contender.equals(contenders().get(0)) || first.length != other.length) {
+        if (contender.equals(leader) || first.length != other.length) {
             return "";
         }
         return String.format(
@@ -111,6 +114,7 @@ final class Results {
             case "heap" -> "heap, MB";
             case "millis" -> "ms";
             case "nanos" -> "ns each";
+            case "path" -> "bytes on the path";
             default -> figure + ", ns";
         };
     }

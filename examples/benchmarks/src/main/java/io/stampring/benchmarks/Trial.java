@@ -8,12 +8,12 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * One comparison. Ratios are the first contender's figure over each other's.
+ * One comparison. Ratios are the figure of the first contender in a series over each other's. Most trials are one series.
  *
  * @param figures the names of those to report, of all that the processes print
  */
 record Trial(String name, String title, List<String> figures, List<Contender> contenders, int mostRounds) {
-    record Contender(String name, Lineup lineup) {}
+    record Contender(String series, String name, Lineup lineup) {}
 
     /** Starts a contender's processes, the one that measures first. */
     @FunctionalInterface
@@ -31,7 +31,11 @@ record Trial(String name, String title, List<String> figures, List<Contender> co
     }
 
     Trial add(String contender, Lineup lineup) {
-        contenders.add(new Contender(contender, lineup));
+        return addToSeries("", contender, lineup);
+    }
+
+    Trial addToSeries(String series, String contender, Lineup lineup) {
+        contenders.add(new Contender(series, contender, lineup));
         return this;
     }
 

@@ -35,4 +35,21 @@ class BenchmarksIT {
             assertThat(plot).content(UTF_8).contains(name).doesNotContain("NaN");
         }
     }
+
+    /** Three branches of ten children and a leaf take 64 bytes each. */
+    @Test
+    void everyKindOfTreeFindsItsValuesAndPathsAreWeighed() {
+        Child run = sandbox.start(List.of(
+                "./run",
+                "state-growth-lookup",
+                "--rounds=1",
+                "--only=(parent|Nested|Indexed floor), 1,000 keys",
+                "--set=warmUpMillis=1",
+                "--set=measureMillis=20"));
+
+        assertThat(run.expectExit(0).out())
+                .containsPattern("\\| One parent, 1,000 keys \\|.*\\| 256 \\|\n")
+                .containsPattern("\\| Nested, 1,000 keys \\| \\d")
+                .containsPattern("\\| Indexed floor, 1,000 keys \\| \\d");
+    }
 }

@@ -2,6 +2,7 @@ package io.stampring.benchmarks;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
@@ -20,6 +21,23 @@ class ResultsTest {
                 |---|--:|--:|
                 | a | 40.0 (20.0–90.0) |  |
                 | b | 30.0 (10.0–40.0) | 2.00 |
+                """);
+    }
+
+    @Test
+    void eachSeriesIsComparedWithItsOwnFirstRow() {
+        Trial trial = new Trial("t", "Title", "rate");
+        List.of("a1", "a2", "b1", "b2")
+                .forEach(name -> trial.addToSeries(name.substring(0, 1), name, (heat, common) -> {}));
+        Results results = new Results(trial);
+        Map.of("a1", 80e6, "a2", 40e6, "b1", 30e6, "b2", 10e6)
+                .forEach((name, rate) -> results.add(name, Map.of("rate", rate)));
+
+        assertThat(results.table()).endsWith("""
+                | a1 | 80.0 |  |
+                | a2 | 40.0 | 2.00 |
+                | b1 | 30.0 |  |
+                | b2 | 10.0 | 3.00 |
                 """);
     }
 }

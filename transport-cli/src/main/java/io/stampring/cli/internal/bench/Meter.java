@@ -26,7 +26,7 @@ public final class Meter {
     }
 
     /** Prints {@code rate} per second, {@code allocated} bytes per operation, and if asked the {@code heap} in use. */
-    static void measure(Work work, Runnable reset, Runnable reportMore) throws Exception {
+    public static void measure(Work work, Runnable reset, Runnable reportMore) throws Exception {
         while (work.run() == 0) {
             Settings.idle(); // the other side is still starting
         }
@@ -55,7 +55,7 @@ public final class Meter {
         }
     }
 
-    static void report(String name, double value) {
+    public static void report(String name, double value) {
         System.out.println(name + " " + value);
     }
 
