@@ -38,9 +38,6 @@ public final class RecordingWriter implements Sink, AutoCloseable {
     private @Nullable Failure failure;
     private byte[] bytes = new byte[CAPACITY];
     private int used;
-    /** Where the first record without checksums starts. */
-    private int sealed;
-
     private long time;
     private long messages;
 
@@ -63,8 +60,7 @@ public final class RecordingWriter implements Sink, AutoCloseable {
             file = create();
             LONGS.set(bytes, 0, RecordLayout.MAGIC);
             LONGS.set(bytes, RecordLayout.VERSION_OFFSET, RecordLayout.VERSION);
-            used = RecordLayout.FILE_HEADER_LENGTH;
-            sealed = used;
+            write(RecordLayout.FILE_HEADER_LENGTH);
         }
         append(RecordLayout.KIND_SOURCE, 0, 0, source.encode());
         flush();
@@ -99,17 +95,8 @@ public final class RecordingWriter implements Sink, AutoCloseable {
             throw failure; // or a second flush would vouch for what the first one lost
         }
         seal();
-        try {
-            Objects.requireNonNull(file).write(bytes, 0, used);
-            used = 0;
-            sealed = 0;
-        } catch (IOException e) {
-            failure = new Failure(
-                    "cannot write to " + path + ": " + e.getMessage()
-                            + "; what is there can be read, so free some space and record to a new file",
-                    e);
-            throw failure;
-        }
+        write(used);
+        used = 0;
     }
 
     /** Marks the recording complete, and syncs it. */
@@ -152,7 +139,7 @@ public final class RecordingWriter implements Sink, AutoCloseable {
     private void seal() {
         byte[] records = bytes;
         int end = used;
-        for (int at = sealed; at < end; ) {
+        for (int at = 0; at < end; ) {
             int length = (int) INTS.get(records, at + RecordLayout.LENGTH_OFFSET);
             int payload = at + RecordLayout.HEADER_LENGTH;
             INTS.set(
@@ -164,6 +151,18 @@ public final class RecordingWriter implements Sink, AutoCloseable {
                     at + RecordLayout.HEADER_CHECKSUM_OFFSET,
                     RecordLayout.checksum(crc, records, at, RecordLayout.HEADER_CHECKSUM_OFFSET));
             at = payload + length;
+        }
+    }
+
+    private void write(int length) {
+        try {
+            Objects.requireNonNull(file).write(bytes, 0, length);
+        } catch (IOException e) {
+            failure = new Failure(
+                    "cannot write to " + path + ": " + e.getMessage()
+                            + "; what is there can be read, so free some space and record to a new file",
+                    e);
+            throw failure;
         }
     }
 
