@@ -40,7 +40,6 @@ public final class Subscriber implements AutoCloseable {
     private final RingFile ring;
     private final @Nullable Registration registration;
     private final RingReader reader;
-    private final DirectBuffer message;
     private final Upstreams upstreams;
     private final Headway headway;
     private final Vigil vigil;
@@ -77,7 +76,6 @@ public final class Subscriber implements AutoCloseable {
         acknowledged = position;
         unreceived = position;
         reader = new RingReader(ring, registration == null ? RingReader.NEVER_GUARDED : registration.guardedFrom());
-        message = reader.message();
         headway = new Headway(position, settings.eager, System::nanoTime);
         vigil = new Vigil(ring, reader);
         gapHandler = settings.gapHandler;
@@ -107,8 +105,8 @@ public final class Subscriber implements AutoCloseable {
     }
 
     /**
-     * Delivers what is waiting, and never waits for a message. Allocates nothing. Just after catching up with a publisher
-     * that is going flat out, it spins for up to 32 microseconds first; see {@link SubscriberOptions#eager}.
+     * Delivers what is waiting, and never waits for a message. Allocates nothing. In heavy traffic, just after catching
+     * up, it may spin for up to 32 microseconds first; see {@link SubscriberOptions#eager}.
      *
      * @param limit the most messages and gaps to deliver
      * @return how many messages were delivered
@@ -309,7 +307,7 @@ public final class Subscriber implements AutoCloseable {
 
     private void deliver(MessageHandler handler, int limit) {
         RingReader source = reader;
-        DirectBuffer payload = message;
+        DirectBuffer payload = source.message();
         for (int i = 0; i < limit && !batchEnded; i++) {
             long sequence = position;
             if (sequence >= released && !isReleased(sequence, i == 0)) {
