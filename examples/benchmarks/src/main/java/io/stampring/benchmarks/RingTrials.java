@@ -43,6 +43,7 @@ final class RingTrials {
                 .add(US, RingTransport.class, "blocking=1 rate=5000", "listen pace")
                 .add(SOCKET, SocketTransport.class, "blocking=1 rate=5000", "listen pace"));
         IntStream.of(32, 256, 1024).mapToObj(RingTrials::throughput).forEach(trials::add);
+        IntStream.of(32, 256, 1024).mapToObj(RingTrials::ringSize).forEach(trials::add);
         String data = System.getenv("STAMPRING_MARKET_DATA");
         if (data != null) {
             trials.add(iex(Path.of(data, "iex-deep.u16le.gz")));
@@ -113,6 +114,17 @@ final class RingTrials {
                 .add(BROADCAST + " (lossy)", BroadcastTransport.class, UNCHECKED + "lossy=1 " + size, STREAMING)
                 .add(SOCKET, SocketTransport.class, UNCHECKED + "blocking=1 " + size, STREAMING)
                 .add(FLOOR, (heat, common) -> Programs.floor(heat, "throughput", String.valueOf(bytes)));
+    }
+
+    /** The large ring, with its spill area, takes as much memory as Aeron's three large terms. */
+    private static Trial ringSize(int bytes) {
+        String size = "size=" + bytes;
+        String aeron = UNCHECKED + size + (bytes > 32 ? " claim=0" : " claim=1");
+        return new Trial("ring-size-" + bytes, "By the ring's size, " + bytes + " bytes", "rate")
+                .add(US + ", 1,048,576 slots", RingTransport.class, size + " slots=1048576", STREAMING)
+                .add(US + ", 65,536 slots", RingTransport.class, size, STREAMING)
+                .add(AERON + ", terms of 64 MiB", AeronTransport.class, aeron + " term=64m", STREAMING)
+                .add(AERON + ", terms of 16 MiB", AeronTransport.class, aeron + " term=16m", STREAMING);
     }
 
     private static Trial iex(Path file) {
