@@ -26,8 +26,7 @@ final class RingTrials {
     /** The best that the {@code aeron-*} trials found for each kind of test. */
     private static final String AERON_LATENCY = UNCHECKED + "term=64m claim=1 ";
 
-    private static final String AERON_SMALL = UNCHECKED + "term=16m claim=1 ";
-    private static final String AERON_LARGE = UNCHECKED + "term=16m claim=0 ";
+    private static final String AERON_SMALL = aeronStreaming("16m", 32);
 
     private RingTrials() {}
 
@@ -89,6 +88,10 @@ final class RingTrials {
         return trials;
     }
 
+    private static String aeronStreaming(String term, int bytes) {
+        return UNCHECKED + "term=" + term + (bytes > 32 ? " claim=0 " : " claim=1 ");
+    }
+
     private static Trial latency(String name, String title, String settings, String roles) {
         return new Trial(name, title, PERCENTILES)
                 .add(US, RingTransport.class, settings, roles)
@@ -110,7 +113,7 @@ final class RingTrials {
         String size = "size=" + bytes;
         return new Trial("throughput-" + bytes, "Delivered, " + bytes + " bytes", "rate")
                 .add(US, RingTransport.class, size, STREAMING)
-                .add(AERON, AeronTransport.class, (bytes > 32 ? AERON_LARGE : AERON_SMALL) + size, STREAMING)
+                .add(AERON, AeronTransport.class, aeronStreaming("16m", bytes) + size, STREAMING)
                 .add(BROADCAST + " (lossy)", BroadcastTransport.class, UNCHECKED + "lossy=1 " + size, STREAMING)
                 .add(SOCKET, SocketTransport.class, UNCHECKED + "blocking=1 " + size, STREAMING)
                 .add(FLOOR, (heat, common) -> Programs.floor(heat, "throughput", String.valueOf(bytes)));
@@ -119,12 +122,11 @@ final class RingTrials {
     /** The large ring, with its spill area, takes as much memory as Aeron's three large terms. */
     private static Trial ringSize(int bytes) {
         String size = "size=" + bytes;
-        String aeron = UNCHECKED + size + (bytes > 32 ? " claim=0" : " claim=1");
         return new Trial("ring-size-" + bytes, "By the ring's size, " + bytes + " bytes", "rate")
                 .add(US + ", 1,048,576 slots", RingTransport.class, size + " slots=1048576", STREAMING)
                 .add(US + ", 65,536 slots", RingTransport.class, size, STREAMING)
-                .add(AERON + ", terms of 64 MiB", AeronTransport.class, aeron + " term=64m", STREAMING)
-                .add(AERON + ", terms of 16 MiB", AeronTransport.class, aeron + " term=16m", STREAMING);
+                .add(AERON + ", terms of 64 MiB", AeronTransport.class, aeronStreaming("64m", bytes) + size, STREAMING)
+                .add(AERON + ", terms of 16 MiB", AeronTransport.class, aeronStreaming("16m", bytes) + size, STREAMING);
     }
 
     private static Trial iex(Path file) {
