@@ -255,9 +255,15 @@ static inline void stampring_publisher_close(stampring_publisher *pub);
 #define STAMPRING_ROW_LAYOUT_JOIN_POINT_OFFSET 24
 #define STAMPRING_ROW_LAYOUT_PID_OFFSET 32
 #define STAMPRING_ROW_LAYOUT_START_OFFSET 40
+#define STAMPRING_ROW_LAYOUT_RUNS_GENERATION_OFFSET 48
 #define STAMPRING_ROW_LAYOUT_NAME_OFFSET 64
 #define STAMPRING_ROW_LAYOUT_UPSTREAMS_OFFSET 128
 #define STAMPRING_ROW_LAYOUT_DOORBELL_OFFSET 256
+#define STAMPRING_ROW_LAYOUT_RUNS_OFFSET 400
+#define STAMPRING_ROW_LAYOUT_RUN_FIRST_OFFSET 0
+#define STAMPRING_ROW_LAYOUT_RUN_END_OFFSET 8
+#define STAMPRING_ROW_LAYOUT_RUN_LENGTH 16
+#define STAMPRING_ROW_LAYOUT_MAX_RUNS 7
 #define STAMPRING_ROW_LAYOUT_MAX_UPSTREAMS 16
 #define STAMPRING_ROW_LAYOUT_LENGTH 512
 #define STAMPRING_ROW_LAYOUT_MAX_NAME 63
@@ -1075,6 +1081,8 @@ static inline int stampring_lapped_(stampring_subscriber *sub, stampring_event *
     sub->head_when_lapped_ = head;
     if (sequence < sub->guarded_from_) resume = stampring_min_(resume, sub->guarded_from_);
     event->lost = (resume >= declared_first && resume < declared_end ? declared_end : resume) - sequence;
+    if (sub->guarded_from_ != INT64_MAX) /* for its followers; pairs with Java's FinishedRuns.start */
+        STAMPRING_RELEASE_(STAMPRING_ROW_(ring, sub->row_, START), sequence + event->lost);
     return 1;
 }
 

@@ -6,17 +6,10 @@ import io.stampring.StampringException;
 import io.stampring.internal.file.MappedFile;
 import io.stampring.internal.layout.RowLayout;
 import io.stampring.internal.ring.Epochs;
-import io.stampring.internal.ring.Headway;
-import io.stampring.internal.ring.Registration;
 import io.stampring.internal.ring.RingFile;
-import io.stampring.internal.ring.RingReader;
-import io.stampring.internal.ring.Upstreams;
-import java.lang.ref.Reference;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
-import org.agrona.DirectBuffer;
-import org.jspecify.annotations.Nullable;
 
 /**
  * One reader of a ring. Every sequence from its start on is delivered or reported lost, once, and in order.
@@ -34,32 +27,9 @@ import org.jspecify.annotations.Nullable;
  * {@link #isUnlinked}.
  */
 public final class Subscriber implements AutoCloseable {
-    /** An idle reader stays off the cursor's cache line, but for one look for damage in this many polls. */
-    private static final int POLLS_PER_DAMAGE_CHECK = 4096;
-
     private final RingFile ring;
-    private final @Nullable Registration registration;
-    private final RingReader reader;
-    private final Upstreams upstreams;
-    private final Headway headway;
+    private final ReadLoop loop;
     private final Vigil vigil;
-    private final GapHandler gapHandler;
-    private final boolean manualAcknowledge;
-
-    private long position;
-    private long acknowledged;
-    /** Sequences below this need no further look at the upstreams. */
-    private long released;
-
-    /** The position less the messages received, which saves counting them. */
-    private long unreceived;
-
-    private long lost;
-    private int emptyPolls;
-
-    private boolean polling;
-    private boolean batchEnded;
-    private volatile boolean closed;
 
     private Subscriber(RingFile ring, SubscriberOptions.Settings settings) {
         this.ring = ring;
@@ -68,18 +38,8 @@ public final class Subscriber implements AutoCloseable {
             settings.creation.check(ring);
         }
         ring.mapped().mapping().preTouch();
-        upstreams = new Upstreams(ring, settings.upstreams);
-        registration = ring.mapped().isWritable()
-                ? Registration.join(ring, settings.delivery, settings.name, settings.start, upstreams)
-                : null;
-        position = registration == null ? settings.start.applyAsLong(ring) : registration.start();
-        acknowledged = position;
-        unreceived = position;
-        reader = new RingReader(ring, registration == null ? RingReader.NEVER_GUARDED : registration.guardedFrom());
-        headway = new Headway(position, settings.eager, System::nanoTime);
-        vigil = new Vigil(ring, reader);
-        gapHandler = settings.gapHandler;
-        manualAcknowledge = settings.manualAcknowledge;
+        loop = new ReadLoop(ring, settings);
+        vigil = new Vigil(ring, loop.reader());
     }
 
     /** Subscribes {@linkplain SubscriberOptions#lossy lossily}, from the next message published. */
@@ -114,20 +74,12 @@ public final class Subscriber implements AutoCloseable {
      * @throws StampringException if the ring is damaged
      */
     public int poll(MessageHandler handler, int limit) {
-        if (polling || closed || limit <= 0) {
-            throw refusal(limit);
-        }
-        headway.keep();
-        if (reader.isStillAwaited(position)) {
-            onEmptyPoll();
-            return 0;
-        }
-        return pollSome(handler, limit);
+        return loop.poll(handler, limit);
     }
 
     /** From inside a handler: makes {@link #poll} return once this message or gap has been handled. */
     public void endBatch() {
-        batchEnded = true;
+        loop.endBatch();
     }
 
     /**
@@ -137,19 +89,17 @@ public final class Subscriber implements AutoCloseable {
      * @throws InterruptedException within 40 ms of an interrupt
      */
     public Wakeup await(long timeout, TimeUnit unit) throws InterruptedException {
-        checkOpen();
+        loop.checkOpen();
         try {
             long nanos = unit.toNanos(timeout);
-            long start = position < released ? 0 : System.nanoTime();
-            Wakeup wakeup = vigil.await(position, nanos);
-            if (wakeup != Wakeup.READY || position < released || position < upstreams.first()) {
+            long start = loop.isReleased() ? 0 : System.nanoTime();
+            Wakeup wakeup = vigil.await(loop.position(), nanos);
+            if (wakeup != Wakeup.READY || loop.isReleased()) {
                 return wakeup;
             }
-            return upstreams.await(position, Math.max(0, nanos) - (System.nanoTime() - start))
-                    ? wakeup
-                    : Wakeup.TIMEOUT;
+            return loop.awaitRelease(Math.max(0, nanos) - (System.nanoTime() - start)) ? wakeup : Wakeup.TIMEOUT;
         } finally {
-            checkOpen();
+            loop.checkOpen();
         }
     }
 
@@ -159,80 +109,68 @@ public final class Subscriber implements AutoCloseable {
      */
     public boolean isFinished() {
         try {
-            return vigil.isFinished(position);
+            return vigil.isFinished(loop.position());
         } finally {
-            checkOpen();
+            loop.checkOpen();
         }
     }
 
     /**
      * With {@link SubscriberOptions#manualAcknowledge}: declares every message up to and including this one finished.
      * The publisher may then reuse their space, and a durable subscriber resumes after them. Inside a handler, that can
-     * be at most the message before the one in hand.
+     * be at most the message before the one in hand. A gap needs no acknowledgement: it is finished once it has been
+     * reported and every message before it is acknowledged.
      */
     public void acknowledge(long sequence) {
-        checkOpen();
-        if (sequence >= position) {
-            throw new IllegalArgumentException(
-                    "cannot acknowledge " + sequence + ": only messages before " + position + " have been handled");
-        }
-        if (sequence >= acknowledged) {
-            store(sequence + 1);
-            checkOpen();
-        }
+        loop.acknowledge(sequence);
     }
 
-    /** Passes over all but the newest message, and returns how many that was. They do not count as lost. */
+    /**
+     * Passes over all but the newest message, and returns how many that was. They do not count as lost here, but this
+     * subscriber has not handled them, so its followers get them as a gap. It passes over nothing while a lossless or
+     * durable follower is seven such gaps behind.
+     */
     public long skipToNewest() {
-        if (polling) {
-            throw refusal(1);
-        }
-        long skipped = Math.max(0, pending() - 1);
-        position += skipped;
-        unreceived += skipped;
-        if (!manualAcknowledge) {
-            store(position);
-        }
-        return skipped;
+        return loop.skipTo(loop.position() + pending() - 1);
     }
 
     /** The next sequence to be delivered; inside a message handler, the one in hand. */
     public long position() {
-        return position;
+        return loop.position();
     }
 
     /** How many sequences are published and not yet polled. Reads a cache line that the publisher is writing. */
     public long pending() {
         long published = ring.published();
-        checkOpen();
-        return Math.max(0, published - position);
+        loop.checkOpen();
+        return Math.max(0, published - loop.position());
     }
 
     /** How many messages this subscriber has delivered since it was opened. */
     public long received() {
-        return position - unreceived;
+        return loop.received();
     }
 
     /** How many messages this subscriber has reported lost since it was opened. */
     public long lost() {
-        return lost;
+        return loop.lost();
     }
 
     /** The latest publisher. Allocates, and makes a system call. */
     public synchronized PublisherInfo publisher() {
-        checkOpen();
+        loop.checkOpen();
         return new PublisherInfo(new Epochs(ring).current());
     }
 
     /** The publisher of an epoch, even if it came and went between two polls. At least the last 15 are remembered. */
     public synchronized Optional<PublisherInfo> publisher(long epoch) {
-        checkOpen();
+        loop.checkOpen();
         return Optional.ofNullable(new Epochs(ring).find(epoch)).map(PublisherInfo::new);
     }
 
     /** The ring and its subscribers as they are now. Allocates, and makes system calls. */
     public synchronized RingInfo info() {
-        checkOpen();
+        loop.checkOpen();
         return new RingInfo(ring);
     }
 
@@ -247,7 +185,7 @@ public final class Subscriber implements AutoCloseable {
      * @throws StampringException if the process's limit is too low, or the platform cannot
      */
     public synchronized void lockInMemory() {
-        checkOpen();
+        loop.checkOpen();
         ring.mapped().mapping().lockInMemory();
     }
 
@@ -258,130 +196,15 @@ public final class Subscriber implements AutoCloseable {
      */
     @Override
     public synchronized void close() {
-        if (!closed) {
-            closed = true;
+        if (!loop.isClosed()) {
+            loop.close();
             vigil.close();
-            upstreams.close();
-            ring.close(fresh -> {
-                if (registration != null) {
-                    registration.leave(fresh, manualAcknowledge ? acknowledged : position);
-                }
-            });
+            ring.close(loop::leave);
         }
     }
 
     boolean isClosed() {
-        return closed;
-    }
-
-    private void onEmptyPoll() {
-        if (++emptyPolls % POLLS_PER_DAMAGE_CHECK == 0) {
-            try {
-                reader.checkNotStuck(position);
-            } finally {
-                checkOpen(); // to a reader, pages that a close took away look like damage
-            }
-        }
-        Reference.reachabilityFence(this);
-    }
-
-    private int pollSome(MessageHandler handler, int limit) {
-        long start = position;
-        long receivedBefore = received();
-        polling = true;
-        batchEnded = false;
-        try {
-            deliver(handler, limit);
-        } catch (StampringException e) {
-            checkOpen(); // to a reader, pages that a close took away look like damage
-            throw e;
-        } finally {
-            polling = false;
-            if (position != start && !manualAcknowledge) {
-                store(position);
-            }
-            Reference.reachabilityFence(this);
-        }
-        return (int) (received() - receivedBefore);
-    }
-
-    private void deliver(MessageHandler handler, int limit) {
-        RingReader source = reader;
-        DirectBuffer payload = source.message();
-        for (int i = 0; i < limit && !batchEnded; i++) {
-            long sequence = position;
-            if (sequence >= released && !isReleased(sequence, i == 0)) {
-                return;
-            }
-            int type = source.read(sequence);
-            if (type >= 0) {
-                checkOpen(); // an unvalidated descriptor may have come from pages that were taken away
-                handler.onMessage(sequence, type, payload);
-                checkOpen(); // and so may the payload
-                position = sequence + 1;
-            } else if (type == RingReader.GAP) {
-                reportGap(sequence, reader.gapEnd() - sequence);
-            } else {
-                headway.onCaughtUp(sequence, payload.capacity());
-                return;
-            }
-        }
-    }
-
-    private boolean isReleased(long sequence, boolean idle) {
-        long limit = upstreams.released();
-        if (sequence < upstreams.first()) {
-            if (registration != null) {
-                registration.raiseStart(upstreams.first());
-            }
-            reportGap(sequence, upstreams.first() - sequence);
-            return false;
-        }
-        released = limit;
-        if (sequence >= released && idle && reader.isReady(sequence)) {
-            upstreams.checkCanRelease(sequence);
-        }
-        return sequence < released;
-    }
-
-    private void reportGap(long first, long count) {
-        checkOpen();
-        position = first + count;
-        unreceived += count;
-        lost += count;
-        if (registration != null) {
-            registration.addLost(count);
-        }
-        gapHandler.onGap(first, count);
-        if (!manualAcknowledge) {
-            store(position); // not only at the end of the batch, so that position and losses agree to an onlooker
-        }
-    }
-
-    private void store(long finished) {
-        acknowledged = finished;
-        if (registration != null && !closed) {
-            registration.store(finished);
-        }
-    }
-
-    private void checkOpen() {
-        if (closed) {
-            throw closedException();
-        }
-    }
-
-    private IllegalStateException closedException() {
-        return new IllegalStateException("this subscriber of " + ring.shared().path() + " is closed");
-    }
-
-    private RuntimeException refusal(int limit) {
-        if (closed) {
-            return closedException();
-        }
-        return polling
-                ? new IllegalStateException("a handler cannot move its own subscriber; call endBatch and return first")
-                : new IllegalArgumentException("the limit must be at least 1, not " + limit);
+        return loop.isClosed();
     }
 
     private static RingFile openFile(Path path, SubscriberOptions.Settings settings) {

@@ -9,10 +9,12 @@ package io.stampring.internal.layout;
  *   16  lost           messages reported lost                     per gap
  *   24  join point     safe to read in place from here on         at join
  *   32  pid            for display                                at join
- *   40  start          it never saw what lies before this         at join, rarely after
+ *   40  start          where its current run of messages began    at join, and at each skip
+ *   48  runs owner     the generation that the runs belong to     at join
  *   64  name           a length byte, then up to 63 of UTF-8      at join
  *  128  upstreams      links to the rows that it follows, then 0  at join
  *  256  doorbell       where this row's followers sleep
+ *  400  runs           7 earlier runs, each a first and an end    at each skip
  * </pre>
  */
 public final class RowLayout {
@@ -24,9 +26,17 @@ public final class RowLayout {
     public static final int JOIN_POINT_OFFSET = 24;
     public static final int PID_OFFSET = 32;
     public static final int START_OFFSET = 40;
+    public static final int RUNS_GENERATION_OFFSET = 48;
     public static final int NAME_OFFSET = 64;
     public static final int UPSTREAMS_OFFSET = 128;
     public static final int DOORBELL_OFFSET = 256;
+    /** In bytes that the doorbell leaves unused. */
+    public static final int RUNS_OFFSET = 400;
+
+    public static final int RUN_FIRST_OFFSET = 0;
+    public static final int RUN_END_OFFSET = 8;
+    public static final int RUN_LENGTH = 16;
+    public static final int MAX_RUNS = 7;
     public static final int MAX_UPSTREAMS = 16;
     public static final int MAX_NAME = 63;
 

@@ -20,6 +20,7 @@ import io.stampring.internal.layout.Locks;
 import io.stampring.internal.layout.RowLayout;
 import io.stampring.internal.os.Memory;
 import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
 
 /** A subscriber's own row, from joining to leaving. One thread, but for {@link #leave}. */
 public final class Registration {
@@ -27,10 +28,11 @@ public final class Registration {
     private final long word;
     private final long positionAddress;
     private final long lostAddress;
-    private final long startAddress;
     private final long start;
     private final long guardedFrom;
     private final Notifier followers;
+    /** Null for a lossy subscriber, which nobody can follow. */
+    private final @Nullable FinishedRuns runs;
 
     private Registration(RingFile ring, int row) {
         SubscriberTable table = new SubscriberTable(ring);
@@ -38,8 +40,11 @@ public final class Registration {
         word = table.word(row);
         positionAddress = table.address(row, POSITION_OFFSET);
         lostAddress = table.address(row, LOST_OFFSET);
-        startAddress = table.address(row, RowLayout.START_OFFSET);
         start = table.position(row);
+        runs = RowLayout.isGating(word) ? new FinishedRuns(ring, row, word) : null;
+        if (runs != null) {
+            runs.resumeAt(start);
+        }
         followers = new Notifier(table.doorbell(row));
         followers.reset();
         guardedFrom = RowLayout.delivery(word) == DELIVERY_LOSSY
@@ -69,7 +74,7 @@ public final class Registration {
             take(ring, table, row, name, provisional);
             upstreams.record(row);
             table.setWord(row, RowLayout.word(generation, delivery, RowLayout.STATE_JOINING));
-            Memory.fullFence(); // row before cursor; pairs with the fence in Gate.scan
+            Memory.fullFence(); // row before cursor; pairs with the fences in Gate.scan and FinishedRuns.isNeeded
             Memory.putLong(table.address(row, JOIN_POINT_OFFSET), ring.published());
             long first = start.applyAsLong(ring);
             Memory.putLong(table.address(row, RowLayout.START_OFFSET), first);
@@ -107,9 +112,29 @@ public final class Registration {
         followers.signal();
     }
 
-    /** Tells our own followers that we pass over what lies before this sequence, ahead of the position that does. */
-    public void raiseStart(long sequence) {
-        Memory.putLongOpaque(startAddress, Math.max(sequence, Memory.getLong(startAddress)));
+    /** Whether {@link #trySkip} would succeed. */
+    public boolean canSkipFrom(long first) {
+        return runs == null || runs.canEndRunAt(first);
+    }
+
+    /**
+     * Tells our followers that we pass over messages that the ring still holds, ahead of the position that does. False
+     * if one of them is too far behind to be told yet.
+     */
+    public boolean trySkip(long first, long end) {
+        boolean allowed = canSkipFrom(first);
+        if (allowed && runs != null) {
+            runs.endRunAt(first);
+            runs.raiseStart(end);
+        }
+        return allowed;
+    }
+
+    /** The same for a lap. What we had finished is older still, so no follower can need that run. */
+    public void onLapped(long end) {
+        if (runs != null) {
+            runs.raiseStart(end);
+        }
     }
 
     public void addLost(long count) {
@@ -130,7 +155,7 @@ public final class Registration {
 
     /** Fills in a claimed row. It shows as alive only once it no longer describes a dead predecessor. */
     private static void take(RingFile ring, SubscriberTable table, int row, String name, long position) {
-        Memory.storeStoreFence(); // word before fields; pairs with SubscriberTable.name and Upstreams.refresh
+        Memory.storeStoreFence(); // word before fields; pairs with SubscriberTable.name and Upstreams.look
         ring.shared().declareAlive(Locks.rowRole(row));
         byte[] utf8 = name.getBytes(UTF_8);
         long field = table.address(row, RowLayout.NAME_OFFSET);

@@ -67,6 +67,11 @@ public final class RingFile {
         return Seqlock.beginRead(slot(next)) == Stamps.complete(next) ? next + 1 : next;
     }
 
+    /** The same, but with a declared gap that is still being written, which nothing can take back. */
+    public long head() {
+        return Math.max(published(), gapEnd());
+    }
+
     /** The oldest sequence that can still be read, or {@link #published} if there is none. */
     public long oldest() {
         long watermark = watermark();

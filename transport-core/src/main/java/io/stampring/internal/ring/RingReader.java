@@ -18,8 +18,10 @@ import org.agrona.DirectBuffer;
 public final class RingReader {
     /** From {@link #read}: the sequence is not published yet. */
     public static final int NOTHING = -1;
-    /** From {@link #read}: the sequence is lost, and so is everything up to {@link #gapEnd}. */
+    /** From {@link #read}: the publisher declared the sequence lost, and everything up to {@link #gapEnd}. */
     public static final int GAP = -2;
+    /** From {@link #read}: the sequence is overwritten, and reading goes on at {@link #gapEnd}. */
+    public static final int LAPPED = -3;
     /** The join point of a reader that the publisher never waits for. */
     public static final long NEVER_GUARDED = Long.MAX_VALUE;
 
@@ -69,7 +71,7 @@ public final class RingReader {
         return gapEnd;
     }
 
-    /** Returns the message's type, {@link #NOTHING} or {@link #GAP}. */
+    /** Returns the message's type, {@link #NOTHING}, {@link #GAP} or {@link #LAPPED}. */
     public int read(long sequence) {
         Window view = window;
         long slot = firstSlot + (sequence & mask) * slotSize;
@@ -163,7 +165,7 @@ public final class RingReader {
             resume = Math.min(resume, guardedFrom);
         }
         gapEnd = resume >= declaredFirst && resume < declaredEnd ? declaredEnd : resume;
-        return GAP;
+        return LAPPED;
     }
 
     private StampringException damagedSlot(long sequence) {

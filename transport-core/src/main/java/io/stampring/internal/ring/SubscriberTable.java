@@ -121,6 +121,17 @@ public final class SubscriberTable {
                 .toArray();
     }
 
+    /** Unlike {@link #links}, allocates nothing. */
+    boolean hasLink(int row, long wanted) {
+        for (int i = 0; i < RowLayout.MAX_UPSTREAMS; i++) {
+            long link = get(row, RowLayout.UPSTREAMS_OFFSET + i * Long.BYTES);
+            if (link == wanted || link == 0) {
+                return link == wanted;
+            }
+        }
+        return false;
+    }
+
     void setLinks(int row, long... links) {
         for (int i = 0; i <= links.length && i < RowLayout.MAX_UPSTREAMS; i++) {
             Memory.putLongOpaque(

@@ -25,7 +25,8 @@ public final class Upstreams {
     private final RingFile ring;
     private final SubscriberTable table;
     private final Upstream[] all;
-    private long first;
+    private long finishedUpTo;
+    private long passedOverUpTo;
     private long lastProbe = System.nanoTime();
     private volatile boolean closed;
 
@@ -34,13 +35,18 @@ public final class Upstreams {
         final int row;
         final long word;
         final Sleeper sleeper;
-        long position;
+        final FinishedRuns runs;
+        /** As of the last look, it has finished everything from the follower's position to here, or passed it over. */
+        long upTo;
 
-        Upstream(String name, int row, long word, Sleeper sleeper) {
+        boolean passedOver;
+
+        Upstream(String name, int row, long word, Sleeper sleeper, FinishedRuns runs) {
             this.name = name;
             this.row = row;
             this.word = word;
             this.sleeper = sleeper;
+            this.runs = runs;
         }
     }
 
@@ -51,21 +57,27 @@ public final class Upstreams {
         List<SubscriberTable.Row> rows =
                 names.isEmpty() ? List.of() : table.snapshot().rows();
         all = names.stream().map(name -> find(name, rows)).toArray(Upstream[]::new);
-        released();
     }
 
-    /** The first sequence that every upstream has seen or will see, as of the last look at them. */
-    public long first() {
-        return first;
-    }
-
-    /** Every upstream has finished with the sequences before this. */
-    public long released() {
-        long released = Long.MAX_VALUE;
+    /** Finds out what the upstreams have done with this sequence and those after it. The sequence never falls. */
+    public void look(long sequence) {
+        finishedUpTo = Long.MAX_VALUE;
+        passedOverUpTo = 0;
         for (Upstream upstream : all) {
-            released = Math.min(released, refresh(upstream));
+            long upTo = look(upstream, sequence);
+            finishedUpTo = Math.min(finishedUpTo, upstream.passedOver ? 0 : upTo);
+            passedOverUpTo = Math.max(passedOverUpTo, upstream.passedOver ? upTo : 0);
         }
-        return released;
+    }
+
+    /** They have all finished everything from the sequence of the last look up to this one. */
+    public long finishedUpTo() {
+        return finishedUpTo;
+    }
+
+    /** One of them has passed over everything from the sequence of the last look up to this one. */
+    public long passedOverUpTo() {
+        return passedOverUpTo;
     }
 
     /** Throws if an upstream has ended without finishing this sequence. Probes their locks only now and then. */
@@ -74,7 +86,7 @@ public final class Upstreams {
         if (now - lastProbe >= PROBE_INTERVAL_NANOS) {
             for (Upstream upstream : all) {
                 boolean ended = table.word(upstream.row) != upstream.word || table.isDead(upstream.row, upstream.word);
-                if (ended && refresh(upstream) <= sequence) { // in this order: it may have finished, and then left
+                if (ended && look(upstream, sequence) <= sequence) { // in this order: it may finish, and then leave
                     throw ended(upstream, sequence);
                 }
             }
@@ -82,20 +94,20 @@ public final class Upstreams {
         }
     }
 
-    /** Sleeps until a sequence is released. False on timeout. */
+    /** Sleeps until they have all finished a sequence, or one has passed it over. False on timeout. */
     public boolean await(long sequence, long timeoutNanos) throws InterruptedException {
         long start = System.nanoTime();
         for (Upstream upstream : all) {
-            while (refresh(upstream) <= sequence && !closed) {
+            while (isAwaited(upstream, sequence) && !closed) {
                 checkCanRelease(sequence);
                 long waited = System.nanoTime() - start;
                 if (waited >= timeoutNanos) {
                     return false;
                 }
                 upstream.sleeper.announce();
-                if (refresh(upstream) <= sequence) {
+                if (isAwaited(upstream, sequence)) {
                     boolean left = table.word(upstream.row) != upstream.word; // and will not ring again
-                    upstream.sleeper.sleepAt(upstream.position, left ? PROBE_INTERVAL_NANOS : timeoutNanos - waited);
+                    upstream.sleeper.sleepAt(upstream.upTo, left ? PROBE_INTERVAL_NANOS : timeoutNanos - waited);
                 }
                 Backoff.checkInterrupt();
             }
@@ -138,14 +150,25 @@ public final class Upstreams {
                 .anyMatch(link -> leadsTo(target, RowLayout.linkedRow(link), seen));
     }
 
-    private long refresh(Upstream upstream) {
-        long position = table.position(upstream.row); // an acquire, so the word is read after it
-        long start = ring.checkSequence("subscriber start", table.get(upstream.row, RowLayout.START_OFFSET));
-        if (RowLayout.generation(table.word(upstream.row)) == RowLayout.generation(upstream.word)) {
-            upstream.position = position;
-            first = Math.max(first, start);
+    private boolean isAwaited(Upstream upstream, long sequence) {
+        look(sequence);
+        return upstream.upTo <= sequence && passedOverUpTo <= sequence;
+    }
+
+    private long look(Upstream upstream, long sequence) {
+        long upTo = table.position(upstream.row); // these loads are all acquires, so the word is read after them
+        long start = upstream.runs.start();
+        boolean passedOver = false;
+        if (sequence < Math.min(start, upTo)) {
+            long runEnd = upstream.runs.endOfRunAt(sequence);
+            passedOver = runEnd == sequence;
+            upTo = Math.min(upTo, passedOver ? Math.min(start, upstream.runs.nextRunAfter(sequence)) : runEnd);
         }
-        return upstream.position;
+        if (RowLayout.generation(table.word(upstream.row)) == RowLayout.generation(upstream.word)) {
+            upstream.upTo = upTo;
+            upstream.passedOver = passedOver;
+        }
+        return upstream.upTo;
     }
 
     private Upstream find(String name, List<SubscriberTable.Row> rows) {
@@ -161,11 +184,9 @@ public final class Upstreams {
                             + "' to follow; " + (found.isEmpty() ? "start that one first" : "give each its own name"));
         }
         int row = found.get(0).index();
-        return new Upstream(
-                name,
-                row,
-                found.get(0).word(),
-                new Sleeper(table.doorbell(row), ring.mapped().isWritable()));
+        long word = found.get(0).word();
+        Sleeper sleeper = new Sleeper(table.doorbell(row), ring.mapped().isWritable());
+        return new Upstream(name, row, word, sleeper, new FinishedRuns(ring, row, word));
     }
 
     private StampringException ended(Upstream upstream, long sequence) {

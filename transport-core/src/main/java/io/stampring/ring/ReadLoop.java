@@ -1,0 +1,263 @@
+package io.stampring.ring;
+
+import io.stampring.StampringException;
+import io.stampring.internal.file.Backoff;
+import io.stampring.internal.ring.Acknowledgements;
+import io.stampring.internal.ring.Headway;
+import io.stampring.internal.ring.Registration;
+import io.stampring.internal.ring.RingFile;
+import io.stampring.internal.ring.RingReader;
+import io.stampring.internal.ring.Upstreams;
+import java.lang.ref.Reference;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Moves a subscriber's position: over each message, which goes to the handler, and over each gap. {@link Upstreams} says
+ * how far it may go, and {@link Acknowledgements} tells the ring how far it has got. One thread, but for {@link #close}.
+ */
+final class ReadLoop {
+    /** An idle reader stays off the cursor's cache line, but for one look for damage in this many polls. */
+    private static final int POLLS_PER_DAMAGE_CHECK = 4096;
+
+    private final RingFile ring;
+    private final @Nullable Registration registration;
+    private final RingReader reader;
+    private final Upstreams upstreams;
+    private final Acknowledgements acknowledgements;
+    private final Headway headway;
+    private final GapHandler gapHandler;
+
+    private long position;
+    /** Sequences below this need no further look at the upstreams. */
+    private long released;
+    /** The position less the messages received, which saves counting them. */
+    private long unreceived;
+
+    private long lost;
+    private int emptyPolls;
+    private boolean polling;
+    private boolean batchEnded;
+    private volatile boolean closed;
+
+    /** Joins the ring, unless it is mapped read-only. */
+    ReadLoop(RingFile ring, SubscriberOptions.Settings settings) {
+        this.ring = ring;
+        upstreams = new Upstreams(ring, settings.upstreams);
+        registration = ring.mapped().isWritable()
+                ? Registration.join(ring, settings.delivery, settings.name, settings.start, upstreams)
+                : null;
+        position = registration == null ? settings.start.applyAsLong(ring) : registration.start();
+        unreceived = position;
+        reader = new RingReader(ring, registration == null ? RingReader.NEVER_GUARDED : registration.guardedFrom());
+        acknowledgements = new Acknowledgements(registration, settings.manualAcknowledge, position);
+        headway = new Headway(position, settings.eager, System::nanoTime);
+        gapHandler = settings.gapHandler;
+    }
+
+    RingReader reader() {
+        return reader;
+    }
+
+    long position() {
+        return position;
+    }
+
+    long received() {
+        return position - unreceived;
+    }
+
+    long lost() {
+        return lost;
+    }
+
+    int poll(MessageHandler handler, int limit) {
+        if (polling || closed || limit <= 0) {
+            throw refusal(limit);
+        }
+        headway.keep();
+        if (reader.isStillAwaited(position)) {
+            onEmptyPoll();
+            return 0;
+        }
+        return pollSome(handler, limit);
+    }
+
+    void endBatch() {
+        batchEnded = true;
+    }
+
+    void acknowledge(long sequence) {
+        checkOpen();
+        if (sequence >= position) {
+            throw new IllegalArgumentException(
+                    "cannot acknowledge " + sequence + ": only messages before " + position + " have been handled");
+        }
+        acknowledgements.acknowledgeUpTo(sequence + 1);
+        checkOpen();
+    }
+
+    /** Returns how many sequences it passed over. */
+    long skipTo(long target) {
+        if (polling) {
+            throw refusal(1);
+        }
+        long first = position;
+        if (target <= first || !tellFollowersOfSkip(target)) {
+            return 0;
+        }
+        moveTo(target);
+        acknowledgements.onPassed(first, target);
+        return target - first;
+    }
+
+    /** Whether the upstreams need no look before the next message is read. */
+    boolean isReleased() {
+        return position < released;
+    }
+
+    /** Sleeps until the other stages let {@link #poll} get past a sequence that is published. False on timeout. */
+    boolean awaitRelease(long timeoutNanos) throws InterruptedException {
+        long start = System.nanoTime();
+        if (!upstreams.await(position, timeoutNanos)) {
+            return false;
+        }
+        Registration row = registration;
+        return row == null
+                || position >= upstreams.passedOverUpTo()
+                || Backoff.await(() -> closed || row.canSkipFrom(position), timeoutNanos - (System.nanoTime() - start));
+    }
+
+    /** From any thread: a poll or a wait that is under way throws. */
+    void close() {
+        closed = true;
+        upstreams.close();
+    }
+
+    void leave(RingFile fresh) {
+        acknowledgements.leave(fresh, position);
+    }
+
+    boolean isClosed() {
+        return closed;
+    }
+
+    void checkOpen() {
+        if (closed) {
+            throw closedException();
+        }
+    }
+
+    private void onEmptyPoll() {
+        if (++emptyPolls % POLLS_PER_DAMAGE_CHECK == 0) {
+            try {
+                reader.checkNotStuck(position);
+            } finally {
+                checkOpen(); // to a reader, pages that a close took away look like damage
+            }
+        }
+        Reference.reachabilityFence(this);
+    }
+
+    private int pollSome(MessageHandler handler, int limit) {
+        long receivedBefore = received();
+        polling = true;
+        batchEnded = false;
+        try {
+            deliver(handler, limit);
+        } catch (StampringException e) {
+            checkOpen(); // to a reader, pages that a close took away look like damage
+            throw e;
+        } finally {
+            polling = false;
+            if (!closed) {
+                acknowledgements.onHandledUpTo(position);
+            }
+            Reference.reachabilityFence(this);
+        }
+        return (int) (received() - receivedBefore);
+    }
+
+    private void deliver(MessageHandler handler, int limit) {
+        RingReader source = reader;
+        DirectBuffer payload = source.message();
+        for (int i = 0; i < limit && !batchEnded; i++) {
+            long sequence = position;
+            if (sequence >= released && !askUpstreams(sequence, i == 0)) {
+                return;
+            }
+            int type = source.read(sequence);
+            if (type >= 0) {
+                checkOpen(); // an unvalidated descriptor may have come from pages that were taken away
+                handler.onMessage(sequence, type, payload);
+                checkOpen(); // and so may the payload
+                position = sequence + 1;
+            } else if (type == RingReader.NOTHING) {
+                headway.onCaughtUp(sequence, payload.capacity());
+                return;
+            } else {
+                if (type == RingReader.LAPPED && registration != null) {
+                    registration.onLapped(source.gapEnd());
+                }
+                reportGap(source.gapEnd());
+            }
+        }
+    }
+
+    /** Whether they have all finished this sequence. If one passed it over, that is reported here as a gap. */
+    private boolean askUpstreams(long sequence, boolean idle) {
+        upstreams.look(sequence);
+        released = upstreams.finishedUpTo();
+        if (sequence < released || !reader.isReady(sequence)) {
+            return sequence < released;
+        }
+        if (sequence < upstreams.passedOverUpTo()) {
+            long end = Math.min(upstreams.passedOverUpTo(), ring.head()); // what is yet to come is not lost yet
+            if (end > sequence && tellFollowersOfSkip(end)) {
+                reportGap(end);
+            }
+        } else if (idle) {
+            upstreams.checkCanRelease(sequence);
+        }
+        return false;
+    }
+
+    private boolean tellFollowersOfSkip(long end) {
+        return registration == null || registration.trySkip(position, end);
+    }
+
+    private void reportGap(long end) {
+        checkOpen();
+        long first = position;
+        moveTo(end);
+        lost += end - first;
+        if (registration != null) {
+            registration.addLost(end - first);
+        }
+        try {
+            gapHandler.onGap(first, end - first);
+        } finally {
+            if (!closed) {
+                acknowledgements.onPassed(first, end); // at once, so that position and losses agree to an onlooker
+            }
+        }
+    }
+
+    private void moveTo(long target) {
+        unreceived += target - position;
+        position = target;
+    }
+
+    private IllegalStateException closedException() {
+        return new IllegalStateException("this subscriber of " + ring.shared().path() + " is closed");
+    }
+
+    private RuntimeException refusal(int limit) {
+        if (closed) {
+            return closedException();
+        }
+        return polling
+                ? new IllegalStateException("a handler cannot move its own subscriber; call endBatch and return first")
+                : new IllegalArgumentException("the limit must be at least 1, not " + limit);
+    }
+}
