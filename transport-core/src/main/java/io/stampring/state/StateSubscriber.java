@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.stampring.ProcessState;
 import io.stampring.StampringException;
+import io.stampring.internal.file.Sleeper;
 import io.stampring.ring.Delivery;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Subscriber;
@@ -29,7 +30,7 @@ import org.agrona.DirectBuffer;
  * }</pre>
  *
  * <p>It waits for a commit whose position is in this ring and still retained, so the writer must commit at least once a
- * lap. One thread at a time may use it. Any thread may call {@link #close}.
+ * lap. While it waits, it holds the publisher back only between two polls, even if it is lossless. One thread at a time may use it. Any thread may call {@link #close}.
  */
 public final class StateSubscriber implements AutoCloseable {
     private static final long LONGEST_WAIT_NANOS = MILLISECONDS.toNanos(40);
@@ -39,6 +40,7 @@ public final class StateSubscriber implements AutoCloseable {
     private final StateReader reader;
     private final Consumer<Snapshot> onSnapshot;
     private final long ringId;
+    private final boolean lossless;
     private final MessageHandler filter = this::onMessage;
     private volatile Subscriber subscriber;
     private MessageHandler handler = (sequence, type, message) -> {};
@@ -51,15 +53,17 @@ public final class StateSubscriber implements AutoCloseable {
     private long revisitedVersion = -1;
 
     private long lastHopeCheck = System.nanoTime() - LONGEST_WAIT_NANOS;
+    private long lastDiscard = System.nanoTime();
     private int delivered;
     private boolean closed;
 
-    private StateSubscriber(Path ring, StateReader reader, SubscriberOptions options, Consumer<Snapshot> onSnapshot) {
+    private StateSubscriber(Path ring, StateReader reader, boolean lossless, Consumer<Snapshot> onSnapshot) {
         this.ring = ring;
         this.reader = reader;
         this.onSnapshot = onSnapshot;
-        this.options = options.onGap(this::onGap);
-        subscriber = Subscriber.open(ring, this.options.fromOldest());
+        this.lossless = lossless;
+        options = (lossless ? SubscriberOptions.lossless() : SubscriberOptions.lossy()).onGap(this::onGap);
+        subscriber = Subscriber.open(ring, options.fromOldest());
         ringId = subscriber.info().id();
     }
 
@@ -74,11 +78,9 @@ public final class StateSubscriber implements AutoCloseable {
             throw new IllegalArgumentException(
                     "a subscriber that starts from a snapshot cannot be durable; say LOSSLESS");
         }
-        SubscriberOptions options =
-                delivery == Delivery.LOSSY ? SubscriberOptions.lossy() : SubscriberOptions.lossless();
         StateReader reader = StateReader.open(state);
         try {
-            return new StateSubscriber(ring, reader, options, onSnapshot);
+            return new StateSubscriber(ring, reader, delivery != Delivery.LOSSY, onSnapshot);
         } catch (RuntimeException e) {
             reader.close();
             throw e;
@@ -104,8 +106,10 @@ public final class StateSubscriber implements AutoCloseable {
         if (next >= 0) {
             return subscriber.await(timeout, unit);
         }
-        if (reader.awaitVersionAfter(
-                rejectedVersion, Math.min(unit.toNanos(timeout), LONGEST_WAIT_NANOS), NANOSECONDS)) {
+        // We cannot sleep on both files. So while messages come that we may have to discard, the steps are short.
+        long step = lossless ? Sleeper.pollStep(System.nanoTime() - lastDiscard) : LONGEST_WAIT_NANOS;
+        if (reader.awaitVersionAfter(rejectedVersion, Math.min(unit.toNanos(timeout), step), NANOSECONDS)
+                || (lossless && subscriber.pending() > 0)) {
             return Wakeup.READY;
         }
         return reader.isUnlinked() || subscriber.isUnlinked() ? Wakeup.UNLINKED : Wakeup.TIMEOUT;
@@ -125,6 +129,21 @@ public final class StateSubscriber implements AutoCloseable {
     }
 
     private boolean synchronise() {
+        // Before the snapshot: a publisher that commits its own next sequence will not name an earlier one than this.
+        long published = subscriber.position() + subscriber.pending();
+        if (takeSnapshot()) {
+            return true;
+        }
+        long behind = published - subscriber.position();
+        if (lossless && behind > 0) { // discards them, or the publisher might never get to its next commit
+            lastDiscard = System.nanoTime();
+            subscriber.poll(filter, (int) Math.min(behind, Integer.MAX_VALUE));
+        }
+        checkHope();
+        return false;
+    }
+
+    private boolean takeSnapshot() {
         try (Snapshot snapshot = reader.snapshot()) {
             long position = snapshot.position();
             boolean usable = position >= 0
@@ -134,15 +153,12 @@ public final class StateSubscriber implements AutoCloseable {
                 usable = snapshot.version() != revisitedVersion && goBackTo(position);
                 revisitedVersion = snapshot.version();
             }
-            if (!usable) {
-                rejectedVersion = snapshot.version();
-                checkHope();
-                return false;
+            if (usable) {
+                onSnapshot.accept(snapshot);
+                next = position;
             }
-            onSnapshot.accept(snapshot);
-            next = position;
-            rejectedVersion = -1;
-            return true;
+            rejectedVersion = usable ? -1 : snapshot.version();
+            return usable;
         }
     }
 
@@ -162,7 +178,7 @@ public final class StateSubscriber implements AutoCloseable {
         }
     }
 
-    /** A lapped subscriber may have jumped past a position that is still retained. */
+    /** A subscriber that was lapped, or has discarded messages, may be past a position that is still retained. */
     private synchronized boolean goBackTo(long position) {
         if (closed || position < subscriber.info().oldest() || subscriber.isUnlinked()) {
             return false;
@@ -183,7 +199,6 @@ public final class StateSubscriber implements AutoCloseable {
     private void onGap(long first, long count) {
         if (first + count > next) {
             next = -1;
-
             subscriber.endBatch();
         }
     }
