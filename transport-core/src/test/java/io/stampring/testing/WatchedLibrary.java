@@ -15,14 +15,18 @@ import org.objectweb.asm.MethodVisitor;
 import org.objectweb.asm.Opcodes;
 
 /**
- * Loads a second copy of the library, rewritten to send its memory accesses through {@link WatchedMemory}. The classes
- * of this package, and of other libraries, stay shared: jffi's native part loads only once in a JVM.
+ * Loads a second copy of the library, rewritten to send its memory accesses through {@link WatchedMemory}, and
+ * to take its time from {@link WatchedClock}. The classes of this package, and of other libraries, stay shared:
+ * jffi's native part loads only once in a JVM.
  */
 public final class WatchedLibrary extends ClassLoader {
     private static final WatchedLibrary LOADER = new WatchedLibrary();
     private static final String WATCH = WatchedMemory.class.getName().replace('.', '/');
+    private static final String CLOCK = WatchedClock.class.getName().replace('.', '/');
     private static final String OS = "io/stampring/internal/os/";
     private static final Set<String> UNSAFE_USERS = Set.of(OS + "Memory", OS + "NativeBlock");
+    private static final Set<String> CLOCK_CALLS =
+            Set.of("java/lang/System.nanoTime()J", "java/util/concurrent/locks/LockSupport.parkNanos(J)V");
     private static final Set<String> FILE_CHANGES =
             Set.of("createFile", "fallocate", "pwrite", "setPosixFilePermissions", "createLink", "delete");
 
@@ -67,26 +71,37 @@ public final class WatchedLibrary extends ClassLoader {
             if (in == null) {
                 throw new ClassNotFoundException(name);
             }
-            byte[] bytes = in.readAllBytes();
-            bytes = name.startsWith("io.stampring.internal.") ? rewrite(bytes) : bytes;
+            byte[] bytes = rewrite(in.readAllBytes(), name.startsWith("io.stampring.internal."));
             return defineClass(name, bytes, 0, bytes.length);
         } catch (IOException e) {
             throw new ClassNotFoundException(name, e);
         }
     }
 
-    private static byte[] rewrite(byte[] original) {
+    private static byte[] rewrite(byte[] original, boolean withMemory) {
         ClassReader reader = new ClassReader(original);
         ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_MAXS);
         ClassVisitor visitor = new ClassVisitor(Opcodes.ASM9, writer) {
             @Override
             public MethodVisitor visitMethod(int access, String name, String type, String generic, String[] thrown) {
-                return new Rewriter(
-                        super.visitMethod(access, name, type, generic, thrown), reader.getClassName(), name);
+                MethodVisitor next = new ClockRewriter(super.visitMethod(access, name, type, generic, thrown));
+                return withMemory ? new Rewriter(next, reader.getClassName(), name) : next;
             }
         };
         reader.accept(visitor, 0);
         return writer.toByteArray();
+    }
+
+    private static final class ClockRewriter extends MethodVisitor {
+        ClockRewriter(MethodVisitor next) {
+            super(Opcodes.ASM9, next);
+        }
+
+        @Override
+        public void visitMethodInsn(int opcode, String owner, String name, String type, boolean isInterface) {
+            boolean timed = CLOCK_CALLS.contains(owner + "." + name + type);
+            super.visitMethodInsn(opcode, timed ? CLOCK : owner, name, type, isInterface);
+        }
     }
 
     private static final class Rewriter extends MethodVisitor {

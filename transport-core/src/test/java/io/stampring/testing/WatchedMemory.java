@@ -13,6 +13,13 @@ import org.agrona.UnsafeApi;
 public final class WatchedMemory {
     private static final NavigableMap<Long, Region> REGIONS = new ConcurrentSkipListMap<>();
     private static Runnable listener = () -> {};
+    private static Observer observer = isStore -> {};
+
+    /** Is told of each access to a mapped file before it is made, and can prevent it by throwing. */
+    @FunctionalInterface
+    public interface Observer {
+        void beforeAccess(boolean isStore);
+    }
 
     private record Region(long length, long writableLength, boolean isFile) {}
 
@@ -21,6 +28,10 @@ public final class WatchedMemory {
     /** A script calls this itself after it has written through a buffer. */
     public static void step() {
         listener.run();
+    }
+
+    public static void observe(Observer next) {
+        observer = next;
     }
 
     public static void mapped(long address, long length, long writableLength) {
@@ -123,14 +134,17 @@ public final class WatchedMemory {
     }
 
     private static long readable(Object array, long offset, long length) {
-        if (array == null) {
-            check(offset, length, false);
+        if (array == null && check(offset, length, false)) {
+            observer.beforeAccess(false);
         }
         return offset;
     }
 
     private static void store(long address, long length, Runnable store) {
         boolean isFile = check(address, length, true);
+        if (isFile) {
+            observer.beforeAccess(true);
+        }
         store.run();
         if (isFile) {
             step();

@@ -67,7 +67,7 @@ public final class Registration {
                     table.address(row, PID_OFFSET), ProcessHandle.current().pid());
             ring.shared().declareAlive(Locks.rowRole(row));
         } else {
-            row = claimFree(ring, table);
+            row = claimFree(ring, table, upstreams);
             long generation = RowLayout.generation(table.word(row)) + 1;
             long provisional = start.applyAsLong(ring); // refuses a damaged ring before anything is written
             table.setWord(row, RowLayout.word(generation, 0, RowLayout.STATE_FREE));
@@ -186,7 +186,7 @@ public final class Registration {
         return row;
     }
 
-    private static int claimFree(RingFile ring, SubscriberTable table) {
+    private static int claimFree(RingFile ring, SubscriberTable table, Upstreams upstreams) {
         for (int row = 0; row < table.rows(); row++) {
             if (table.isDead(row, table.word(row))) {
                 table.reap(row);
@@ -196,7 +196,7 @@ public final class Registration {
         boolean changingHands;
         do {
             changingHands = false;
-            for (int row : table.inOrderOfReuse()) {
+            for (int row : table.inOrderOfReuse(upstreams.links())) {
                 long word = table.word(row);
                 if (!RowLayout.isTaken(word) || table.isDead(row, word)) {
                     if (tryClaimUnlessDurable(ring.shared(), table, row)) {

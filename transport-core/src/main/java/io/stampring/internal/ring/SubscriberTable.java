@@ -145,15 +145,17 @@ public final class SubscriberTable {
         return row >= 0 && row < rows() && RowLayout.link(word(row), row) == link;
     }
 
-    /** The rows whose last position a follower may still need, after the others. */
-    int[] inOrderOfReuse() {
+    /** The rows whose last position a follower may still need come last. A joiner's own links are not stored yet. */
+    int[] inOrderOfReuse(long[] ownLinks) {
         BitSet followed = new BitSet();
-        IntStream.range(0, rows())
+        LongStream stored = IntStream.range(0, rows())
                 .filter(row -> RowLayout.isTaken(word(row)))
-                .forEach(row -> LongStream.of(links(row))
-                        .filter(this::isCurrent)
-                        .mapToInt(RowLayout::linkedRow)
-                        .forEach(followed::set));
+                .boxed()
+                .flatMapToLong(row -> LongStream.of(links(row)));
+        LongStream.concat(stored, LongStream.of(ownLinks))
+                .filter(this::isCurrent)
+                .mapToInt(RowLayout::linkedRow)
+                .forEach(followed::set);
         return IntStream.concat(IntStream.range(0, rows()).filter(row -> !followed.get(row)), followed.stream())
                 .toArray();
     }

@@ -120,17 +120,19 @@ public final class Upstreams {
         Stream.of(all).forEach(upstream -> upstream.sleeper.close());
     }
 
+    long[] links() {
+        return Stream.of(all)
+                .mapToLong(each -> RowLayout.link(each.word, each.row))
+                .toArray();
+    }
+
     /** Lists the upstreams in the follower's own row, unless they lead back to it. */
     void record(int row) {
         long[] before = table.links(row);
-        table.setLinks(
-                row,
-                Stream.of(all)
-                        .mapToLong(each -> RowLayout.link(each.word, each.row))
-                        .toArray());
+        table.setLinks(row, links());
         Memory.fullFence(); // our links before theirs; pairs with this same fence in a rival that closes the cycle
         for (Upstream upstream : all) {
-            if (leadsTo(row, upstream.row, new BitSet())) {
+            if (leadsTo(row, RowLayout.link(upstream.word, upstream.row), new BitSet())) {
                 table.setLinks(row, before);
                 throw new StampringException(
                         StampringException.Reason.MISMATCH,
@@ -140,14 +142,14 @@ public final class Upstreams {
         }
     }
 
-    private boolean leadsTo(int target, int row, BitSet seen) {
-        if (row == target || seen.get(row)) {
-            return row == target;
+    /** Nobody waits for a subscriber that has left, nor for the new owner of its row. */
+    private boolean leadsTo(int target, long link, BitSet seen) {
+        int row = RowLayout.linkedRow(link);
+        if (!table.isCurrent(link) || !RowLayout.isTaken(table.word(row)) || seen.get(row)) {
+            return false;
         }
         seen.set(row);
-        return LongStream.of(table.links(row))
-                .filter(table::isCurrent)
-                .anyMatch(link -> leadsTo(target, RowLayout.linkedRow(link), seen));
+        return row == target || LongStream.of(table.links(row)).anyMatch(next -> leadsTo(target, next, seen));
     }
 
     private boolean isAwaited(Upstream upstream, long sequence) {

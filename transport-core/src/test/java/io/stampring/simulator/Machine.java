@@ -1,0 +1,233 @@
+package io.stampring.simulator;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.stampring.internal.os.OpenFile;
+import io.stampring.internal.os.Platform;
+import io.stampring.testing.WatchedClock;
+import io.stampring.testing.WatchedMemory;
+import java.lang.reflect.Field;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
+
+/**
+ * Runs several processes on one thread, with real files and locks and a clock of its own. It can pause a process before
+ * any load or store, by running others inside that access. It can kill one in place of any store: its files are closed
+ * at once, and nothing that it does while its stack unwinds reaches the ring.
+ */
+final class Machine implements AutoCloseable {
+    private static final long TICK_NANOS = 1_000;
+    /** Sleeps may always take longer. This keeps a wait for a paused process short. */
+    private static final long SHORTEST_SLEEP_NANOS = MILLISECONDS.toNanos(25);
+
+    private final Platform platform = Platform.current();
+    private final Tally tally;
+    private final List<Supplier<String>> story = new ArrayList<>();
+    private long now;
+    private long pauses;
+    private int depth;
+    private Turn turn;
+
+    /** What many runs have done, to show that they did something. */
+    static final class Tally {
+        long operations;
+        long kills;
+        long killsAtStores;
+        long pauses;
+        long messages;
+        long gaps;
+        long followed;
+        long snapshots;
+    }
+
+    /** Something with files of its own, which can be killed. */
+    abstract static class Process {
+        private final List<OpenFile> files = new ArrayList<>();
+        boolean busy;
+
+        abstract void onKilled();
+    }
+
+    private static final class Killed extends Error {
+        private static final long serialVersionUID = 1L;
+
+        Killed() {
+            super(null, null, false, false);
+        }
+    }
+
+    private static final class Turn {
+        List<? extends Process> processes;
+        int storesLeft;
+        int accessesLeft;
+        Runnable meanwhile;
+        boolean killed;
+    }
+
+    Machine(Tally tally) {
+        this.tally = tally;
+        WatchedClock.use(() -> now += TICK_NANOS, this::sleep);
+        WatchedMemory.observe(this::beforeAccess);
+        install((Platform) Proxy.newProxyInstance(
+                Platform.class.getClassLoader(),
+                new Class<?>[] {Platform.class},
+                (proxy, method, arguments) -> systemCall(method, arguments)));
+    }
+
+    Tally tally() {
+        return tally;
+    }
+
+    long now() {
+        return now += TICK_NANOS;
+    }
+
+    void sleep(long nanos) {
+        now += Math.max(nanos, SHORTEST_SLEEP_NANOS);
+    }
+
+    /** Runs code as these processes, unless one of them is paused in the middle of something else. */
+    void run(List<? extends Process> processes, int killAtStore, int pauseAtAccess, Runnable meanwhile, Runnable code) {
+        if (processes.stream().anyMatch(process -> process.busy)) {
+            return;
+        }
+        Turn outer = turn;
+        turn = new Turn();
+        turn.processes = processes;
+        turn.storesLeft = killAtStore;
+        turn.accessesLeft = pauseAtAccess;
+        turn.meanwhile = meanwhile;
+        processes.forEach(process -> process.busy = true);
+        try {
+            code.run();
+        } catch (Killed e) {
+            processes.forEach(Process::onKilled);
+        } finally {
+            processes.forEach(process -> process.busy = false);
+            turn = outer;
+        }
+    }
+
+    /** Runs code with no mishap. */
+    void run(Process process, Runnable code) {
+        run(List.of(process), 0, 0, () -> {}, code);
+    }
+
+    /** Looks at the files from outside any process. */
+    <T> T inspect(Supplier<T> look) {
+        Turn outer = turn;
+        turn = null;
+        try {
+            return look.get();
+        } finally {
+            turn = outer;
+        }
+    }
+
+    /** User code calls this where it reads or writes shared memory by itself. */
+    void beforeAccess(boolean isStore) {
+        Turn current = turn;
+        if (current == null) {
+            return;
+        }
+        if (current.killed) {
+            throw new Killed();
+        }
+        if (--current.accessesLeft == 0) {
+            pause(current.meanwhile);
+        }
+        if (isStore && --current.storesLeft == 0) {
+            tally.killsAtStores++;
+            kill();
+        }
+    }
+
+    /** Kills the running process, and does not return. */
+    void kill() {
+        say(() -> "  is killed");
+        tally.kills++;
+        turn.killed = true;
+        turn.processes.forEach(Machine::closeFiles);
+        throw new Killed();
+    }
+
+    /** Changes whenever another process may have done something. */
+    long pauses() {
+        return pauses;
+    }
+
+    /** Whether some process is standing still in the middle of a call. */
+    boolean isAnyPaused() {
+        return depth > 0;
+    }
+
+    /** Counts a call of the API, and adds it to the story. */
+    void call(Supplier<String> line) {
+        tally.operations++;
+        say(line);
+    }
+
+    void say(Supplier<String> line) {
+        int indent = depth;
+        story.add(() -> "    | ".repeat(indent) + line.get());
+    }
+
+    List<String> story() {
+        return story.stream().map(Supplier::get).toList();
+    }
+
+    static void closeFiles(Process process) {
+        process.files.forEach(OpenFile::close);
+        process.files.clear();
+    }
+
+    @Override
+    public void close() {
+        install(platform);
+        WatchedMemory.observe(isStore -> {});
+        WatchedClock.use(System::nanoTime, LockSupport::parkNanos);
+    }
+
+    private void pause(Runnable meanwhile) {
+        boolean interrupted = Thread.interrupted(); // that flag belongs to the paused process
+        tally.pauses++;
+        pauses++;
+        depth++;
+        meanwhile.run();
+        depth--;
+        if (interrupted) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private Object systemCall(Method method, Object[] arguments) throws Throwable {
+        if (method.getName().equals("sleep")) {
+            sleep((Long) arguments[2]);
+            return null;
+        }
+        try {
+            Object result = method.invoke(platform, arguments);
+            if (result instanceof OpenFile file && turn != null) {
+                ((Process) turn.processes.get(0)).files.add(file);
+            }
+            return result;
+        } catch (InvocationTargetException e) {
+            throw e.getCause();
+        }
+    }
+
+    private static void install(Platform platform) {
+        try {
+            Field current = Class.forName(Platform.class.getName() + "s").getDeclaredField("current");
+            current.setAccessible(true);
+            current.set(null, platform);
+        } catch (ReflectiveOperationException e) {
+            throw new AssertionError(e);
+        }
+    }
+}

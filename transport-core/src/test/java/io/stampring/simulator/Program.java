@@ -1,0 +1,110 @@
+package io.stampring.simulator;
+
+import io.stampring.ring.RingConfig;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+
+/** A ring's geometry and the steps to take on it. Each seed has its own mix, so that rare combinations come up too. */
+record Program(Geometry geometry, List<Step> steps) {
+    static final int SUBSCRIBERS = 5;
+
+    private static final int DEEPEST_PAUSE = 2;
+
+    /** @param rows few enough to run out, or enough for every subscriber and every upstream that has left */
+    record Geometry(int slots, int slotSize, int maxMessage, int spillSize, int rows) {
+        RingConfig config() {
+            return RingConfig.defaults()
+                    .slots(slots)
+                    .slotSize(slotSize)
+                    .maxMessage(maxMessage)
+                    .spillSize(spillSize)
+                    .maxSubscribers(rows);
+        }
+
+        int inlineLimit() {
+            return slotSize - 16;
+        }
+
+        boolean isShortOfRows() {
+            return rows <= SUBSCRIBERS;
+        }
+    }
+
+    static Program of(long seed) {
+        SplittableRandom random = new SplittableRandom(seed);
+        Geometry geometry = geometry(random);
+        return new Program(geometry, new Mix(random).steps(random.nextInt(20, 300), 0));
+    }
+
+    Program with(List<Step> others) {
+        return new Program(geometry, others);
+    }
+
+    private static Geometry geometry(SplittableRandom random) {
+        int slots = 2 << random.nextInt(6);
+        int slotSize = random.nextInt(4) == 0 ? 128 : 64;
+        int rows = random.nextInt(5) == 0 ? 4 : 24;
+        if (random.nextInt(4) == 0) {
+            return new Geometry(slots, slotSize, slotSize - 16, 0, rows);
+        }
+        if (random.nextInt(100) == 0) { // large enough to be cleared ahead of need
+            return new Geometry(512, slotSize, 20_000, 1 << 19, rows);
+        }
+        int maxMessage = 64 * random.nextInt(2, 6);
+        return new Geometry(slots, slotSize, maxMessage, maxMessage + 64 * random.nextInt(3 * slots), rows);
+    }
+
+    private static final class Mix {
+        private final SplittableRandom random;
+        private final List<Step.Action> actions = new ArrayList<>();
+        private final List<Integer> subscribers = new ArrayList<>(List.of(0));
+        private final int percentKilled;
+        private final int percentPaused;
+
+        Mix(SplittableRandom random) {
+            this.random = random;
+            for (Step.Action action : Step.Action.values()) {
+                IntStream.range(0, weight(action)).forEach(i -> actions.add(action));
+            }
+            for (int subscriber = 0; subscriber < SUBSCRIBERS; subscriber++) {
+                for (int i = random.nextInt(4) * random.nextInt(1, 4); i > 0; i--) {
+                    subscribers.add(subscriber);
+                }
+            }
+            percentKilled = 6 * random.nextInt(4);
+            percentPaused = 8 * random.nextInt(4);
+        }
+
+        List<Step> steps(int count, int depth) {
+            return IntStream.range(0, count).mapToObj(i -> step(depth)).toList();
+        }
+
+        private int weight(Step.Action action) {
+            return switch (action) {
+                case OFFER -> random.nextInt(5, 30);
+                case POLL -> random.nextInt(10, 60);
+                case SKIP, ACKNOWLEDGE, POLL_STATE -> random.nextBoolean() ? random.nextInt(20) : 0;
+                case CHECK_PROGRESS, FORGET, END_STATE -> random.nextInt(2);
+                default -> random.nextBoolean() ? random.nextInt(7) : 0;
+            };
+        }
+
+        private Step step(int depth) {
+            boolean paused = depth < DEEPEST_PAUSE && random.nextInt(100) < percentPaused;
+            return new Step(
+                    actions.get(random.nextInt(actions.size())),
+                    subscribers.get(random.nextInt(subscribers.size())),
+                    random.nextLong(),
+                    random.nextInt(100) < percentKilled ? anyScale(5) : 0,
+                    paused ? anyScale(9) : 0,
+                    paused ? steps(random.nextInt(1, 6), depth + 1) : List.of());
+        }
+
+        /** Calls make from one access to hundreds, so small numbers are as likely as large ones. */
+        private int anyScale(int bits) {
+            return 1 + random.nextInt(2 << random.nextInt(bits));
+        }
+    }
+}

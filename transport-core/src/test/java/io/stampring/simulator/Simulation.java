@@ -1,0 +1,155 @@
+package io.stampring.simulator;
+
+import io.stampring.ring.SubscriberSet;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+import org.agrona.concurrent.AgentTerminationException;
+
+/** Runs one program. The same program always does the same. */
+final class Simulation {
+    private final World world;
+    private final Machine machine;
+
+    /** @param violation null if every promise held */
+    record Outcome(Violation violation, List<String> story) {}
+
+    private Simulation(World world) {
+        this.world = world;
+        machine = world.machine;
+    }
+
+    /** The story is told only if it is asked for, or a promise was broken. */
+    static Outcome run(Program program, Path directory, Machine.Tally tally, boolean withStory) {
+        try (Machine machine = new Machine(tally);
+                World world = new World(machine, program.geometry(), directory)) {
+            try {
+                new Simulation(world).take(program.steps());
+                new Progress(world, new SplittableRandom(program.geometry().hashCode())).check();
+                return new Outcome(null, withStory ? machine.story() : List.of());
+            } catch (Violation e) {
+                return new Outcome(e, machine.story());
+            } catch (RuntimeException | AssertionError e) {
+                return new Outcome(new Violation("nothing unexpected is thrown", e.toString(), e), machine.story());
+            } finally {
+                Thread.interrupted();
+            }
+        }
+    }
+
+    private void take(List<Step> steps) {
+        for (Step step : steps) {
+            SplittableRandom random = new SplittableRandom(step.seed());
+            SubscriberProcess subscriber = world.subscribers.get(step.subscriber());
+            switch (step.action()) {
+                case OFFER, OFFER_BATCH, CLAIM, OFFER_GAP, COMMIT, CLOSE_PUBLISHER, KILL_PUBLISHER ->
+                    run(step, List.of(world.publisher), () -> publish(step.action(), random));
+                case POLL, AWAIT, ACKNOWLEDGE, SKIP, CLOSE, KILL ->
+                    run(step, List.of(subscriber), () -> subscribe(subscriber, step.action(), random));
+                case FORGET -> run(step, List.of(subscriber), subscriber::forget);
+                case POLL_SET -> pollSet(step, random);
+                case POLL_STATE, END_STATE ->
+                    run(step, List.of(world.stateSubscriber), () -> followState(step.action(), random));
+                case LET_TIME_PASS -> machine.sleep(0);
+                case CHECK_PROGRESS -> {
+                    if (!machine.isAnyPaused()) {
+                        new Progress(world, random).check();
+                    }
+                }
+            }
+        }
+    }
+
+    private void run(Step step, List<? extends Machine.Process> processes, Runnable code) {
+        machine.run(processes, step.killAtStore(), step.pauseAtAccess(), () -> take(step.meanwhile()), code);
+    }
+
+    private void publish(Step.Action action, SplittableRandom random) {
+        PublisherProcess publisher = world.publisher;
+        if (!publisher.isUp()) {
+            publisher.start();
+            return;
+        }
+        switch (action) {
+            case OFFER -> publisher.offerSome(random);
+            case OFFER_BATCH -> publisher.offerBatch(random);
+            case CLAIM -> publisher.claim(random);
+            case OFFER_GAP -> publisher.offerAnyGap(random);
+            case COMMIT -> publisher.commit(random.nextBoolean() ? 0 : random.nextInt(2 * world.geometry.slots()));
+            case CLOSE_PUBLISHER -> publisher.close();
+            default -> kill("publisher");
+        }
+    }
+
+    private void subscribe(SubscriberProcess subscriber, Step.Action action, SplittableRandom random) {
+        if (!subscriber.isUp()) {
+            subscriber.start(new Opening(world, subscriber, random));
+            return;
+        }
+        switch (action) {
+            case POLL -> subscriber.poll(random);
+            case AWAIT -> subscriber.awaitAndPoll(random);
+            case ACKNOWLEDGE -> subscriber.acknowledge(random);
+            case SKIP -> subscriber.skip();
+            case CLOSE -> subscriber.close();
+            default -> kill("subscriber " + subscriber.number);
+        }
+    }
+
+    private void followState(Step.Action action, SplittableRandom random) {
+        StateProcess state = world.stateSubscriber;
+        if (!state.isUp()) {
+            state.start(random);
+        } else if (action == Step.Action.POLL_STATE) {
+            state.poll(random);
+        } else if (random.nextBoolean()) {
+            state.close();
+        } else {
+            kill("state subscriber");
+        }
+    }
+
+    /** The members are one process for as long as the poll lasts. */
+    private void pollSet(Step step, SplittableRandom random) {
+        List<SubscriberProcess> members = new ArrayList<>(world.subscribers);
+        members.removeIf(member -> random.nextBoolean() || member.busy || !member.isUp());
+        if (members.isEmpty()) {
+            return;
+        }
+        run(step, members, () -> {
+            machine.call(() ->
+                    "a set polls " + members.stream().map(member -> member.number).toList());
+            SubscriberSet set = new SubscriberSet();
+            for (SubscriberProcess member : members) {
+                member.plan(random);
+                member.beforePoll();
+                set.add(member.subscriber(), member::onMessage);
+            }
+            poll(set, members, random.nextBoolean());
+            members.forEach(SubscriberProcess::afterCall);
+        });
+    }
+
+    private static void poll(SubscriberSet set, List<SubscriberProcess> members, boolean asAgent) {
+        try {
+            if (asAgent) {
+                set.asAgent("simulated").doWork();
+            } else {
+                set.poll(3);
+            }
+        } catch (Exception e) {
+            RuntimeException thrown = (RuntimeException) (e instanceof AgentTerminationException ? e.getCause() : e);
+            members.stream()
+                    .filter(member -> member.isSourceOf(thrown))
+                    .findFirst()
+                    .orElseThrow(() -> thrown)
+                    .onThrown(thrown);
+        }
+    }
+
+    private void kill(String who) {
+        machine.say(() -> who);
+        machine.kill();
+    }
+}

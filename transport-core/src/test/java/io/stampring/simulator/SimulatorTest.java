@@ -1,0 +1,58 @@
+package io.stampring.simulator;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.stampring.testing.Sandbox;
+import io.stampring.testing.WatchedLibrary;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class SimulatorTest {
+    @RegisterExtension
+    final Sandbox sandbox = new Sandbox();
+
+    @Test
+    @Timeout(value = 50, unit = TimeUnit.MINUTES) // for the long form
+    void everyPromiseHoldsWhenFeaturesMeet() throws Exception {
+        Map<String, Long> notes = simulate(Map.of(
+                "seed", Long.getLong("stampring.simulator.seed", 1),
+                "runs", Long.getLong("stampring.simulator.runs", 600),
+                "failures", Long.getLong("stampring.simulator.failures", 1)));
+
+        System.out.println("simulated " + notes);
+        assertThat(notes.get("operations")).isPositive();
+        if (notes.get("runs") >= 100) {
+            assertThat(notes).allSatisfy((what, count) -> assertThat(count).as(what).isNotZero());
+        }
+    }
+
+    @Test
+    void aSeedAlwaysTellsTheSameStory() throws Exception {
+        Map<String, Long> request = Map.of("seed", 7L, "runs", 20L, "failures", 1L, "story", 0L);
+
+        assertThat(simulate(request)).isEqualTo(simulate(request)).doesNotContainEntry("story", 0L);
+    }
+
+    @Test
+    void shrinkingLeavesOnlyWhatAFailureNeeds() {
+        List<Step> steps = Program.of(3).steps();
+        List<Long> needed = List.of(steps.get(4).seed(), steps.get(17).seed());
+
+        List<Step> shrunk = Shrinker.shrink(
+                steps, candidate -> candidate.stream().map(Step::seed).toList().containsAll(needed));
+
+        assertThat(shrunk).extracting(Step::seed).isEqualTo(needed);
+        assertThat(shrunk).allMatch(step -> step.killAtStore() == 0 && step.meanwhile().isEmpty());
+    }
+
+    private Map<String, Long> simulate(Map<String, Long> request) throws Exception {
+        Map<String, Long> notes = new TreeMap<>(request);
+        WatchedLibrary.run(Simulator.class, sandbox.directory(), notes, () -> {});
+        return notes;
+    }
+}

@@ -1,0 +1,71 @@
+package io.stampring.simulator;
+
+import io.stampring.ProcessState;
+import io.stampring.ring.PublisherInfo;
+import io.stampring.ring.Ring;
+import io.stampring.ring.RingInfo;
+import io.stampring.ring.Subscriber;
+import io.stampring.ring.SubscriberOptions;
+import io.stampring.state.StateConfig;
+import io.stampring.state.StateWriter;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** The files of one run, the processes that use them, and the record of what has happened. */
+final class World implements AutoCloseable {
+    final Machine machine;
+    final Program.Geometry geometry;
+    final Path ring;
+    final Path state;
+    final History history;
+    final PublisherProcess publisher;
+    final List<SubscriberProcess> subscribers;
+    final StateProcess stateSubscriber;
+
+    private final Subscriber onlooker;
+
+    World(Machine machine, Program.Geometry geometry, Path directory) {
+        this.machine = machine;
+        this.geometry = geometry;
+        ring = directory.resolve("simulated.ring");
+        state = directory.resolve("simulated.state");
+        history = new History(geometry);
+        StateWriter.open(state, StateConfig.defaults().capacity(4096).maxReaders(2))
+                .close();
+        onlooker = Subscriber.open(ring, SubscriberOptions.readOnly().createIfMissing(geometry.config()));
+        publisher = new PublisherProcess(this);
+        subscribers = IntStream.range(0, Program.SUBSCRIBERS)
+                .mapToObj(number -> new SubscriberProcess(this, number))
+                .toList();
+        stateSubscriber = new StateProcess(this);
+    }
+
+    RingInfo info() {
+        return machine.inspect(onlooker::info);
+    }
+
+    long oldest() {
+        return history.checkOldest(info().oldest());
+    }
+
+    void checkEnding(long epoch, ProcessState expected, long end) {
+        if (epoch > 0) {
+            PublisherInfo ended = machine.inspect(() -> onlooker.publisher(epoch)).orElseThrow();
+            Violation.check(
+                    ended.state() == expected && ended.endSequence() == end,
+                    "an epoch's ending is remembered",
+                    () -> ended + " ends at " + ended.endSequence());
+        }
+    }
+
+    @Override
+    public void close() {
+        Machine.closeFiles(publisher);
+        subscribers.forEach(Machine::closeFiles);
+        Machine.closeFiles(stateSubscriber);
+        onlooker.close();
+        Ring.remove(ring);
+        Ring.remove(state);
+    }
+}
