@@ -5,12 +5,20 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** A ring's geometry and the steps to take on it. Each seed has its own mix, so that rare combinations come up too. */
 record Program(Geometry geometry, List<Step> steps) {
     static final int SUBSCRIBERS = 5;
 
     private static final int DEEPEST_PAUSE = 2;
+    private static final List<Step.Action> LOOPED = List.of(
+            Step.Action.OFFER_ONE,
+            Step.Action.OFFER_ONE,
+            Step.Action.SKIP,
+            Step.Action.SKIP,
+            Step.Action.ACKNOWLEDGE,
+            Step.Action.KILL);
 
     /** @param rows few enough to run out, or enough for every subscriber and every upstream that has left */
     record Geometry(int slots, int slotSize, int maxMessage, int spillSize, int rows) {
@@ -35,7 +43,7 @@ record Program(Geometry geometry, List<Step> steps) {
     static Program of(long seed) {
         SplittableRandom random = new SplittableRandom(seed);
         Geometry geometry = geometry(random);
-        return new Program(geometry, new Mix(random).steps(random.nextInt(20, 300), 0));
+        return new Program(geometry, new Mix(random).program(random.nextInt(20, 300)));
     }
 
     Program with(List<Step> others) {
@@ -43,7 +51,7 @@ record Program(Geometry geometry, List<Step> steps) {
     }
 
     private static Geometry geometry(SplittableRandom random) {
-        int slots = 2 << random.nextInt(6);
+        int slots = 2 << random.nextInt(7);
         int slotSize = random.nextInt(4) == 0 ? 128 : 64;
         int rows = random.nextInt(5) == 0 ? 4 : 24;
         if (random.nextInt(4) == 0) {
@@ -77,8 +85,25 @@ record Program(Geometry geometry, List<Step> steps) {
             percentPaused = 8 * random.nextInt(4);
         }
 
-        List<Step> steps(int count, int depth) {
-            return IntStream.range(0, count).mapToObj(i -> step(depth)).toList();
+        /** Now and then one subscriber and the publisher go round a short loop, while the others fall behind. */
+        List<Step> program(int length) {
+            List<Step> program = new ArrayList<>();
+            while (program.size() < length) {
+                program.addAll(steps(random.nextInt(40), 0));
+                int subscriber = random.nextInt(SUBSCRIBERS);
+                List<Step.Action> loop = new ArrayList<>(List.of(Step.Action.OFFER_ONE, Step.Action.POLL));
+                IntStream.range(0, random.nextInt(5)).forEach(i -> loop.add(1, any(LOOPED)));
+                for (int laps = random.nextInt(14); laps > 0; laps--) {
+                    loop.forEach(action -> program.add(step(action, subscriber, 0)));
+                }
+            }
+            return program;
+        }
+
+        private List<Step> steps(int count, int depth) {
+            return Stream.generate(() -> step(any(actions), any(subscribers), depth))
+                    .limit(count)
+                    .toList();
         }
 
         private int weight(Step.Action action) {
@@ -91,15 +116,19 @@ record Program(Geometry geometry, List<Step> steps) {
             };
         }
 
-        private Step step(int depth) {
+        private Step step(Step.Action action, int subscriber, int depth) {
             boolean paused = depth < DEEPEST_PAUSE && random.nextInt(100) < percentPaused;
             return new Step(
-                    actions.get(random.nextInt(actions.size())),
-                    subscribers.get(random.nextInt(subscribers.size())),
+                    action,
+                    subscriber,
                     random.nextLong(),
                     random.nextInt(100) < percentKilled ? anyScale(5) : 0,
                     paused ? anyScale(9) : 0,
                     paused ? steps(random.nextInt(1, 6), depth + 1) : List.of());
+        }
+
+        private <T> T any(List<T> choices) {
+            return choices.get(random.nextInt(choices.size()));
         }
 
         /** Calls make from one access to hundreds, so small numbers are as likely as large ones. */

@@ -43,7 +43,7 @@ final class Simulation {
             SplittableRandom random = new SplittableRandom(step.seed());
             SubscriberProcess subscriber = world.subscribers.get(step.subscriber());
             switch (step.action()) {
-                case OFFER, OFFER_BATCH, CLAIM, OFFER_GAP, COMMIT, CLOSE_PUBLISHER, KILL_PUBLISHER ->
+                case OFFER, OFFER_ONE, OFFER_BATCH, CLAIM, OFFER_GAP, COMMIT, CLOSE_PUBLISHER, KILL_PUBLISHER ->
                     run(step, List.of(world.publisher), () -> publish(step.action(), random));
                 case POLL, AWAIT, ACKNOWLEDGE, SKIP, CLOSE, KILL ->
                     run(step, List.of(subscriber), () -> subscribe(subscriber, step.action(), random));
@@ -73,6 +73,7 @@ final class Simulation {
         }
         switch (action) {
             case OFFER -> publisher.offerSome(random);
+            case OFFER_ONE -> publisher.offer(8, 0);
             case OFFER_BATCH -> publisher.offerBatch(random);
             case CLAIM -> publisher.claim(random);
             case OFFER_GAP -> publisher.offerAnyGap(random);

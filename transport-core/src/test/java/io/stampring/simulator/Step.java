@@ -14,6 +14,7 @@ import java.util.List;
 record Step(Action action, int subscriber, long seed, int killAtStore, int pauseAtAccess, List<Step> meanwhile) {
     enum Action {
         OFFER,
+        OFFER_ONE,
         OFFER_BATCH,
         CLAIM,
         OFFER_GAP,
