@@ -115,7 +115,7 @@ public final class SubscriberOptions {
 
     /**
      * Follows up to 16 lossless or durable subscribers of the same ring, which must have joined already: a message is
-     * delivered only once they have all finished it. What lies before the start of one of them is reported as a gap.
+     * delivered only once they have all finished it. What one of them passed over is reported as a gap.
      *
      * <p>While a durable one is away, the follower waits. If a lossless one ends, or a durable one is forgotten, the
      * follower gets all that it had finished, and then {@code poll} and {@code await} throw with {@link

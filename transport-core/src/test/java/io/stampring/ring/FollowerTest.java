@@ -108,6 +108,74 @@ class FollowerTest extends RingFixture {
     }
 
     @Test
+    void aSlowFollowerKeepsWhatWasFinishedBeforeItsUpstreamMetAGap() {
+        Publisher publisher = publisher(TINY);
+        Recorder decode = subscribe(LOSSLESS.name("decode"));
+        Recorder risk = subscribe(SubscriberOptions.durable("risk").after("decode"));
+        Recorder trading = subscribe(LOSSLESS.after("risk"));
+        send(publisher, 3, 8);
+        decode.drain();
+        risk.drain();
+        decode.close();
+        risk.close();
+        send(publisher, 1, 8);
+        decode = subscribe(LOSSLESS.name("decode"));
+        risk = subscribe(SubscriberOptions.durable("risk").after("decode"));
+        send(publisher, 1, 8);
+        decode.drain();
+
+        assertThat(risk.drain() + ", " + risk.drain()).isEqualTo("lost 3, 4");
+        assertThat(trading.drain() + ", " + trading.drain()).isEqualTo("0..2, lost 3, 4");
+    }
+
+    @Test
+    void whatAStageSkippedIsAGapAndItSkipsNoFurtherThanItsFollowerCanBeTold() {
+        Publisher publisher = publisher(TINY.slots(32));
+        Recorder risk = subscribe(LOSSLESS.name("risk"));
+        Recorder trading = subscribe(LOSSLESS.after("risk"));
+        for (int run = 0; run < 8; run++) {
+            send(publisher, 2, 8);
+            assertThat(risk.subscriber.skipToNewest()).isEqualTo(1);
+            risk.drain();
+        }
+        send(publisher, 2, 8);
+
+        assertThat(risk.subscriber.skipToNewest()).isZero();
+        assertThat(trading.drain() + ", " + trading.drain()).isEqualTo("lost 0, 1, lost 2");
+        assertThat(risk.subscriber.skipToNewest()).isEqualTo(1);
+        for (int sequence = 3; sequence < 17; sequence += 2) {
+            assertThat(trading.drain()).isEqualTo(sequence + ", lost " + (sequence + 1));
+        }
+    }
+
+    @Test
+    void aSkipThatWasNeverAcknowledgedDoesNotOutliveARestart() {
+        Publisher publisher = publisher(TINY);
+        Recorder risk = subscribe(SubscriberOptions.durable("risk").manualAcknowledge());
+        Recorder trading = subscribe(LOSSLESS.after("risk"));
+        send(publisher, 6, 8);
+        risk.poll(3);
+        risk.subscriber.skipToNewest();
+        risk.close();
+        risk = subscribe(SubscriberOptions.durable("risk"));
+        risk.poll(1);
+        risk.subscriber.skipToNewest();
+        risk.drain();
+
+        assertThat(trading.drain() + ", " + trading.drain()).isEqualTo("0, lost 1..4, 5");
+    }
+
+    @Test
+    void whatIsNotPublishedYetIsNotLostYet() {
+        Publisher publisher = publisher(TINY);
+        subscribe(LOSSLESS.from(100).name("risk"));
+        Recorder trading = subscribe(LOSSLESS.after("risk"));
+        assertThat(trading.drain()).isEmpty();
+        send(publisher, 2, 8);
+        assertThat(trading.drain()).isEqualTo("lost 0..1");
+    }
+
+    @Test
     void aCycleAndAnUnfitUpstreamAreRefusedAndLeaveNothingBehind() {
         Publisher publisher = publisher(TINY);
         subscribe(SubscriberOptions.durable("a")).close();

@@ -64,6 +64,20 @@ class GapTest extends RingFixture {
         assertThat(lossless.drain()).isEqualTo("0..2, lost 3..7");
     }
 
+    @Test
+    void aGapNeedsNoAcknowledgementOfItsOwn() {
+        Recorder manual = subscribe(SubscriberOptions.durable("manual").manualAcknowledge());
+        send(publisher, 1, 8);
+        publisher.offerGap(7);
+        assertThat(manual.drain()).isEqualTo("0, lost 1..7");
+        assertThat(publisher.offerGap(8)).isEqualTo(Publisher.BACK_PRESSURED);
+
+        manual.subscriber.acknowledge(0);
+        assertThat(publisher.offerGap(8)).isEqualTo(8);
+        assertThat(manual.drain()).isEqualTo("lost 8..15");
+        send(publisher, 8, 8);
+    }
+
     @ParameterizedTest
     @ValueSource(longs = {0, -1, Long.MAX_VALUE})
     void anImpossibleGapIsRefused(long count) {

@@ -69,7 +69,8 @@ final class Contract {
 
     /** Whether every stage on some way from here to the other is still there. */
     boolean waitsFor(Contract other) {
-        return this == other || (!ended && followedSince.keySet().stream().anyMatch(upstream -> upstream.waitsFor(other)));
+        return this == other
+                || (!ended && followedSince.keySet().stream().anyMatch(upstream -> upstream.waitsFor(other)));
     }
 
     void onJoined(long start) {

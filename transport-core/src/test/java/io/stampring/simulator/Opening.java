@@ -40,7 +40,9 @@ final class Opening {
 
     Opening(World world, SubscriberProcess owner, SplittableRandom random) {
         this.world = world;
-        delivery = owner.isAway() && random.nextInt(4) > 0 ? Delivery.DURABLE : Delivery.values()[(random.nextInt(5) + 1) / 2];
+        delivery = owner.isAway() && random.nextInt(4) > 0
+                ? Delivery.DURABLE
+                : Delivery.values()[(random.nextInt(5) + 1) / 2];
         readOnly = delivery == Delivery.LOSSY && random.nextInt(3) == 0;
         manual = random.nextInt(3) == 0;
         handlesGaps = random.nextInt(5) > 0;

@@ -42,8 +42,11 @@ final class Progress {
         }
         machine.run(publisher, () -> publisher.commit(0));
         long end = world.history.certainEnd();
-        until("every subscriber catches up", true, () -> positions().stream().allMatch(p -> p < 0 || p >= end)
-                && (!world.stateSubscriber.isUp() || world.stateSubscriber.position() == end));
+        until(
+                "every subscriber catches up",
+                true,
+                () -> positions().stream().allMatch(p -> p < 0 || p >= end)
+                        && (!world.stateSubscriber.isUp() || world.stateSubscriber.position() == end));
     }
 
     private void bringBackOrForget(SubscriberProcess process) {

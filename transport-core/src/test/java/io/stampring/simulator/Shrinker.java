@@ -34,7 +34,8 @@ final class Shrinker {
         for (int i = kept.size() - 1; i >= 0; i--) {
             List<Step> context = kept;
             int at = i;
-            kept = replace(kept, at, at + 1, simplify(kept.get(at), part -> fails.test(replace(context, at, at + 1, part))));
+            kept = replace(
+                    kept, at, at + 1, simplify(kept.get(at), part -> fails.test(replace(context, at, at + 1, part))));
         }
         return kept;
     }

@@ -119,8 +119,8 @@ final class Simulation {
             return;
         }
         run(step, members, () -> {
-            machine.call(() ->
-                    "a set polls " + members.stream().map(member -> member.number).toList());
+            machine.call(() -> "a set polls "
+                    + members.stream().map(member -> member.number).toList());
             SubscriberSet set = new SubscriberSet();
             for (SubscriberProcess member : members) {
                 member.plan(random);

@@ -26,7 +26,8 @@ public final class Simulator implements WatchedLibrary.Script {
         long end = notes.get("seed") + notes.get("runs");
         for (long seed = notes.get("seed"); seed < end && failures.size() < notes.get("failures"); seed++) {
             Simulation.Outcome outcome = run(Program.of(seed), tally, notes.containsKey("story"));
-            notes.computeIfPresent("story", (key, hash) -> 31 * hash + outcome.story().hashCode());
+            notes.computeIfPresent(
+                    "story", (key, hash) -> 31 * hash + outcome.story().hashCode());
             if (outcome.violation() != null) {
                 failures.add(shrink(seed, outcome.violation().promise));
             }
@@ -55,7 +56,8 @@ public final class Simulator implements WatchedLibrary.Script {
         });
         Simulation.Outcome replay = run(program.with(shrunk), uncounted, true);
         StringJoiner report = new StringJoiner("\n")
-                .add("seed " + seed + " breaks the promise that " + replay.violation().getMessage())
+                .add("seed " + seed + " breaks the promise that "
+                        + replay.violation().getMessage())
                 .add("on " + program.geometry() + ", shrunk to " + shrunk.size() + " steps:");
         replay.story().forEach(report::add);
         return new AssertionError(report.toString(), replay.violation());

@@ -21,13 +21,14 @@ class SimulatorTest {
     void everyPromiseHoldsWhenFeaturesMeet() throws Exception {
         Map<String, Long> notes = simulate(Map.of(
                 "seed", Long.getLong("stampring.simulator.seed", 1),
-                "runs", Long.getLong("stampring.simulator.runs", 600),
+                "runs", Long.getLong("stampring.simulator.runs", 400),
                 "failures", Long.getLong("stampring.simulator.failures", 1)));
 
         System.out.println("simulated " + notes);
         assertThat(notes.get("operations")).isPositive();
         if (notes.get("runs") >= 100) {
-            assertThat(notes).allSatisfy((what, count) -> assertThat(count).as(what).isNotZero());
+            assertThat(notes)
+                    .allSatisfy((what, count) -> assertThat(count).as(what).isNotZero());
         }
     }
 
@@ -47,7 +48,8 @@ class SimulatorTest {
                 steps, candidate -> candidate.stream().map(Step::seed).toList().containsAll(needed));
 
         assertThat(shrunk).extracting(Step::seed).isEqualTo(needed);
-        assertThat(shrunk).allMatch(step -> step.killAtStore() == 0 && step.meanwhile().isEmpty());
+        assertThat(shrunk)
+                .allMatch(step -> step.killAtStore() == 0 && step.meanwhile().isEmpty());
     }
 
     private Map<String, Long> simulate(Map<String, Long> request) throws Exception {

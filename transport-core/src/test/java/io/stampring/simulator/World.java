@@ -51,7 +51,8 @@ final class World implements AutoCloseable {
 
     void checkEnding(long epoch, ProcessState expected, long end) {
         if (epoch > 0) {
-            PublisherInfo ended = machine.inspect(() -> onlooker.publisher(epoch)).orElseThrow();
+            PublisherInfo ended =
+                    machine.inspect(() -> onlooker.publisher(epoch)).orElseThrow();
             Violation.check(
                     ended.state() == expected && ended.endSequence() == end,
                     "an epoch's ending is remembered",

@@ -1,5 +1,6 @@
 package io.stampring.state;
 
+import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -7,6 +8,7 @@ import io.stampring.ring.Delivery;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingConfig;
+import io.stampring.ring.Wakeup;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -79,6 +81,20 @@ class StateSubscriberTest extends StateFixture {
         publish(7);
 
         assertThat(drain(subscriber)).endsWith("sum 0", "12", "13", "14", "15", "16", "17", "18");
+    }
+
+    @Test
+    void aLosslessOneLetsThePublisherGetToTheCommitThatItWaitsFor() throws InterruptedException {
+        StateSubscriber subscriber =
+                sandbox.own(StateSubscriber.open(ring, path, Delivery.LOSSLESS, snapshot -> seen.add("snapshot")));
+        for (int lap = 0; lap < 3; lap++) {
+            publish(8);
+            assertThat(subscriber.await(60, SECONDS)).isEqualTo(Wakeup.READY);
+            assertThat(drain(subscriber)).isEmpty();
+        }
+        writer.update(tx -> tx.position(publisher.info().id(), 22));
+
+        assertThat(drain(subscriber)).containsExactly("snapshot", "22", "23");
     }
 
     @Test
