@@ -16,6 +16,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.ByteChannel;
 import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
 
 /**
  * One end of a duplex byte pipe between two processes: a local socket in shared memory.
@@ -33,13 +34,17 @@ import java.util.concurrent.TimeUnit;
  * StampringException} with the reason {@code PEER_ENDED}. A timeout of 0 makes a call non-blocking. An interrupt ends a
  * wait with {@link java.io.InterruptedIOException}, stays set, and leaves the stream open. No call allocates.
  *
- * <p>Thread-safe. One thread can read while another writes; a second reader or writer waits for the first.
+ * <p>Thread-safe. One thread can read while another writes; a second reader or writer waits for the first. That
+ * wait counts towards its timeout, and an interrupt or a close ends it like any other.
  */
 public final class StreamChannel implements ByteChannel {
     private final StreamFile file;
     private final int side;
     private final Inbound inbound;
     private final Outbound outbound;
+    /** Keeps {@link #info} off a file that is being closed. */
+    private final ReentrantLock closing = new ReentrantLock();
+
     private volatile boolean closed;
 
     private StreamChannel(StreamFile file, int side) {
@@ -79,16 +84,25 @@ public final class StreamChannel implements ByteChannel {
         return file.mapped().handTo(() -> new StreamChannel(file, StreamLayout.CONNECTOR));
     }
 
-    /** The same, but waits this long for a listener. */
+    /**
+     * The same, but waits this long for a listener that is free. One that has or had a connector may yet listen again.
+     *
+     * @throws StampringException with what stood in the way when the time was up; at once if waiting cannot mend it
+     */
     public static StreamChannel connect(Path path, long timeout, TimeUnit unit) throws InterruptedException {
-        for (long start = System.nanoTime(); ; NANOSECONDS.sleep(Sleeper.pollStep(System.nanoTime() - start))) {
+        long start = System.nanoTime();
+        while (true) {
             try {
                 return connect(path);
             } catch (StampringException e) {
-                if (e.reason() != StampringException.Reason.NOT_FOUND
-                        || System.nanoTime() - start >= unit.toNanos(timeout)) {
+                long waited = System.nanoTime() - start;
+                long left = nanos(timeout, unit) - waited;
+                boolean mayPass = e.reason() == StampringException.Reason.NOT_FOUND
+                        || e.reason() == StampringException.Reason.IN_USE;
+                if (!mayPass || left <= 0) {
                     throw e;
                 }
+                NANOSECONDS.sleep(Math.min(left, Sleeper.pollStep(waited)));
             }
         }
     }
@@ -138,7 +152,10 @@ public final class StreamChannel implements ByteChannel {
         return outbound.send(source, nanos(timeout, unit));
     }
 
-    /** Ends the stream for the peer's reads, after any write under way. This side can go on reading. */
+    /**
+     * Ends the stream for the peer's reads, after any write under way. This side can go on reading. If an interrupt ends
+     * the wait for that write, the output stays open.
+     */
     public void shutdownOutput() throws IOException {
         outbound.shut();
     }
@@ -154,11 +171,16 @@ public final class StreamChannel implements ByteChannel {
     }
 
     /** The stream as it is now. Allocates, and makes system calls. */
-    public synchronized StreamInfo info() {
-        if (closed) {
-            throw new IllegalStateException("this end of " + file.path() + " is closed");
+    public StreamInfo info() {
+        closing.lock();
+        try {
+            if (closed) {
+                throw new IllegalStateException("this end of " + file.path() + " is closed");
+            }
+            return new StreamInfo(file);
+        } finally {
+            closing.unlock();
         }
-        return new StreamInfo(file);
     }
 
     @Override
@@ -171,12 +193,17 @@ public final class StreamChannel implements ByteChannel {
      * throws {@link java.nio.channels.AsynchronousCloseException}.
      */
     @Override
-    public synchronized void close() {
-        if (!closed) {
-            closed = true;
-            inbound.close();
-            outbound.close();
-            file.close(side);
+    public void close() {
+        closing.lock();
+        try {
+            if (!closed) {
+                closed = true;
+                inbound.close();
+                outbound.close();
+                file.close(side);
+            }
+        } finally {
+            closing.unlock();
         }
     }
 

@@ -2,6 +2,7 @@ package io.stampring.internal.stream;
 
 import static java.util.concurrent.TimeUnit.MICROSECONDS;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.stampring.ProcessState;
 import io.stampring.StampringException;
@@ -16,6 +17,7 @@ import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.nio.channels.AsynchronousCloseException;
 import java.nio.channels.ClosedChannelException;
+import java.util.concurrent.locks.ReentrantLock;
 import org.agrona.BufferUtil;
 import org.jspecify.annotations.Nullable;
 
@@ -24,11 +26,14 @@ import org.jspecify.annotations.Nullable;
  * same dance: wait until the peer's counter allows some bytes, copy them, advance our counter, ring. Each direction has
  * doorbells of its own, so a waiting writer never swallows a reader's wake-up.
  *
- * <p>One thread at a time, but for {@link #close}.
+ * <p>Thread-safe. A call holds the turn from its start to its end, as {@code ByteChannel} asks. Only {@link #close} and
+ * the checks need none.
  */
 public abstract class Direction {
     /** From {@link #await}: the peer has finished, and what is there now is all there will be. */
     static final int ENDED = -1;
+    /** From {@link #takeTurn}: another thread kept the turn until the time was up. */
+    static final long NO_TURN = -1;
 
     /** Longer than a wake-up takes, or two sides that have both slept once would go on sleeping in turn. */
     private static final long SPIN_NANOS =
@@ -51,6 +56,7 @@ public abstract class Direction {
     /** How far our counter may be ahead of the peer's: the buffer for a writer, and nothing for a reader. */
     private final int lead;
 
+    private final ReentrantLock turn = new ReentrantLock();
     private final Sleeper sleeper;
     private long count;
     private long limit;
@@ -91,6 +97,21 @@ public abstract class Direction {
     abstract boolean hasPeerFinished();
 
     abstract void copy(long address, byte @Nullable [] array, long offset, int length);
+
+    /**
+     * Returns what is left of the timeout, or {@link #NO_TURN}. A close ends this wait too: it ends the call of the thread
+     * that has the turn, and then of each that gets it.
+     */
+    final long takeTurn(long timeoutNanos) throws IOException {
+        if (turn.tryLock()) {
+            return timeoutNanos;
+        }
+        return timeoutNanos == 0 ? NO_TURN : awaitTurn(timeoutNanos);
+    }
+
+    final void endTurn() {
+        turn.unlock();
+    }
 
     /** How many bytes can be moved now. The peer's counter is read only if we know of fewer than are wanted. */
     final int ready(int wanted) throws IOException {
@@ -190,6 +211,28 @@ public abstract class Direction {
         }
     }
 
+    private long awaitTurn(long timeoutNanos) throws IOException {
+        long start = System.nanoTime();
+        try {
+            if (!turn.tryLock(timeoutNanos, NANOSECONDS)) {
+                checkStillOpen();
+                return NO_TURN;
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw interrupted();
+        }
+        if (closed) {
+            turn.unlock();
+            throw new AsynchronousCloseException();
+        }
+        return Math.max(0, timeoutNanos - (System.nanoTime() - start));
+    }
+
+    private InterruptedIOException interrupted() {
+        return new InterruptedIOException("interrupted while waiting on " + file.path());
+    }
+
     private void probe() throws IOException {
         try {
             file.mapped().checkLength();
@@ -202,7 +245,7 @@ public abstract class Direction {
 
     private void pause(boolean sleepy, long waited, long timeoutNanos) throws InterruptedIOException {
         if (Thread.currentThread().isInterrupted()) {
-            throw new InterruptedIOException("interrupted while waiting on " + file.path());
+            throw interrupted();
         }
         if (sleepy) {
             sleeper.sleepAt(limit, timeoutNanos - waited);

@@ -8,7 +8,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** The reading half of a stream. The monitor is for {@code ByteChannel}'s rule that a second reader waits its turn. */
+/** The reading half of a stream. */
 public final class Inbound extends Direction {
     private final long peerShut;
 
@@ -18,32 +18,56 @@ public final class Inbound extends Direction {
     }
 
     /** Returns how many bytes it read: 0 on timeout, and -1 at the end. */
-    public synchronized int read(ByteBuffer target, long timeoutNanos) throws IOException {
+    public int read(ByteBuffer target, long timeoutNanos) throws IOException {
         int wanted = begin(target);
-        int count = wanted == 0 ? 0 : Math.min(wanted, await(1, wanted, timeoutNanos));
-        if (count > 0) {
-            move(target, count, false);
+        long left = wanted == 0 ? NO_TURN : takeTurn(timeoutNanos);
+        if (left == NO_TURN) {
+            return 0;
         }
-        return count;
+        try {
+            int count = Math.min(wanted, await(1, wanted, left));
+            if (count > 0) {
+                move(target, count, false);
+            }
+            return count;
+        } finally {
+            endTurn();
+        }
     }
 
     /** Fills the target, or reads nothing. */
-    public synchronized boolean receive(ByteBuffer target, long timeoutNanos) throws IOException {
+    public boolean receive(ByteBuffer target, long timeoutNanos) throws IOException {
         int wanted = begin(target);
         checkFits(target);
-        int ready = await(wanted, wanted, timeoutNanos);
-        if (ready == ENDED) {
-            throw new EOFException(file.path() + " has ended with " + ready(wanted) + " bytes left, not " + wanted);
+        long left = takeTurn(timeoutNanos);
+        if (left == NO_TURN) {
+            return false;
         }
-        if (ready >= wanted) {
-            move(target, wanted, false);
+        try {
+            int ready = await(wanted, wanted, left);
+            if (ready == ENDED) {
+                throw new EOFException(file.path() + " has ended with " + ready(wanted) + " bytes left, not " + wanted);
+            }
+            if (ready >= wanted) {
+                move(target, wanted, false);
+            }
+            return ready >= wanted;
+        } finally {
+            endTurn();
         }
-        return ready >= wanted;
     }
 
-    public synchronized int available() throws IOException {
+    /** Never waits. While another thread has the turn, no byte can be read without waiting. */
+    public int available() throws IOException {
         checkOpen();
-        return ready(size);
+        if (takeTurn(0) == NO_TURN) {
+            return 0;
+        }
+        try {
+            return ready(size);
+        } finally {
+            endTurn();
+        }
     }
 
     @Override

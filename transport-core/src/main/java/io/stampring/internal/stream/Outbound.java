@@ -9,7 +9,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import org.jspecify.annotations.Nullable;
 
-/** The writing half of a stream. The monitor is for {@code ByteChannel}'s rule that a second writer waits its turn. */
+/** The writing half of a stream. */
 public final class Outbound extends Direction {
     private final long shutWord;
     private boolean shut;
@@ -20,45 +20,56 @@ public final class Outbound extends Direction {
     }
 
     /** Writes until all is written or the time is up, and returns how much that was. */
-    public synchronized int write(ByteBuffer source, long timeoutNanos) throws IOException {
-        long start = begin();
+    public int write(ByteBuffer source, long timeoutNanos) throws IOException {
+        checkOpen();
+        long left = takeTurn(timeoutNanos);
+        if (left == NO_TURN) {
+            return 0;
+        }
         int first = source.position();
         try {
-            for (long left = timeoutNanos; source.hasRemaining(); ) {
-                int room = room(1, source.remaining(), left);
-                if (room == 0) {
-                    break;
-                }
-                move(source, Math.min(room, source.remaining()), false);
-                left = source.hasRemaining() ? timeoutNanos - (System.nanoTime() - start) : 0;
-                if (left <= 0) {
-                    break;
-                }
-            }
+            writeInTurn(source, left);
+            return source.position() - first;
         } catch (InterruptedIOException e) {
             e.bytesTransferred = source.position() - first;
             throw e;
+        } finally {
+            endTurn();
         }
-        return source.position() - first;
     }
 
     /** Writes all of the source with one store of the counter, so that even a kill leaves all or nothing. */
-    public synchronized boolean send(ByteBuffer source, long timeoutNanos) throws IOException {
-        begin();
+    public boolean send(ByteBuffer source, long timeoutNanos) throws IOException {
+        checkOpen();
         checkFits(source);
-        int wanted = source.remaining();
-        boolean fits = room(wanted, wanted, timeoutNanos) >= wanted;
-        if (fits) {
-            move(source, wanted, true);
+        long left = takeTurn(timeoutNanos);
+        if (left == NO_TURN) {
+            return false;
         }
-        return fits;
+        try {
+            begin();
+            int wanted = source.remaining();
+            boolean fits = room(wanted, wanted, left) >= wanted;
+            if (fits) {
+                move(source, wanted, true);
+            }
+            return fits;
+        } finally {
+            endTurn();
+        }
     }
 
-    public synchronized void shut() throws IOException {
+    /** Waits for a write that is under way. */
+    public void shut() throws IOException {
         checkOpen();
-        shut = true;
-        Memory.putLongRelease(shutWord, 1); // pairs with Inbound.hasPeerFinished: the last count is visible
-        notifier.signal();
+        takeTurn(Long.MAX_VALUE);
+        try {
+            shut = true;
+            Memory.putLongRelease(shutWord, 1); // pairs with Inbound.hasPeerFinished: the last count is visible
+            notifier.signal();
+        } finally {
+            endTurn();
+        }
     }
 
     @Override
@@ -71,9 +82,23 @@ public final class Outbound extends Direction {
         Memory.copy(array, offset, address, length);
     }
 
+    private void writeInTurn(ByteBuffer source, long timeoutNanos) throws IOException {
+        long start = begin();
+        for (long left = timeoutNanos; source.hasRemaining(); ) {
+            int room = room(1, source.remaining(), left);
+            if (room == 0) {
+                break;
+            }
+            move(source, Math.min(room, source.remaining()), false);
+            left = source.hasRemaining() ? timeoutNanos - (System.nanoTime() - start) : 0;
+            if (left <= 0) {
+                break;
+            }
+        }
+    }
+
     /** Room in the buffer is no reason to go on writing to nobody. Returns the time. */
     private long begin() throws IOException {
-        checkOpen();
         if (shut) {
             throw new ClosedChannelException();
         }

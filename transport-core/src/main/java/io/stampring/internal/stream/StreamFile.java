@@ -97,6 +97,7 @@ public record StreamFile(MappedFile mapped, StreamLayout layout) {
     private static StreamFile take(Path path, int side, Consumer<StreamFile> check) {
         StreamFile file = open(path, MappedFile.Access.WRITE);
         return file.mapped.handTo(() -> {
+            check.accept(file); // first, so that one who only waits holds no claim that would refuse others
             boolean claimed = file.mapped.shared().tryClaim(side);
             check.accept(file);
             if (!claimed) {
