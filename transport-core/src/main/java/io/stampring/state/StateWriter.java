@@ -44,7 +44,7 @@ public final class StateWriter implements AutoCloseable {
         TreeWriter opened = new TreeWriter(file);
         this.file = file;
         writer = opened;
-        transactions = ThreadLocal.withInitial(() -> new Transaction(opened, file.blocks()));
+        transactions = ThreadLocal.withInitial(() -> new Transaction(opened, opened.newDraft()));
     }
 
     /** Opens a state file of any size, or creates one with the {@linkplain StateConfig#defaults defaults}. */
@@ -66,6 +66,7 @@ public final class StateWriter implements AutoCloseable {
     /**
      * Runs a transaction and commits it. If it throws, nothing is changed. If another thread has meanwhile changed
      * something that it read, it is run again, so it must have no other effect. Its fourth run has the tree to itself.
+     * It is also run again if the only key of the tree had to be moved to make room for its new value.
      *
      * @return the version that holds its changes; the current one if it changed nothing
      */
@@ -130,6 +131,24 @@ public final class StateWriter implements AutoCloseable {
     }
 
     private long attempt(Transaction tx, Consumer<Transaction> body) {
+        try {
+            run(tx, body);
+            if (!tx.draft.needsRoom()) {
+                return writer.commit(tx.draft);
+            }
+            writer.abort(tx.draft); // the body has caught a failure that it need not have had
+        } catch (RuntimeException e) {
+            if (!tx.draft.needsRoom()) {
+                throw e;
+            }
+        }
+        writer.moveLoneKey(tx.draft);
+        run(tx, body);
+        return writer.commit(tx.draft);
+    }
+
+    /** Leaves the draft to be committed, unless it throws. */
+    private void run(Transaction tx, Consumer<Transaction> body) {
         writer.start(tx.draft);
         tx.beginOrEnd();
         boolean finished = false;
@@ -142,7 +161,6 @@ public final class StateWriter implements AutoCloseable {
                 writer.abort(tx.draft);
             }
         }
-        return writer.commit(tx.draft);
     }
 
     private void refuseGap(long first, long count) {

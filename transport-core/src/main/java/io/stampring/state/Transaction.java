@@ -5,7 +5,6 @@ import io.stampring.internal.layout.Stamps;
 import io.stampring.internal.layout.state.BlockLayout;
 import io.stampring.internal.os.Memory;
 import io.stampring.internal.os.Window;
-import io.stampring.internal.state.Blocks;
 import io.stampring.internal.state.Commit;
 import io.stampring.internal.state.Draft;
 import io.stampring.internal.state.Key;
@@ -19,7 +18,8 @@ import org.agrona.MutableDirectBuffer;
  * Changes that take effect together or not at all. It sees the version that it started from, and its own changes. It
  * belongs to the thread in {@link StateWriter#update}, and ends when that returns.
  *
- * <p>A change that finds no room throws {@link io.stampring.StampringException} with the reason {@code FULL}.
+ * <p>A put or a claim that finds no room throws {@link io.stampring.StampringException} with the reason {@code FULL}. A
+ * removal never does, but the commit throws the same if the tree that is left has no room.
  */
 public final class Transaction extends StateView {
     final Draft draft;
@@ -30,16 +30,16 @@ public final class Transaction extends StateView {
     /** Odd while it is under way. */
     private long lifetime;
 
-    Transaction(TreeWriter writer, Blocks blocks) {
-        super(blocks, new Key(), "");
+    Transaction(TreeWriter writer, Draft draft) {
+        super(draft.blocks(), new Key(), "");
         this.writer = writer;
-        draft = writer.newDraft();
+        this.draft = draft;
         claimed.keepAlive(blocks);
     }
 
     /** Gives a key a value of up to 1 GiB. */
     public void put(CharSequence path, byte[] value) {
-        Memory.copy(value, Memory.BYTE_ARRAY_BASE, reserve(path, value.length), value.length);
+        draft.put(keyForValue(path, value.length), value, Memory.BYTE_ARRAY_BASE, value.length);
     }
 
     /** The same, from part of a buffer. */
@@ -52,7 +52,7 @@ public final class Transaction extends StateView {
             writer.lock();
         }
         try {
-            Memory.copy(array, source, reserve(path, length), length);
+            draft.put(keyForValue(path, length), array, source, length);
         } finally {
             if (mayBeReplaced) {
                 writer.unlock();
@@ -66,7 +66,7 @@ public final class Transaction extends StateView {
      * transaction's next change.
      */
     public MutableDirectBuffer claim(CharSequence path, int length) {
-        claimed.show(reserve(path, length), length);
+        claimed.show(draft.claim(keyForValue(path, length), length), length);
         return claimed;
     }
 
@@ -126,12 +126,12 @@ public final class Transaction extends StateView {
         return commit;
     }
 
-    private long reserve(CharSequence path, int length) {
+    private Key keyForValue(CharSequence path, int length) {
         RingGeometry.checkRange("a value's length", length, 0, BlockLayout.MAX_VALUE);
         if (change(path).isRoot()) {
             throw new IllegalArgumentException("the root cannot have a value; give it a key such as latest");
         }
-        return draft.put(key, length);
+        return key;
     }
 
     private Key change(CharSequence path) {

@@ -1,6 +1,7 @@
 package io.stampring.state;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -86,6 +87,24 @@ class StateFailureTest extends StateFixture {
     }
 
     @Test
+    void theSameHoldsWhileALoneKeyIsMovedAndWhileAFullFileIsEmptied() throws Exception {
+        Set<String> trees = new LinkedHashSet<>();
+        Snapshots.afterEachStep(ShortOfRoom.class, sandbox.file("live/tree"), Map.of(), crash -> {
+            crash.restore(sandbox.file("crash"));
+            try (StateWriter successor = StateWriter.open(sandbox.file("crash/tree"))) {
+                successor.update(tx -> {
+                    Map<String, String> tree = contents(tx, "");
+                    String lone = tree.getOrDefault("lone", "");
+                    assertThat(lone).matches("(.)\\1*|");
+                    trees.add(tx.version() + " " + (lone.isEmpty() ? tree.size() + " keys" : lone.charAt(0)));
+                });
+            }
+        });
+        assertThat(trees)
+                .containsExactly("0 0 keys", "1 a", "2 b", "3 c", "4 c", "5 d", "6 0 keys", "7 24 keys", "8 3 keys");
+    }
+
+    @Test
     void damageGivesAnExceptionAtWorstAndNoAccessOutsideTheFile() throws Exception {
         Map<String, Long> notes = new HashMap<>();
         WatchedLibrary.run(Fuzzer.class, path, notes, () -> {});
@@ -108,6 +127,29 @@ class StateFailureTest extends StateFixture {
                     tx.position(1, 9);
                 });
             }
+        }
+    }
+
+    public static class ShortOfRoom implements WatchedLibrary.Script {
+        @Override
+        public void run(Path file, Map<String, Long> notes) {
+            try (StateWriter writer = StateWriter.open(
+                            file, StateConfig.defaults().capacity(4096).maxReaders(2));
+                    StateReader reader = StateReader.open(file)) {
+                putLone(writer, "a", 1200);
+                try (Snapshot unused = reader.snapshot()) {
+                    putLone(writer, "b", 1200);
+                    putLone(writer, "c", 1200);
+                }
+                putLone(writer, "d", 1800);
+                writer.update(tx -> tx.remove("lone"));
+                writer.update(tx -> IntStream.rangeClosed(1, 24).forEach(i -> tx.put("k".repeat(i), new byte[56])));
+                writer.update(tx -> IntStream.range(0, 21).forEach(i -> tx.remove("k".repeat(24 - i))));
+            }
+        }
+
+        private static void putLone(StateWriter writer, String letter, int length) {
+            writer.update(tx -> tx.put("lone", letter.repeat(length).getBytes(UTF_8)));
         }
     }
 

@@ -2,6 +2,7 @@ package io.stampring.state;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.stampring.StampringException;
 import io.stampring.testing.Sandbox;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -34,6 +35,19 @@ abstract class StateFixture {
                 tx.put(pairs[i], pairs[i + 1].getBytes(UTF_8));
             }
         });
+    }
+
+    /** Returns false if the change throws {@code FULL}. */
+    static boolean fits(Runnable change) {
+        try {
+            change.run();
+            return true;
+        } catch (StampringException e) {
+            if (e.reason() != StampringException.Reason.FULL) {
+                throw e;
+            }
+            return false;
+        }
     }
 
     static Map<String, String> contents(StateView view, String key) {

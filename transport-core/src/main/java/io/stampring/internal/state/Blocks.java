@@ -6,8 +6,9 @@ import io.stampring.internal.layout.state.BlockLayout;
 import io.stampring.internal.layout.state.StateLayout;
 import io.stampring.internal.os.Memory;
 import io.stampring.internal.os.Window;
+import org.jspecify.annotations.Nullable;
 
-/** Reads and searches the tree. No block is used before {@link #head} has shown that it lies inside the file. */
+/** Reads and searches the tree. No block is used before {@link #head} has shown that it lies inside the file, or in the overflow of the transaction that reads it. */
 public final class Blocks {
     public static final int NONE = 0;
 
@@ -16,11 +17,21 @@ public final class Blocks {
     private final long origin;
 
     private final int units;
+    private final @Nullable Overflow overflow;
 
     Blocks(MappedFile mapped, StateLayout layout) {
         this.mapped = mapped;
         origin = mapped.address(layout.blocksOffset()) - BlockLayout.UNIT;
         units = (int) (layout.capacity() / BlockLayout.UNIT);
+        overflow = null;
+    }
+
+    /** The same blocks as one transaction sees them. */
+    Blocks(Blocks file, Overflow overflow) {
+        mapped = file.mapped;
+        origin = file.origin;
+        units = file.units;
+        this.overflow = overflow;
     }
 
     /** Points a window at the value of a key, and returns its leaf or {@link #NONE}. */
@@ -41,13 +52,13 @@ public final class Blocks {
     }
 
     long address(int block) {
-        return origin + (long) block * BlockLayout.UNIT;
+        return block > units && overflow != null ? overflow.address(block) : origin + (long) block * BlockLayout.UNIT;
     }
 
     long head(int block) {
         long head = block > 0 && block <= units ? Memory.getLong(address(block)) : 0;
         if (!BlockLayout.isSound(head) || BlockLayout.units(head) > units - block + 1) {
-            throw damaged(block);
+            return overflowHead(block);
         }
         return head;
     }
@@ -135,6 +146,14 @@ public final class Blocks {
 
     StampringException damaged(int block) {
         return mapped.damaged("block " + block + " is not what a writer leaves");
+    }
+
+    private long overflowHead(int block) {
+        long head = overflow != null && overflow.holds(block) ? Memory.getLong(overflow.address(block)) : 0;
+        if (!BlockLayout.isSound(head) || BlockLayout.isLeaf(head)) {
+            throw damaged(block);
+        }
+        return head;
     }
 
     private long leafHead(int leaf) {

@@ -1,7 +1,9 @@
 package io.stampring.internal.state;
 
 import io.stampring.internal.layout.state.BlockLayout;
+import io.stampring.internal.os.Memory;
 import org.agrona.collections.IntArrayList;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A transaction's own tree, and what it has read and removed. Since a change copies every block above it, a key or a
@@ -18,13 +20,21 @@ public final class Draft {
     private final IntArrayList leaves = new IntArrayList();
     private final Key scratch = new Key();
     private boolean readPosition;
+    /** The head of a leaf that {@link TreeWriter#moveLoneKey} can make room for, or 0. */
+    long refused;
+
     private long ring;
     private long position;
 
-    Draft(TreeWriter writer, Blocks blocks) {
+    Draft(TreeWriter writer, Editor editor) {
         this.writer = writer;
-        this.blocks = blocks;
-        editor = new Editor(writer, blocks);
+        this.editor = editor;
+        blocks = editor.blocks;
+    }
+
+    /** What its roots must be looked up in. */
+    public Blocks blocks() {
+        return blocks;
     }
 
     /** Notes that the outcome depends on this key, and returns the root to look it up in. */
@@ -41,15 +51,39 @@ public final class Draft {
     }
 
     /** Returns the address of the new value's bytes. */
-    public long put(Key key, int length) {
+    public long claim(Key key, int length) {
         writer.lock();
         try {
-            int leaf = editor.newLeaf(key, length);
-            editor.insert(key, leaf);
+            int leaf;
+            if (editor.hasNoKeyBut(key)) {
+                leaf = putLone(key, length, 0);
+            } else {
+                leaf = editor.newLeaf(key, length);
+                editor.insert(key, leaf);
+            }
             return blocks.address(leaf) + BlockLayout.valueOffset(BlockLayout.leaf(key.length, length));
         } finally {
             writer.unlock();
         }
+    }
+
+    /** The source may be a value of this draft, if the caller holds the writer's lock. */
+    public void put(Key key, byte @Nullable [] array, long source, int length) {
+        if (array != null || !editor.isInOwnLoneLeaf(source) || !editor.hasNoKeyBut(key)) {
+            Memory.copy(array, source, claim(key, length), length);
+            return;
+        }
+        writer.lock();
+        try {
+            putLone(key, length, source);
+        } finally {
+            writer.unlock();
+        }
+    }
+
+    /** Whether a put has failed that {@link TreeWriter#moveLoneKey} can make room for. */
+    public boolean needsRoom() {
+        return refused != 0;
     }
 
     public void remove(Key key, boolean withSubtree) {
@@ -77,6 +111,7 @@ public final class Draft {
         reads.clear();
         removals.clear();
         readPosition = false;
+        refused = 0;
         position = -1;
     }
 
@@ -94,6 +129,7 @@ public final class Draft {
     /** Makes the same changes to a later tree: the removals, and then the new values that survived them. */
     void moveOnto(Commit latest) {
         editor.dismantle(leaves);
+        base.copy(latest); // lets go of the blocks that only the old base held
         editor.start(latest);
         for (int entry = 0; removals.has(entry); entry = removals.after(entry)) {
             editor.remove(removals.key(entry, scratch), removals.isSubtree(entry));
@@ -113,6 +149,15 @@ public final class Draft {
             commit.ring = ring;
             commit.position = position;
         }
+    }
+
+    private int putLone(Key key, int length, long source) {
+        long head = BlockLayout.leaf(key.length, length);
+        if (!editor.putLone(key, head, source)) {
+            refused = writer.canMakeRoomFor(head) ? head : refused;
+            throw writer.noRoomFor(head);
+        }
+        return editor.root;
     }
 
     private int locate(int root, boolean subtree) {

@@ -8,47 +8,95 @@ import org.agrona.collections.IntArrayList;
 /**
  * Changes a tree without touching its committed blocks. It copies them from the root down, so that the tree is whole
  * after every step, also when the next one finds no room. A block not yet born is this editor's own, and is changed in
- * place. Only under the writer's lock.
+ * place. A removal always finds room, in the {@link Overflow} if need be. Only under the writer's lock.
  */
 final class Editor {
     /** Stands for the root where the address of a parent's entry is expected. */
     private static final long ROOT = 0;
 
-    private final TreeWriter writer;
-    private final Blocks blocks;
+    private final Allocator allocator;
+    private final Overflow overflow;
+    private final Traversal traversal;
+    final Blocks blocks;
     /** The committed blocks that this tree no longer holds. */
     final IntArrayList replaced = new IntArrayList();
 
     /** The blocks not yet born. Each has the complement of its index here in place of a version. */
     private final IntArrayList own = new IntArrayList();
 
+    private final byte[] piece = new byte[1024];
+
     int root;
     long keys;
     /** How many uncommitted values have been replaced or removed, and so freed at once. */
     long overwrites;
 
-    Editor(TreeWriter writer, Blocks blocks) {
-        this.writer = writer;
-        this.blocks = blocks;
+    private boolean onlyRemoves;
+
+    Editor(Allocator allocator, Blocks file) {
+        this.allocator = allocator;
+        overflow = new Overflow(file.units());
+        blocks = new Blocks(file, overflow);
+        traversal = new Traversal(blocks);
     }
 
     void start(Commit base) {
         root = base.root;
         keys = base.keys;
         replaced.clear();
+        onlyRemoves = true;
     }
 
     /** A leaf that is in no tree yet, with room for its value. */
     int newLeaf(Key key, int valueLength) {
         int leaf = allocate(BlockLayout.leaf(key.length, valueLength), false);
-        for (int offset = 0; offset < key.length; offset += Long.BYTES) {
-            Memory.putLong(blocks.address(leaf) + BlockLayout.BODY_OFFSET + offset, key.word(offset));
-        }
+        setKey(leaf, key);
         return leaf;
+    }
+
+    /** Whether the tree has no key but this one, if that. */
+    boolean hasNoKeyBut(Key key) {
+        return root == Blocks.NONE || (keys == 1 && blocks.find(root, key) == root);
+    }
+
+    /** Whether the tree is one uncommitted leaf, and this address lies in it. */
+    boolean isInOwnLoneLeaf(long address) {
+        long offset = keys == 1 && isOwn(root) ? address - blocks.address(root) : -1;
+        return offset >= 0 && offset < (long) BlockLayout.units(blocks.head(root)) * BlockLayout.UNIT;
+    }
+
+    /**
+     * Makes the tree one new leaf, which may take the space of the uncommitted one that it replaces. Returns false, and
+     * changes nothing, if there is no room.
+     *
+     * @param source 0, or the address of the new value's bytes, which may lie in that space
+     */
+    boolean putLone(Key key, long head, long source) {
+        int mine = root != Blocks.NONE && isOwn(root) ? root : Blocks.NONE;
+        int leaf = allocator.forLoneKey(head, mine);
+        if (leaf == Blocks.NONE) {
+            return false;
+        }
+        if (mine != Blocks.NONE) {
+            disown(mine);
+            overwrites++;
+        } else if (root != Blocks.NONE) {
+            discard(root);
+        }
+        if (source != 0) {
+            copyOverlapping(
+                    source, blocks.address(leaf) + BlockLayout.valueOffset(head), BlockLayout.valueLength(head));
+        }
+        setKey(takeOn(leaf, head), key);
+        root = leaf;
+        keys = 1;
+        onlyRemoves = false;
+        return true;
     }
 
     /** Frees the leaf if it cannot be linked in. */
     void insert(Key key, int leaf) {
+        onlyRemoves = false;
         try {
             link(key, leaf);
         } catch (StampringException e) {
@@ -69,13 +117,30 @@ final class Editor {
             if (blocks.child(block, BlockLayout.place(head, halfByte)) == target) {
                 set(entry, without(block, head, halfByte));
                 discard(block);
-                keys -= discardAll(target, blocks.head(target));
+                keys -= discardAll(target);
                 return;
             }
             entry = below(adopt(entry, block, head, true), head, halfByte);
         }
         root = Blocks.NONE;
-        keys -= discardAll(target, blocks.head(target));
+        keys -= discardAll(target);
+    }
+
+    /** Moves the branches that are still in the overflow into the file. */
+    void leaveOverflow() {
+        if (!overflow.isUsed()) {
+            return;
+        }
+        allocator.refillReserve();
+        moveIntoFile(ROOT);
+        for (traversal.start(root); traversal.next(); ) {
+            if (!BlockLayout.isLeaf(traversal.head) && isOwn(traversal.block)) {
+                for (int place = 0; place < BlockLayout.childCount(traversal.head); place++) {
+                    moveIntoFile(blocks.address(traversal.block) + BlockLayout.childOffset(place));
+                }
+                traversal.enter();
+            }
+        }
     }
 
     /** Gives this editor's blocks their version, after which they are no longer its own. */
@@ -88,8 +153,9 @@ final class Editor {
     /** Frees this editor's blocks. */
     void abandon() {
         while (!own.isEmpty()) {
-            writer.free(own.popInt());
+            release(own.popInt());
         }
+        overflow.clear();
     }
 
     /** Frees this editor's branches, and lists its leaves, which stay its own. */
@@ -102,6 +168,16 @@ final class Editor {
             } else {
                 free(block);
             }
+        }
+        overflow.clear();
+    }
+
+    private void moveIntoFile(long entry) {
+        int block = get(entry);
+        if (overflow.holds(block)) {
+            long head = blocks.head(block);
+            set(entry, copy(block, takeOn(allocator.forCommit(head, onlyRemoves), head), head));
+            free(block);
         }
     }
 
@@ -145,16 +221,20 @@ final class Editor {
         if (isOwn(branch)) {
             return branch;
         }
-        int copy = allocate(head, forRemoval);
+        int copy = copy(branch, allocate(head, forRemoval), head);
+        set(entry, copy);
+        replaced.addInt(branch);
+        return copy;
+    }
+
+    private int copy(int branch, int target, long head) {
         int length = BlockLayout.units(head) * BlockLayout.UNIT - BlockLayout.BODY_OFFSET;
         Memory.copy(
                 null,
                 blocks.address(branch) + BlockLayout.BODY_OFFSET,
-                blocks.address(copy) + BlockLayout.BODY_OFFSET,
+                blocks.address(target) + BlockLayout.BODY_OFFSET,
                 length);
-        set(entry, copy);
-        replaced.addInt(branch);
-        return copy;
+        return target;
     }
 
     private int with(int branch, long head, int halfByte, int leaf) {
@@ -188,13 +268,12 @@ final class Editor {
     }
 
     /** Returns how many keys went. */
-    private long discardAll(int block, long head) {
-        long count = BlockLayout.isLeaf(head) ? 1 : 0;
-        for (int place = 0; !BlockLayout.isLeaf(head) && place < BlockLayout.childCount(head); place++) {
-            int child = blocks.child(block, place);
-            count += discardAll(child, blocks.headBelow(head, child));
+    private long discardAll(int top) {
+        long count = 0;
+        for (traversal.start(top); traversal.next(); discard(traversal.block)) {
+            count += BlockLayout.isLeaf(traversal.head) ? 1 : 0;
+            traversal.enter();
         }
-        discard(block);
         return count;
     }
 
@@ -218,13 +297,36 @@ final class Editor {
         if (!isOwn(block)) {
             throw blocks.damaged(block);
         }
+        disown(block);
+        release(block);
+    }
+
+    private void disown(int block) {
         int index = (int) ~blocks.born(block);
         int last = own.popInt();
         if (last != block) {
             own.setInt(index, last);
             setBorn(last, ~index);
         }
-        writer.free(block);
+    }
+
+    private void release(int block) {
+        allocator.free(block, blocks.head(block), overflow);
+    }
+
+    private void setKey(int leaf, Key key) {
+        for (int offset = 0; offset < key.length; offset += Long.BYTES) {
+            Memory.putLong(blocks.address(leaf) + BlockLayout.BODY_OFFSET + offset, key.word(offset));
+        }
+    }
+
+    private void copyOverlapping(long source, long target, int length) {
+        for (int done = 0; done < length; done += piece.length) {
+            int step = Math.min(piece.length, length - done);
+            int at = target < source ? done : length - done - step;
+            Memory.copyOut(source + at, piece, Memory.BYTE_ARRAY_BASE, step);
+            Memory.copy(piece, Memory.BYTE_ARRAY_BASE, target + at, step);
+        }
     }
 
     private void setBorn(int block, long born) {
@@ -232,7 +334,11 @@ final class Editor {
     }
 
     private int allocate(long head, boolean forRemoval) {
-        int block = writer.allocate(BlockLayout.units(head), forRemoval);
+        return takeOn(forRemoval ? allocator.forRemoval(head, overflow) : allocator.forPut(head), head);
+    }
+
+    /** Makes free space one of this editor's blocks. */
+    private int takeOn(int block, long head) {
         Memory.putLong(blocks.address(block) + BlockLayout.HEAD_OFFSET, head);
         setBorn(block, ~own.size());
         own.addInt(block);

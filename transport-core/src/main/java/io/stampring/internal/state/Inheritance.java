@@ -16,18 +16,19 @@ import java.util.stream.LongStream;
 final class Inheritance {
     private final StateFile file;
     private final Blocks blocks;
+    private final Traversal traversal;
     private final long version;
     private BitSet current = new BitSet();
     private BitSet pinned = new BitSet();
     private long[] versions;
-    private int stepsLeft;
 
-    /** The pins must have been read after this commit was. Throws if its tree is damaged. */
-    Inheritance(StateFile file, Commit latest, long[] pinnedVersions) {
+    /** The pins must have been read after this commit was. Counts its tree's branches, and throws if it is damaged. */
+    Inheritance(StateFile file, Commit latest, long[] pinnedVersions, Reserve reserve) {
         this.file = file;
         blocks = file.blocks();
+        traversal = new Traversal(blocks);
         version = latest.version;
-        long keys = latest.root == Blocks.NONE ? 0 : markCurrent(latest.root, blocks.head(latest.root));
+        long keys = markCurrent(latest.root, reserve);
         if (keys != latest.keys) {
             throw file.mapped().damaged("it holds " + keys + " keys and claims " + latest.keys);
         }
@@ -61,18 +62,20 @@ final class Inheritance {
         }
     }
 
-    private long markCurrent(int block, long head) {
-        int end = block + BlockLayout.units(head);
-        if (blocks.born(block) < 1
-                || blocks.born(block) > version
-                || !current.get(block, end).isEmpty()) {
-            throw blocks.damaged(block);
-        }
-        current.set(block, end);
-        long keys = BlockLayout.isLeaf(head) ? 1 : 0;
-        for (int place = 0; !BlockLayout.isLeaf(head) && place < BlockLayout.childCount(head); place++) {
-            int child = blocks.child(block, place);
-            keys += markCurrent(child, blocks.headBelow(head, child));
+    /** Returns how many keys it found. */
+    private long markCurrent(int root, Reserve reserve) {
+        long keys = 0;
+        for (traversal.start(root); traversal.next(); traversal.enter()) {
+            int block = traversal.block;
+            int end = block + BlockLayout.units(traversal.head);
+            if (blocks.born(block) < 1
+                    || blocks.born(block) > version
+                    || !current.get(block, end).isEmpty()) {
+                throw blocks.damaged(block);
+            }
+            current.set(block, end);
+            reserve.count(traversal.head, 1);
+            keys += BlockLayout.isLeaf(traversal.head) ? 1 : 0;
         }
         return keys;
     }
@@ -92,21 +95,17 @@ final class Inheritance {
     }
 
     private void markLeniently(int root, BitSet marks) {
+        traversal.start(root);
         try {
-            stepsLeft = blocks.units();
-            mark(root, blocks.head(root), marks);
-        } catch (StampringException garbage) {
-            stepsLeft = 0; // nobody will read through this pin
-        }
-    }
-
-    private void mark(int block, long head, BitSet marks) {
-        if (!current.get(block) && --stepsLeft >= 0) {
-            marks.set(block, block + BlockLayout.units(head));
-            for (int place = 0; !BlockLayout.isLeaf(head) && place < BlockLayout.childCount(head); place++) {
-                int child = blocks.child(block, place);
-                mark(child, blocks.headBelow(head, child), marks);
+            for (int stepsLeft = blocks.units(); stepsLeft > 0 && traversal.next(); ) {
+                if (!current.get(traversal.block)) {
+                    marks.set(traversal.block, traversal.block + BlockLayout.units(traversal.head));
+                    traversal.enter();
+                    stepsLeft--;
+                }
             }
+        } catch (StampringException garbage) {
+            traversal.start(Blocks.NONE); // nobody will read through this pin
         }
     }
 }

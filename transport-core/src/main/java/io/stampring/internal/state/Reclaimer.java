@@ -41,13 +41,13 @@ final class Reclaimer {
     private long lastProbe = System.nanoTime();
 
     /** The drafts are the transactions under way, each of which pins the version that it started from. */
-    Reclaimer(StateFile file, Commit latest, List<Draft> drafts) {
+    Reclaimer(StateFile file, Commit latest, List<Draft> drafts, Reserve reserve) {
         this.file = file;
         this.drafts = drafts;
         blocks = file.blocks();
         readPins(true);
-        inheritance = new Inheritance(file, latest, Arrays.copyOf(pins, pinCount));
-        space = new Space(blocks.units(), inheritance.takeUnitsInUse());
+        inheritance = new Inheritance(file, latest, Arrays.copyOf(pins, pinCount), reserve);
+        space = new Space(blocks.units(), inheritance.takeUnitsInUse(), reserve);
     }
 
     Space space() {
@@ -60,6 +60,11 @@ final class Reclaimer {
         retired.addLong(blocks.born(block));
         retired.addLong(version);
         retiredUnits += size;
+    }
+
+    boolean readersPinAny() {
+        readPins(true);
+        return pinCount > drafts.size();
     }
 
     void reclaimIfDue() {

@@ -11,51 +11,87 @@ import org.agrona.collections.IntArrayList;
  */
 final class Space {
     private static final int LARGEST_SMALL = 256;
-    private static final int MOST_RESERVED = 4096;
+    private static final int LARGEST_MARGIN = 4096;
 
     private final int units;
-    /** Kept back for removals, which have to copy a path before they can free anything. */
-    private final int reserve;
+    /** Units that puts leave free, so that a transaction can remove keys from many paths of a full file. */
+    private final int margin;
+    /** Its blocks are taken but not used, and so are part of the margin. */
+    private final Reserve reserve;
     /** Bit b stands for the unit at which block b would start. Recycled blocks stay taken. */
     private final BitSet taken;
 
     private final IntArrayList[] recycled = new IntArrayList[LARGEST_SMALL + 1];
+    /** Until the reserve has been complete once it keeps nothing, since a part of it would only be in the way. */
+    private boolean hasReserve;
+
     private int used;
     private int low = 1;
     private int high;
+    /** A search for this size has failed, and nothing has been freed since. */
+    private int knownMissing = Integer.MAX_VALUE;
 
-    Space(int units, BitSet inUse) {
+    Space(int units, BitSet inUse, Reserve reserve) {
         this.units = units;
-        reserve = Math.min(units / 8, MOST_RESERVED);
+        this.reserve = reserve;
+        margin = Math.min(units / 8, LARGEST_MARGIN);
         taken = inUse;
         used = inUse.cardinality();
         high = units + 1;
         taken.set(high); // or the set would search for its new end whenever the topmost block is freed
         Arrays.setAll(recycled, size -> new IntArrayList());
+        fillReserve();
     }
 
     long usedBytes() {
         return (long) used * BlockLayout.UNIT;
     }
 
-    /** {@link Blocks#NONE} if there is no such room. */
-    int allocate(int size, boolean forRemoval) {
-        if (size > units - used - (forRemoval ? 0 : reserve)) {
-            return Blocks.NONE;
+    /** {@link Blocks#NONE} if there is no such room besides the margin and a complete reserve. */
+    int allocateLeavingReserve(int size) {
+        return size <= units - used - margin && ((hasReserve && reserve.isExact()) || fillReserve())
+                ? allocate(size)
+                : Blocks.NONE;
+    }
+
+    /** {@link Blocks#NONE} if there is no such room besides what the reserve has now. */
+    int allocate(int size) {
+        return counted(size <= units - used ? take(size) : Blocks.NONE, size);
+    }
+
+    int allocateFromReserve(int size) {
+        return counted(reserve.take(size), size);
+    }
+
+    /** For units that are known to be free. */
+    void allocateAt(int block, int size) {
+        taken.set(block, block + size);
+        used += size;
+    }
+
+    /** The free place that is nearest to either end of the file, or {@link Blocks#NONE}. It stays free. */
+    int findNearestEnd(int size) {
+        merge();
+        int lowest = Blocks.NONE;
+        int highest = Blocks.NONE;
+        for (int start = taken.nextClearBit(1); start <= units; ) {
+            int end = taken.nextSetBit(start);
+            if (end - start >= size) {
+                lowest = lowest == Blocks.NONE ? start : lowest;
+                highest = end - size;
+            }
+            start = taken.nextClearBit(end);
         }
-        int block = size <= LARGEST_SMALL && !recycled[size].isEmpty() ? recycled[size].popInt() : search(size);
-        if (block == Blocks.NONE) {
-            merge();
-            block = search(size);
-        }
-        used += block == Blocks.NONE ? 0 : size;
-        return block;
+        return lowest - 1 < units + 1 - highest - size ? lowest : highest;
     }
 
     void free(int block, int size) {
         if (size <= LARGEST_SMALL) {
             used -= size;
-            recycled[size].pushInt(block);
+            int kept = hasReserve ? reserve.offer(block, size) : 0;
+            if (kept < size) {
+                recycle(block + kept, size - kept);
+            }
         } else {
             freeRange(block, size);
         }
@@ -66,6 +102,69 @@ final class Space {
         used -= size;
         taken.clear(first, first + size);
         high = Math.max(high, first + size);
+        knownMissing = Integer.MAX_VALUE;
+    }
+
+    /** Takes back what the reserve no longer needs. */
+    void trimReserve() {
+        for (int size = Reserve.SMALLEST_BRANCH; !reserve.isExact() && size <= Reserve.LARGEST_BRANCH; size++) {
+            while (reserve.missing(size) < 0) {
+                recycle(reserve.take(size), size);
+            }
+        }
+    }
+
+    /** Returns whether it is complete. */
+    boolean fillReserve() {
+        trimReserve();
+        if (!hasReserve) {
+            reserveSmallPieces();
+        }
+        for (int size = Reserve.LARGEST_BRANCH; size >= Reserve.SMALLEST_BRANCH; size--) {
+            for (int block; reserve.missing(size) > 0 && (block = take(size)) != Blocks.NONE; ) {
+                reserve.offer(block, size);
+            }
+        }
+        hasReserve |= reserve.isExact();
+        for (int size = Reserve.SMALLEST_BRANCH; !hasReserve && size <= Reserve.LARGEST_BRANCH; size++) {
+            for (int block; (block = reserve.take(size)) != Blocks.NONE; ) {
+                recycle(block, size);
+            }
+        }
+        return reserve.isExact();
+    }
+
+    /** Finds the blocks that the last writer's reserve had among those in use, before any larger piece is split. */
+    private void reserveSmallPieces() {
+        merge();
+        for (int start = taken.nextClearBit(1); start <= units && !reserve.isExact(); ) {
+            int end = taken.nextSetBit(start);
+            taken.set(start, start + reserve.offer(start, end - start));
+            start = taken.nextClearBit(end);
+        }
+    }
+
+    private int counted(int block, int size) {
+        used += block == Blocks.NONE ? 0 : size;
+        return block;
+    }
+
+    private void recycle(int block, int size) {
+        recycled[size].pushInt(block);
+        knownMissing = Integer.MAX_VALUE;
+    }
+
+    private int take(int size) {
+        if (size >= knownMissing) {
+            return Blocks.NONE;
+        }
+        int block = size <= LARGEST_SMALL && !recycled[size].isEmpty() ? recycled[size].popInt() : search(size);
+        if (block == Blocks.NONE) {
+            merge();
+            block = search(size);
+        }
+        knownMissing = block == Blocks.NONE ? size : knownMissing;
+        return block;
     }
 
     private int search(int size) {

@@ -5,9 +5,9 @@ import io.stampring.internal.file.Notifier;
 import io.stampring.internal.file.SharedFile;
 import io.stampring.internal.layout.state.BlockLayout;
 import io.stampring.internal.layout.state.StateLayout;
+import io.stampring.internal.os.Memory;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.StringJoiner;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
 
@@ -25,6 +25,7 @@ public final class TreeWriter {
     private final List<Draft> drafts = new ArrayList<>();
     private final Reclaimer reclaimer;
     private final Space space;
+    private final Allocator allocator;
     private final Notifier notifier;
     private volatile boolean closed;
 
@@ -42,7 +43,9 @@ public final class TreeWriter {
         shared.checkLinked();
         file.mapped().mapping().preTouch();
         file.readLatest(latest);
-        reclaimer = new Reclaimer(file, latest, drafts);
+        Reserve reserve = new Reserve();
+        reclaimer = new Reclaimer(file, latest, drafts, reserve);
+        allocator = new Allocator(file, latest, reclaimer, reserve);
         space = reclaimer.space();
         file.showUsed(space.usedBytes());
         file.writer().enter();
@@ -51,7 +54,7 @@ public final class TreeWriter {
     }
 
     public Draft newDraft() {
-        return new Draft(this, blocks);
+        return new Draft(this, new Editor(allocator, blocks));
     }
 
     /** Reentrant. A thread that holds it from a draft's start to its commit cannot conflict. */
@@ -118,6 +121,26 @@ public final class TreeWriter {
         }
     }
 
+    /**
+     * Commits the same tree again, with its lone key at an end of the file. The draft must have ended, since its
+     * transaction may have been shown the key where it lies now. Does nothing if others have come in the way since.
+     */
+    public void moveLoneKey(Draft draft) {
+        lock();
+        try {
+            if (drafts.isEmpty() && allocator.canMakeRoomFor(draft.refused)) {
+                start(draft);
+                try {
+                    copyLoneKey(draft);
+                } finally {
+                    end(draft);
+                }
+            }
+        } finally {
+            unlock();
+        }
+    }
+
     /** Frees all that can be freed, and then looks at the file. */
     public <T> T settled(Supplier<T> look) {
         lock();
@@ -144,24 +167,30 @@ public final class TreeWriter {
         }
     }
 
-    int allocate(int units, boolean forRemoval) {
-        int block = space.allocate(units, forRemoval);
-        if (block == Blocks.NONE) {
-            reclaimer.reclaim(true);
-            block = space.allocate(units, forRemoval);
-        }
-        if (block == Blocks.NONE) {
-            throw full(units);
-        }
-        return block;
+    boolean canMakeRoomFor(long head) {
+        return drafts.size() == 1 && allocator.canMakeRoomFor(head);
     }
 
-    void free(int block) {
-        space.free(block, BlockLayout.units(blocks.head(block)));
+    StampringException noRoomFor(long head) {
+        return allocator.noRoomFor(head);
+    }
+
+    private void copyLoneKey(Draft draft) {
+        long head = blocks.head(latest.root);
+        if (draft.editor.putLone(blocks.keyOf(latest.root, new Key()), head, 0)) {
+            int offset = BlockLayout.valueOffset(head);
+            Memory.copy(
+                    null,
+                    blocks.address(latest.root) + offset,
+                    blocks.address(draft.editor.root) + offset,
+                    BlockLayout.valueLength(head));
+            publish(draft);
+        }
     }
 
     private void publish(Draft draft) {
         Editor editor = draft.editor;
+        editor.leaveOverflow();
         editor.stamp(latest.version + 1);
         latest.version++;
         latest.root = editor.root;
@@ -170,32 +199,15 @@ public final class TreeWriter {
         file.publish(latest);
         notifier.signal();
         for (int i = 0; i < editor.replaced.size(); i++) {
-            reclaimer.retire(editor.replaced.getInt(i), latest.version);
+            allocator.retire(editor.replaced.getInt(i));
         }
     }
 
     private void end(Draft draft) {
         drafts.remove(draft);
         draft.editor.abandon();
+        space.trimReserve();
         reclaimer.reclaimIfDue();
         file.showUsed(space.usedBytes());
-    }
-
-    private StampringException full(int units) {
-        StringJoiner pins = new StringJoiner(", ").setEmptyValue("no reader pins an older version");
-        for (int row = 0; row < file.layout().rows(); row++) {
-            for (int pin = 0; pin < StateLayout.PINS; pin++) {
-                long version = file.pinnedVersion(row, pin);
-                if (version >= 0 && version < latest.version) {
-                    pins.add("process " + file.reader(row).pid() + " pins version " + version);
-                }
-            }
-        }
-        return new StampringException(
-                StampringException.Reason.FULL,
-                file.path() + " has no room for a block of " + (long) units * BlockLayout.UNIT + " bytes: "
-                        + space.usedBytes() + " of "
-                        + file.layout().capacity() + " are in use at version " + latest.version + ", and " + pins
-                        + "; release snapshots, remove keys, or use a larger file");
     }
 }

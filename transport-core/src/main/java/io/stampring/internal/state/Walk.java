@@ -15,6 +15,7 @@ import org.agrona.DirectBuffer;
 /** One pass over a subtree, in the order of its keys. It allocates when it is made, and nothing for each key. */
 public final class Walk {
     private final Blocks blocks;
+    private final Traversal traversal;
     private final Key key = new Key();
     private final StringBuilder text = new StringBuilder();
     private final Window value = new Window();
@@ -26,16 +27,20 @@ public final class Walk {
 
     public Walk(Blocks blocks) {
         this.blocks = blocks;
+        traversal = new Traversal(blocks);
         stepsLeft = blocks.units();
         value.keepAlive(blocks);
     }
 
     /** Visits a key and all under it. The visitor gets each key less its first {@code hidden} bytes and their slash. */
     public void values(int root, Key top, int hidden, BiConsumer<CharSequence, DirectBuffer> visitor) {
-        int block = blocks.subtree(root, top);
+        int from = start(hidden);
         try {
-            if (block != Blocks.NONE) {
-                values(block, blocks.head(block), start(hidden), visitor);
+            for (traversal.start(blocks.subtree(root, top)); step(); traversal.enter()) {
+                if (BlockLayout.isLeaf(traversal.head)) {
+                    blocks.showValue(traversal.block, value);
+                    visitor.accept(text(from, blocks.keyOf(traversal.block, key).length), value);
+                }
             }
         } finally {
             value.show(0, 0);
@@ -44,27 +49,13 @@ public final class Walk {
 
     /** Visits the names directly under a key, without entering their subtrees. */
     public void names(int root, Key top, Consumer<CharSequence> visitor) {
-        int block = blocks.subtree(root, top);
-        if (block != Blocks.NONE) {
-            names(block, blocks.head(block), start(top.length), visitor);
+        int from = start(top.length);
+        for (traversal.start(blocks.subtree(root, top)); step(); ) {
+            nameOrEnter(traversal.block, traversal.head, from, visitor);
         }
     }
 
-    private void values(int block, long head, int from, BiConsumer<CharSequence, DirectBuffer> visitor) {
-        step(block);
-        if (BlockLayout.isLeaf(head)) {
-            blocks.showValue(block, value);
-            visitor.accept(text(from, blocks.keyOf(block, key).length), value);
-            return;
-        }
-        for (int place = 0; place < BlockLayout.childCount(head); place++) {
-            int child = blocks.child(block, place);
-            values(child, blocks.headBelow(head, child), from, visitor);
-        }
-    }
-
-    private void names(int block, long head, int from, Consumer<CharSequence> visitor) {
-        step(block);
+    private void nameOrEnter(int block, long head, int from, Consumer<CharSequence> visitor) {
         blocks.keyOf(blocks.descend(block, key.terminate(0), Integer.MAX_VALUE), key);
         int end = from;
         while (end < key.length && key.bytes[end] != '/') {
@@ -72,11 +63,8 @@ public final class Walk {
         }
         if (end > from && (BlockLayout.isLeaf(head) || BlockLayout.index(head) >= BlockLayout.subtreeDepth(end))) {
             visitor.accept(text(from, end)); // all the keys in here are under this one name
-        } else if (!BlockLayout.isLeaf(head)) {
-            for (int place = 0; place < BlockLayout.childCount(head); place++) {
-                int child = blocks.child(block, place);
-                names(child, blocks.headBelow(head, child), from, visitor);
-            }
+        } else {
+            traversal.enter();
         }
     }
 
@@ -86,10 +74,12 @@ public final class Walk {
         return text.append(decoded.flip());
     }
 
-    private void step(int block) {
-        if (--stepsLeft < 0) {
-            throw blocks.damaged(block);
+    private boolean step() {
+        boolean more = traversal.next();
+        if (more && --stepsLeft < 0) {
+            throw blocks.damaged(traversal.block);
         }
+        return more;
     }
 
     private static int start(int prefixLength) {
