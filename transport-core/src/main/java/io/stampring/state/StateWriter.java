@@ -66,7 +66,7 @@ public final class StateWriter implements AutoCloseable {
     /**
      * Runs a transaction and commits it. If it throws, nothing is changed. If another thread has meanwhile changed
      * something that it read, it is run again, so it must have no other effect. Its fourth run has the tree to itself.
-     * It is also run again if the only key of the tree had to be moved to make room for its new value.
+     * It is also run once more, alone, if that may give room to a removal or to the only key of the tree.
      *
      * @return the version that holds its changes; the current one if it changed nothing
      */
@@ -142,9 +142,14 @@ public final class StateWriter implements AutoCloseable {
                 throw e;
             }
         }
-        writer.moveLoneKey(tx.draft);
-        run(tx, body);
-        return writer.commit(tx.draft);
+        writer.lock();
+        try {
+            writer.makeRoom(tx.draft);
+            run(tx, body);
+            return writer.commit(tx.draft);
+        } finally {
+            writer.unlock();
+        }
     }
 
     /** Leaves the draft to be committed, unless it throws. */

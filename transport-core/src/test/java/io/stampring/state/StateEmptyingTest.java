@@ -196,6 +196,25 @@ class StateEmptyingTest extends StateFixture {
         assertThat(writer(StateConfig.defaults()).info().used()).isEqualTo(used);
     }
 
+    @ParameterizedTest
+    @ValueSource(ints = {4096, 1 << 16})
+    void severalThreadsRemoveTheKeysOneByOne(int capacity) throws Exception {
+        StateWriter writer = fullWriter(Shape.DEEP, capacity);
+        List<String> keys = shuffledKeys();
+
+        inThreads(6, thread -> {
+            for (int i = thread; i < keys.size(); i += 6) {
+                String key = keys.get(i);
+                writer.update(tx -> {
+                    tx.remove(key);
+                    Thread.yield();
+                });
+            }
+        });
+
+        assertEmpty(writer);
+    }
+
     /** Release 0.1.0 filled these files with the keys of a {@link Shape}, and set nothing aside for their paths. */
     @ParameterizedTest
     @ValueSource(strings = {"deep", "hashed"})

@@ -9,6 +9,9 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.function.IntConsumer;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** One state file in a sandbox, and short ways to fill and read it. */
@@ -47,6 +50,19 @@ abstract class StateFixture {
                 throw e;
             }
             return false;
+        }
+    }
+
+    /** Gives each thread its number, and waits for them all. */
+    static void inThreads(int count, IntConsumer work) throws InterruptedException, ExecutionException {
+        List<FutureTask<Void>> tasks = new ArrayList<>();
+        for (int i = 0; i < count; i++) {
+            int number = i;
+            tasks.add(new FutureTask<>(() -> work.accept(number), null));
+            new Thread(tasks.get(i)).start();
+        }
+        for (FutureTask<Void> task : tasks) {
+            task.get();
         }
     }
 

@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
@@ -120,6 +121,39 @@ class StateLoneKeyTest extends StateFixture {
         writer.update(tx -> assertThat(tx.get("k")).isEqualTo(Payloads.of(1, 45_000)));
 
         assertThat(writer.info().used()).isEqualTo(45_024);
+    }
+
+    @Test
+    void severalThreadsRewriteItAtAnySizes() throws Exception {
+        StateWriter writer = writer(HUNDRED_THOUSAND);
+
+        inThreads(4, thread -> {
+            Random random = new Random(thread);
+            for (int i = 0; i < 500; i++) {
+                int length = size(random, 45_000 - Long.BYTES) + Long.BYTES;
+                writer.update(tx -> {
+                    long count = number(tx, "k");
+                    tx.claim("k", length).putLong(0, count + 1);
+                    Thread.yield();
+                });
+            }
+        });
+
+        assertThat(number(reader().snapshot(), "k")).isEqualTo(2000);
+    }
+
+    @Test
+    void aTransactionThatHoldsTheRoomAndWaitsForAnotherMakesThatOneFailAndNotHang() {
+        StateWriter writer = writer(HUNDRED_THOUSAND);
+        Runnable rewrite = () -> writer.update(tx -> tx.claim("k", 45_000));
+        rewrite.run();
+
+        writer.update(tx -> {
+            tx.claim("k", 45_000);
+            assertThat(CompletableFuture.supplyAsync(() -> fits(rewrite)).join()).isFalse();
+        });
+
+        assertThat(writer.info().version()).isEqualTo(2);
     }
 
     private StateWriter writerWithAValueInTheMiddle() {

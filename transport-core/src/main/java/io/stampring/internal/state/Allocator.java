@@ -88,9 +88,8 @@ final class Allocator {
      */
     int forLoneKey(long head, int replaced) {
         int size = BlockLayout.units(head);
-        int promised = promised(head);
         int replacedSize = replaced == Blocks.NONE ? 0 : BlockLayout.units(blocks.head(replaced));
-        int block = size <= blocks.units() - 2 * promised ? anywhere(size) : Blocks.NONE;
+        int block = size <= blocks.units() - 2 * promised(head) ? anywhere(size) : Blocks.NONE;
         if (block != Blocks.NONE) {
             if (replaced != Blocks.NONE) {
                 space.free(replaced, replacedSize);
@@ -100,7 +99,7 @@ final class Allocator {
         reclaimer.reclaim(true);
         space.freeRange(replaced, replacedSize);
         block = space.findNearestEnd(size);
-        if (block == Blocks.NONE || (latest.keys <= 1 && size <= promised && largerSide(block, size) < size)) {
+        if (block == Blocks.NONE || (isPromised(head) && largerSide(block, size) < size)) {
             space.allocateAt(replaced, replacedSize);
             return Blocks.NONE;
         }
@@ -108,15 +107,19 @@ final class Allocator {
         return block;
     }
 
+    /** Whether a lone leaf with this head must fit once nothing is pinned. */
+    boolean isPromised(long head) {
+        return latest.keys <= 1 && BlockLayout.units(head) <= promised(head);
+    }
+
     /** Whether the latest tree is one leaf that is in the way of this block, and can be copied out of its way. */
     boolean canMakeRoomFor(long head) {
-        if (latest.keys != 1 || reclaimer.readersPinAny()) {
+        if (latest.keys != 1 || !isPromised(head) || reclaimer.readersPinAny()) {
             return false;
         }
         int size = BlockLayout.units(blocks.head(latest.root));
         int side = largerSide(latest.root, size);
-        int wanted = BlockLayout.units(head);
-        return size <= side && side < wanted && wanted <= promised(head);
+        return size <= side && side < BlockLayout.units(head);
     }
 
     /** For a block that was never committed. */

@@ -20,7 +20,9 @@ public final class Draft {
     private final IntArrayList leaves = new IntArrayList();
     private final Key scratch = new Key();
     private boolean readPosition;
-    /** The head of a leaf that {@link TreeWriter#moveLoneKey} can make room for, or 0. */
+    /** Whether it has found no room, but may find some after {@link TreeWriter#makeRoom}. */
+    boolean needsRoom;
+    /** The head of the lone leaf that it found no room for, or 0. */
     long refused;
 
     private long ring;
@@ -81,9 +83,8 @@ public final class Draft {
         }
     }
 
-    /** Whether a put has failed that {@link TreeWriter#moveLoneKey} can make room for. */
     public boolean needsRoom() {
-        return refused != 0;
+        return needsRoom;
     }
 
     public void remove(Key key, boolean withSubtree) {
@@ -111,6 +112,7 @@ public final class Draft {
         reads.clear();
         removals.clear();
         readPosition = false;
+        needsRoom = false;
         refused = 0;
         position = -1;
     }
@@ -154,7 +156,10 @@ public final class Draft {
     private int putLone(Key key, int length, long source) {
         long head = BlockLayout.leaf(key.length, length);
         if (!editor.putLone(key, head, source)) {
-            refused = writer.canMakeRoomFor(head) ? head : refused;
+            if (writer.mayMakeRoomFor(this, head)) {
+                needsRoom = true;
+                refused = head;
+            }
             throw writer.noRoomFor(head);
         }
         return editor.root;

@@ -1,5 +1,7 @@
 package io.stampring.internal.state;
 
+import static java.util.concurrent.TimeUnit.SECONDS;
+
 import io.stampring.StampringException;
 import io.stampring.internal.file.Notifier;
 import io.stampring.internal.file.SharedFile;
@@ -8,6 +10,7 @@ import io.stampring.internal.layout.state.StateLayout;
 import io.stampring.internal.os.Memory;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
 
@@ -16,8 +19,13 @@ public final class TreeWriter {
     /** From {@link #commit}. */
     public static final long CONFLICT = -1;
 
+    /** Bounded, because another transaction may be waiting for the very thread that waits for it. */
+    private static final long LONGEST_WAIT_NANOS = SECONDS.toNanos(2);
+
     /** Fair, so that no thread starves. */
     private final ReentrantLock lock = new ReentrantLock(true);
+    /** Signalled when the last draft ends, and when a thread stops waiting for that. */
+    private final Condition quiet = lock.newCondition();
 
     private final StateFile file;
     private final Blocks blocks;
@@ -27,6 +35,9 @@ public final class TreeWriter {
     private final Space space;
     private final Allocator allocator;
     private final Notifier notifier;
+    /** Threads in {@link #makeRoom}. No draft starts meanwhile. */
+    private int waiting;
+
     private volatile boolean closed;
 
     /** Takes over from whatever the last writer left. Blocks that it had not committed are simply not in use. */
@@ -79,6 +90,10 @@ public final class TreeWriter {
     public void start(Draft draft) {
         lock();
         try {
+            while (waiting > 0 && lock.getHoldCount() == 1) {
+                quiet.awaitUninterruptibly();
+                checkOpen();
+            }
             draft.start(latest);
             drafts.add(draft);
         } finally {
@@ -100,6 +115,9 @@ public final class TreeWriter {
                 publish(draft);
             }
             return latest.version;
+        } catch (StampringException e) {
+            draft.needsRoom = e.reason() == StampringException.Reason.FULL && drafts.size() > 1;
+            throw e;
         } finally {
             try {
                 end(draft);
@@ -122,22 +140,20 @@ public final class TreeWriter {
     }
 
     /**
-     * Commits the same tree again, with its lone key at an end of the file. The draft must have ended, since its
-     * transaction may have been shown the key where it lies now. Does nothing if others have come in the way since.
+     * For a draft that {@linkplain Draft#needsRoom needed room} and has ended. Waits until the other drafts have ended
+     * too, and so hold no space. If the lone key is then in the way, commits the same tree with that key at an end of the
+     * file. The caller holds the lock from before this until its next commit.
      */
-    public void moveLoneKey(Draft draft) {
-        lock();
-        try {
-            if (drafts.isEmpty() && allocator.canMakeRoomFor(draft.refused)) {
-                start(draft);
-                try {
-                    copyLoneKey(draft);
-                } finally {
-                    end(draft);
-                }
+    public void makeRoom(Draft draft) {
+        awaitNoDrafts();
+        checkOpen();
+        if (draft.refused != 0 && drafts.isEmpty() && allocator.canMakeRoomFor(draft.refused)) {
+            start(draft);
+            try {
+                copyLoneKey(draft);
+            } finally {
+                end(draft);
             }
-        } finally {
-            unlock();
         }
     }
 
@@ -157,6 +173,7 @@ public final class TreeWriter {
         try {
             if (!closed) {
                 closed = true;
+                quiet.signalAll();
                 file.close(fresh -> {
                     fresh.writer().leave();
                     new Notifier(fresh.doorbell()).reset();
@@ -167,12 +184,27 @@ public final class TreeWriter {
         }
     }
 
-    boolean canMakeRoomFor(long head) {
-        return drafts.size() == 1 && allocator.canMakeRoomFor(head);
+    boolean mayMakeRoomFor(Draft draft, long head) {
+        boolean overlapped = drafts.size() > 1 || draft.base.version != latest.version;
+        return overlapped ? allocator.isPromised(head) : allocator.canMakeRoomFor(head);
     }
 
     StampringException noRoomFor(long head) {
         return allocator.noRoomFor(head);
+    }
+
+    private void awaitNoDrafts() {
+        waiting++;
+        try {
+            for (long left = LONGEST_WAIT_NANOS; left > 0 && !drafts.isEmpty() && !closed; ) {
+                left = quiet.awaitNanos(left);
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt(); // the transaction takes its chance now
+        } finally {
+            waiting--;
+            quiet.signalAll();
+        }
     }
 
     private void copyLoneKey(Draft draft) {
@@ -205,6 +237,9 @@ public final class TreeWriter {
 
     private void end(Draft draft) {
         drafts.remove(draft);
+        if (waiting > 0 && drafts.isEmpty()) {
+            quiet.signalAll();
+        }
         draft.editor.abandon();
         space.trimReserve();
         reclaimer.reclaimIfDue();
