@@ -150,7 +150,8 @@ class StateLoneKeyTest extends StateFixture {
 
         writer.update(tx -> {
             tx.claim("k", 45_000);
-            assertThat(CompletableFuture.supplyAsync(() -> fits(rewrite)).join()).isFalse();
+            assertThat(CompletableFuture.supplyAsync(() -> fits(rewrite)).join())
+                    .isFalse();
         });
 
         assertThat(writer.info().version()).isEqualTo(2);

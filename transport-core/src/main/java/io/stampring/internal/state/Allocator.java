@@ -134,8 +134,9 @@ final class Allocator {
 
     /** For a block that a commit has dropped. */
     void retire(int block) {
-        reserve.count(blocks.head(block), -1);
-        reclaimer.retire(block, latest.version);
+        long head = blocks.head(block);
+        reserve.count(head, -1);
+        reclaimer.retire(block, BlockLayout.units(head), latest.version);
     }
 
     StampringException noRoomFor(long head) {

@@ -4,7 +4,6 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.stampring.internal.file.SharedFile;
 import io.stampring.internal.layout.Locks;
-import io.stampring.internal.layout.state.BlockLayout;
 import io.stampring.internal.layout.state.StateLayout;
 import io.stampring.internal.os.Memory;
 import java.util.ArrayDeque;
@@ -54,8 +53,7 @@ final class Reclaimer {
         return space;
     }
 
-    void retire(int block, long version) {
-        int size = BlockLayout.units(blocks.head(block));
+    void retire(int block, int size, long version) {
         retired.addLong((long) block << Integer.SIZE | size);
         retired.addLong(blocks.born(block));
         retired.addLong(version);

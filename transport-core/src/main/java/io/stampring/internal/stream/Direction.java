@@ -17,7 +17,7 @@ import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.nio.channels.AsynchronousCloseException;
 import java.nio.channels.ClosedChannelException;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.locks.StampedLock;
 import org.agrona.BufferUtil;
 import org.jspecify.annotations.Nullable;
 
@@ -56,7 +56,9 @@ public abstract class Direction {
     /** How far our counter may be ahead of the peer's: the buffer for a writer, and nothing for a reader. */
     private final int lead;
 
-    private final ReentrantLock turn = new ReentrantLock();
+    /** Only ever locked for writing. It records no owner, which makes it cheaper than a ReentrantLock. */
+    private final StampedLock turn = new StampedLock();
+
     private final Sleeper sleeper;
     private long count;
     private long limit;
@@ -103,14 +105,14 @@ public abstract class Direction {
      * that has the turn, and then of each that gets it.
      */
     final long takeTurn(long timeoutNanos) throws IOException {
-        if (turn.tryLock()) {
+        if (turn.tryWriteLock() != 0) {
             return timeoutNanos;
         }
         return timeoutNanos == 0 ? NO_TURN : awaitTurn(timeoutNanos);
     }
 
     final void endTurn() {
-        turn.unlock();
+        turn.tryUnlockWrite();
     }
 
     /** How many bytes can be moved now. The peer's counter is read only if we know of fewer than are wanted. */
@@ -214,7 +216,7 @@ public abstract class Direction {
     private long awaitTurn(long timeoutNanos) throws IOException {
         long start = System.nanoTime();
         try {
-            if (!turn.tryLock(timeoutNanos, NANOSECONDS)) {
+            if (turn.tryWriteLock(timeoutNanos, NANOSECONDS) == 0) {
                 checkStillOpen();
                 return NO_TURN;
             }
@@ -223,7 +225,7 @@ public abstract class Direction {
             throw interrupted();
         }
         if (closed) {
-            turn.unlock();
+            endTurn();
             throw new AsynchronousCloseException();
         }
         return Math.max(0, timeoutNanos - (System.nanoTime() - start));
