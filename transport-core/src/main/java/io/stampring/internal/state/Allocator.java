@@ -112,14 +112,14 @@ final class Allocator {
         return latest.keys <= 1 && BlockLayout.units(head) <= promised(head);
     }
 
-    /** Whether the latest tree is one leaf that is in the way of this block, and can be copied out of its way. */
+    /** Whether the latest tree is one leaf that is in the way of a leaf with this head, and can be copied to an end. */
     boolean canMakeRoomFor(long head) {
-        if (latest.keys != 1 || !isPromised(head) || reclaimer.readersPinAny()) {
-            return false;
-        }
-        int size = BlockLayout.units(blocks.head(latest.root));
-        int side = largerSide(latest.root, size);
-        return size <= side && side < BlockLayout.units(head);
+        return isPromised(head) && canMakeRoom(BlockLayout.units(head));
+    }
+
+    /** The same for the largest value that is promised to that leaf's key. */
+    boolean canMakeRoomForLargest(long head) {
+        return canMakeRoom(promised(head));
     }
 
     /** For a block that was never committed. */
@@ -143,6 +143,15 @@ final class Allocator {
         return full(
                 "a block of " + (long) BlockLayout.units(head) * BlockLayout.UNIT + " bytes",
                 "release snapshots, remove keys, or use a larger file");
+    }
+
+    private boolean canMakeRoom(int wanted) {
+        if (latest.keys != 1 || reclaimer.readersPinAny()) {
+            return false;
+        }
+        int size = BlockLayout.units(blocks.head(latest.root));
+        int side = largerSide(latest.root, size);
+        return size <= side && side < wanted;
     }
 
     private int anywhere(int size) {

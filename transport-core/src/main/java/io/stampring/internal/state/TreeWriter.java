@@ -147,7 +147,8 @@ public final class TreeWriter {
     public void makeRoom(Draft draft) {
         awaitNoDrafts();
         checkOpen();
-        if (draft.refused != 0 && drafts.isEmpty() && allocator.canMakeRoomFor(draft.refused)) {
+        // The next run may read something else, and ask for more.
+        if (draft.refused != 0 && drafts.isEmpty() && allocator.canMakeRoomForLargest(draft.refused)) {
             start(draft);
             try {
                 copyLoneKey(draft);
