@@ -9,6 +9,8 @@ package io.stampring.internal.layout;
  *    8  origin id    the ring that this one mirrors, or 0      by a bridge, rarely
  *   16  origin shift where that ring's sequence 0 lies here
  *   24  origin epoch the last publisher here that was a bridge
+ *   32  ended ring   the ring whose ending was mirrored last
+ *   40  ended epoch  that ending's epoch there
  *  128  cursor       last complete sequence, -1 at first       per message
  *  136  watermark    sequences below it lost their spill bytes per spill reuse
  *  144  gap first    the latest declared gap, [first, end)     per declared gap
@@ -27,6 +29,8 @@ public final class PublisherBlock {
     public static final int ORIGIN_ID_OFFSET = 8;
     public static final int ORIGIN_SHIFT_OFFSET = 16;
     public static final int ORIGIN_EPOCH_OFFSET = 24;
+    public static final int ENDED_RING_OFFSET = 32;
+    public static final int ENDED_EPOCH_OFFSET = 40;
     public static final int CURSOR_OFFSET = 128;
     public static final int WATERMARK_OFFSET = 136;
     public static final int GAP_FIRST_OFFSET = 144;

@@ -10,9 +10,11 @@ import java.util.function.Function;
 /**
  * The ring that another one mirrors: the source's sequence n is {@code shift + n} in the mirror. Its methods are only for
  * the process that is the mirror's publisher.
+ *
+ * @param endedEpoch the last of the source's epochs whose ending the mirror shows, or 0
  */
-public record Origin(long id, long shift) {
-    public static final Origin NONE = new Origin(0, 0);
+public record Origin(long id, long shift, long endedEpoch) {
+    public static final Origin NONE = new Origin(0, 0, 0);
 
     /** Throws if anyone but a bridge has published since the origin was stored, for then the shift is wrong. */
     public static Origin resume(Path mirror) {
@@ -29,15 +31,24 @@ public record Origin(long id, long shift) {
             }
             Memory.putLongOpaque(epochWord, epochs.current().number());
             long shift = Memory.getLong(ring.publisherWord(PublisherBlock.ORIGIN_SHIFT_OFFSET));
-            return id == 0 ? NONE : new Origin(id, ring.checkSequence("origin's shift", shift));
+            // A bridge that does not know these two words may have changed the origin since they were stored.
+            long endedEpoch = Memory.getLong(ring.publisherWord(PublisherBlock.ENDED_RING_OFFSET)) == id
+                    ? Memory.getLong(ring.publisherWord(PublisherBlock.ENDED_EPOCH_OFFSET))
+                    : 0;
+            return id == 0 ? NONE : new Origin(id, ring.checkSequence("origin's shift", shift), endedEpoch);
         });
     }
 
-    /** Lets the mirror's subscribers see the source's death as their own publisher's, which must close next. */
-    public static void reportDeath(Path mirror) {
-        with(mirror, ring -> {
-            new Epochs(ring).end(PublisherBlock.STATE_DEAD);
-            return NONE;
+    /**
+     * Lets the mirror's subscribers see the end of one of the source's epochs as their own publisher's, which must close
+     * next. The state goes first, so a kill in between repeats the ending and never loses it.
+     */
+    public Origin end(Path mirror, long epoch, boolean dead) {
+        return with(mirror, ring -> {
+            new Epochs(ring).end(dead ? PublisherBlock.STATE_DEAD : PublisherBlock.STATE_CLOSED);
+            Origin ended = new Origin(id, shift, Math.max(endedEpoch, epoch));
+            ended.storeEnding(ring);
+            return ended;
         });
     }
 
@@ -46,9 +57,15 @@ public record Origin(long id, long shift) {
         with(mirror, ring -> {
             Memory.putLongOpaque(ring.publisherWord(PublisherBlock.ORIGIN_ID_OFFSET), 0);
             Memory.putLongOpaque(ring.publisherWord(PublisherBlock.ORIGIN_SHIFT_OFFSET), shift);
+            storeEnding(ring);
             Memory.putLongOpaque(ring.publisherWord(PublisherBlock.ORIGIN_ID_OFFSET), id);
             return this;
         });
+    }
+
+    private void storeEnding(RingFile ring) {
+        Memory.putLongOpaque(ring.publisherWord(PublisherBlock.ENDED_EPOCH_OFFSET), endedEpoch);
+        Memory.putLongRelease(ring.publisherWord(PublisherBlock.ENDED_RING_OFFSET), id);
     }
 
     private static Origin with(Path mirror, Function<RingFile, Origin> action) {

@@ -5,7 +5,7 @@ import org.agrona.ExpandableArrayBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** Joins the parts of one long thing. Its memory grows with what has arrived, never with what is claimed. */
+/** Joins the parts of a ring's description. Its memory grows with what has arrived, never with what is claimed. */
 final class Assembly {
     private final ExpandableArrayBuffer parts = new ExpandableArrayBuffer();
     private final UnsafeBuffer whole = new UnsafeBuffer(0, 0);
@@ -21,7 +21,7 @@ final class Assembly {
             sequence = part.sequence();
             filled = 0;
         }
-        int count = part.length - Envelope.HEADER_LENGTH;
+        int count = part.bodyLength();
         if (part.ring() != ring
                 || part.sequence() != sequence
                 || part.partOffset() != filled

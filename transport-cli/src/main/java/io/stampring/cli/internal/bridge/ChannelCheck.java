@@ -21,12 +21,17 @@ public final class ChannelCheck {
             throw new IllegalArgumentException("the channel names nobody to send to; use " + EXAMPLE
                     + ", or control=HOST:PORT for receivers to find");
         }
-        boolean severalReceivers = uri.containsKey("control-mode")
-                || MULTICAST.matcher(uri.get("endpoint")).lookingAt();
-        if (lossless && severalReceivers && !uri.containsKey("fc")) {
+        if (lossless && !isToOneHost(uri.toString()) && !uri.containsKey("fc")) {
             uri.put("fc", "min");
         }
         return uri.toString();
+    }
+
+    /** Takes what {@link #forSender} gives. */
+    static boolean isToOneHost(String channel) {
+        ChannelUri uri = parse(channel);
+        return !uri.containsKey("control-mode")
+                && !MULTICAST.matcher(uri.get("endpoint")).lookingAt();
     }
 
     public static String forReceiver(String channel) {

@@ -2,77 +2,81 @@ package io.stampring.cli.internal.bridge;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.aeron.driver.Configuration;
 import io.aeron.driver.MediaDriver;
 import io.aeron.driver.ThreadingMode;
+import io.stampring.cli.internal.shell.Failure;
+import io.stampring.cli.internal.shell.Units;
+import io.stampring.internal.os.FileErrors;
 import io.stampring.ring.Topics;
+import java.io.File;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
-import java.nio.file.DirectoryStream;
-import java.nio.file.Files;
-import java.nio.file.LinkOption;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.time.Duration;
-import org.agrona.IoUtil;
+import org.agrona.CloseHelper;
 import org.agrona.concurrent.BackoffIdleStrategy;
 
-/** A media driver on one thread of this process. Its files lie beside the topics, locked, so a kill's can be swept. */
+/** A media driver on one thread of this process, with the smallest files that serve a bridge. */
 final class EmbeddedDriver implements AutoCloseable {
     /** Driver and client stop and die together, so neither has reason to give up on the other. */
     static final Duration PATIENCE = Duration.ofDays(365);
 
-    private static final String PREFIX = ".aeron-";
-    private static final String LOCK = "lock";
-    private static final int TERM_LENGTH = 1 << 22;
+    private static final int TERM_LENGTH = 1 << 20;
+    /** Aeron's control file takes 11 MiB at the least, and a publication or an image takes three terms. */
+    private static final long LEAST_SPACE = (11L << 20) + 3L * TERM_LENGTH + (64 << 10);
 
-    private final Path home;
-    private final FileChannel lock;
+    private final DriverDirectory home;
     private final MediaDriver driver;
 
-    EmbeddedDriver() throws IOException {
+    /** The context holds the caller's hooks and error handler. */
+    EmbeddedDriver(MediaDriver.Context context) {
         Path parent = Topics.standard().directory();
-        sweep(parent);
-        home = Files.createTempDirectory(parent, PREFIX);
-        lock = FileChannel.open(home.resolve("new"), StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
-        lock.lock();
-        Files.move(home.resolve("new"), home.resolve(LOCK)); // so it is never seen unlocked
-        driver = MediaDriver.launch(new MediaDriver.Context()
-                .aeronDirectoryName(directory())
-                .threadingMode(ThreadingMode.SHARED)
-                .sharedIdleStrategy(new BackoffIdleStrategy(10, 20, 1_000, MILLISECONDS.toNanos(1)))
-                .publicationTermBufferLength(TERM_LENGTH)
-                .timerIntervalNs(MILLISECONDS.toNanos(200))
-                .clientLivenessTimeoutNs(PATIENCE.toNanos())
-                .publicationUnblockTimeoutNs(2 * PATIENCE.toNanos()));
+        try {
+            home = DriverDirectory.create(parent);
+        } catch (IOException e) {
+            throw FileErrors.of("make a directory for the media driver in", parent, e);
+        }
+        try {
+            checkSpace(parent.toFile());
+            driver = MediaDriver.launch(context.aeronDirectoryName(directory())
+                    .threadingMode(ThreadingMode.SHARED)
+                    .sharedIdleStrategy(new BackoffIdleStrategy(10, 20, 1_000, MILLISECONDS.toNanos(1)))
+                    .publicationTermBufferLength(TERM_LENGTH)
+                    .termBufferSparseFile(false) // or a file system that fills up later would fault in mid-stream
+                    .counterValuesBufferLength(Configuration.COUNTERS_VALUES_BUFFER_LENGTH_MIN)
+                    .lossReportBufferLength(Configuration.FILE_PAGE_SIZE_DEFAULT)
+                    .lowStorageWarningThreshold(-1)
+                    .timerIntervalNs(MILLISECONDS.toNanos(200))
+                    .clientLivenessTimeoutNs(PATIENCE.toNanos())
+                    .publicationUnblockTimeoutNs(2 * PATIENCE.toNanos()));
+        } catch (Exception | InternalError e) { // Aeron throws IOException undeclared
+            CloseHelper.quietClose(home);
+            throw e instanceof Failure ours
+                    ? ours
+                    : DriverErrors.failure(
+                            "cannot start the media driver in " + parent,
+                            e,
+                            "mend that, or run a driver yourself and pass --aeron-dir");
+        }
     }
 
     String directory() {
-        return home.resolve("driver").toString();
+        return home.driver().toString();
     }
 
     @Override
     public void close() throws IOException {
-        try (lock) {
+        try (home) {
             driver.close();
-            IoUtil.delete(home.toFile(), true);
         }
     }
 
-    private static void sweep(Path parent) throws IOException {
-        try (DirectoryStream<Path> homes = Files.newDirectoryStream(parent, PREFIX + "*")) {
-            for (Path other : homes) {
-                if (Files.isDirectory(other, LinkOption.NOFOLLOW_LINKS) && isAbandoned(other)) {
-                    IoUtil.delete(other.toFile(), true);
-                }
-            }
-        }
-    }
-
-    private static boolean isAbandoned(Path other) {
-        try (FileChannel theirs = FileChannel.open(other.resolve(LOCK), StandardOpenOption.WRITE)) {
-            return Files.getOwner(other).equals(Files.getOwner(other.getParent())) && theirs.tryLock() != null;
-        } catch (IOException justStartingOrAnotherUsers) {
-            return false;
+    /** An unlimited tmpfs reports a size of 0. */
+    private static void checkSpace(File directory) {
+        long free = directory.getUsableSpace();
+        if (directory.getTotalSpace() > 0 && free < LEAST_SPACE) {
+            throw new Failure("no space for the media driver in " + directory + ": it needs " + Units.size(LEAST_SPACE)
+                    + " and " + Units.size(free) + " are free; " + DriverErrors.MORE_SPACE);
         }
     }
 }

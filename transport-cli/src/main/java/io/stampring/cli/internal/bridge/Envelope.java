@@ -11,6 +11,8 @@ import org.agrona.concurrent.UnsafeBuffer;
  * <pre>
  *  0  CRC-32C of all that follows    6  type (2)       16  sequence (8)       28  offset of this part (4)
  *  4  version (1)   5  kind (1)      8  ring id (8)    24  whole length (4)   32  body
+ *
+ * the body of a position:   32  epoch (8)   40  the source's latest epoch (8)   48  the epoch's state (2)
  * </pre>
  */
 final class Envelope {
@@ -30,6 +32,11 @@ final class Envelope {
     static final int CLOSED = 1;
     static final int DEAD = 2;
 
+    /** In the reserved value of its Aeron frame: the first envelope of a sender that can be asked to start again. */
+    static final long FIRST_MARK = 0x3153_4E45_504F_5253L;
+    /** The same for all its later envelopes. */
+    static final long LATER_MARK = 0x3152_4554_414C_5253L;
+
     static final int ENTRY_LENGTH_OFFSET = 2;
     static final int ENTRY_HEADER_LENGTH = 4;
 
@@ -40,6 +47,10 @@ final class Envelope {
     private static final int SEQUENCE_OFFSET = 16;
     private static final int WHOLE_LENGTH_OFFSET = 24;
     private static final int PART_OFFSET = 28;
+    private static final int EPOCH_OFFSET = 32;
+    private static final int LATEST_EPOCH_OFFSET = 40;
+    private static final int STATE_OFFSET = 48;
+    private static final int POSITION_LENGTH = 50;
 
     final UnsafeBuffer bytes;
     int length;
@@ -75,6 +86,14 @@ final class Envelope {
         bytes.putChar(length + ENTRY_LENGTH_OFFSET, (char) message.capacity());
         bytes.putBytes(length + ENTRY_HEADER_LENGTH, message, 0, message.capacity());
         length += ENTRY_HEADER_LENGTH + message.capacity();
+    }
+
+    /** Fills the body of a position, which release 0.1.0 neither writes nor reads. */
+    void putEpoch(long epoch, long latest, int state) {
+        bytes.putLong(EPOCH_OFFSET, epoch);
+        bytes.putLong(LATEST_EPOCH_OFFSET, latest);
+        bytes.putChar(STATE_OFFSET, (char) state);
+        length = POSITION_LENGTH;
     }
 
     void seal() {
@@ -115,6 +134,23 @@ final class Envelope {
 
     int partOffset() {
         return bytes.getInt(PART_OFFSET);
+    }
+
+    /** Of a position; 0 if the source has had no publisher, or the sender does not say. */
+    long epoch() {
+        return length < POSITION_LENGTH ? 0 : bytes.getLong(EPOCH_OFFSET);
+    }
+
+    long latestEpoch() {
+        return length < POSITION_LENGTH ? 0 : bytes.getLong(LATEST_EPOCH_OFFSET);
+    }
+
+    int state() {
+        return length < POSITION_LENGTH ? type() : bytes.getChar(STATE_OFFSET);
+    }
+
+    int bodyLength() {
+        return length - HEADER_LENGTH;
     }
 
     private int checksum() {

@@ -1,27 +1,36 @@
 package io.stampring.cli.internal.bridge;
 
 import io.aeron.Aeron;
+import io.aeron.driver.MediaDriver;
 import io.aeron.exceptions.AeronException;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.internal.os.Platform;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.function.Function;
 import org.agrona.CloseHelper;
 import org.jspecify.annotations.Nullable;
 
-/** An Aeron client, on someone else's media driver or on one of its own. */
+/** An Aeron client, on someone else's media driver or on one of its own. Only its own carries reports. */
 public final class Link implements AutoCloseable {
+    private final DriverErrors driverErrors = new DriverErrors();
+    private final ReportsIn reportsIn;
+    private final ReportsOut reportsOut;
     private final @Nullable EmbeddedDriver driver;
     private final Aeron aeron;
     private volatile @Nullable Throwable error;
 
-    public Link(@Nullable Path driverDirectory) throws IOException {
+    public Link(@Nullable Path driverDirectory) {
         Platform.current(); // names a missing JVM flag, before Agrona stumbles over it
-        Aeron.Context context = new Aeron.Context().errorHandler(e -> error = e);
+        reportsIn = new ReportsIn();
+        reportsOut = new ReportsOut();
+        Aeron.Context context =
+                new Aeron.Context().errorHandler(e -> error = e).publicationErrorFrameHandler(reportsIn::onRejection);
         if (driverDirectory == null) {
-            driver = new EmbeddedDriver();
+            MediaDriver.Context hooks = new MediaDriver.Context().errorHandler(driverErrors);
+            reportsIn.install(hooks);
+            reportsOut.install(hooks);
+            driver = new EmbeddedDriver(hooks);
             context.aeronDirectoryName(driver.directory()).driverTimeoutMs(EmbeddedDriver.PATIENCE.toMillis());
         } else if (Files.exists(driverDirectory.resolve("cnc.dat"))) {
             driver = null;
@@ -33,9 +42,18 @@ public final class Link implements AutoCloseable {
         try {
             aeron = Aeron.connect(context);
         } catch (AeronException e) {
+            Thread.interrupted(); // closing has to wait for the driver's thread
             CloseHelper.close(driver);
-            throw new Failure("cannot reach the media driver: " + firstLine(e) + "; check that it is running", e);
+            throw DriverErrors.failure("cannot reach the media driver", e, "check that it is running");
         }
+    }
+
+    public ReportsOut reportsOut() {
+        return reportsOut;
+    }
+
+    ReportsIn reportsIn() {
+        return reportsIn;
     }
 
     Aeron aeron() {
@@ -51,14 +69,25 @@ public final class Link implements AutoCloseable {
         try {
             return opener.apply(aeron);
         } catch (AeronException e) {
-            throw new Failure("cannot use " + channel + ": " + firstLine(e) + "; check its address and port", e);
+            throw DriverErrors.failure("cannot use " + channel, e, "check its address and port");
         }
     }
 
+    /** The driver has found room for a publication or an image. Any thread. */
+    void onConnection() {
+        driverErrors.onConnection();
+    }
+
+    /** Says a line once. */
+    void warn(String line) {
+        driverErrors.warn(line);
+    }
+
     void checkDriver() {
+        driverErrors.check();
         Throwable cause = error;
         if (aeron.isClosed()) {
-            throw new Failure("lost the media driver" + (cause == null ? "" : ": " + firstLine(cause))
+            throw new Failure("lost the media driver" + (cause == null ? "" : ": " + DriverErrors.firstLine(cause))
                     + "; start it, and then the bridge");
         }
     }
@@ -67,13 +96,5 @@ public final class Link implements AutoCloseable {
     public void close() {
         Thread.interrupted(); // closing has to wait for Aeron's threads
         CloseHelper.closeAll(aeron, driver);
-    }
-
-    private static String firstLine(Throwable e) {
-        return String.valueOf(e.getMessage())
-                .lines()
-                .findFirst()
-                .orElse("")
-                .replaceAll("(ERROR|FATAL) - |[a-z.]+\\w+Exception ?: ", "");
     }
 }

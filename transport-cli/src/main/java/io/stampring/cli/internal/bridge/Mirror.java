@@ -6,11 +6,13 @@ import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.tail.Gaps;
 import io.stampring.cli.internal.tail.Source;
 import io.stampring.cli.internal.tail.Tally;
-import io.stampring.internal.layout.Stamps;
+import io.stampring.internal.file.Backoff;
 import io.stampring.internal.ring.Origin;
+import io.stampring.ring.Claim;
 import io.stampring.ring.Publisher;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.function.Consumer;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -19,34 +21,64 @@ import org.jspecify.annotations.Nullable;
  * ring itself remembers whose copy it is, and so a restarted receiver needs nothing else.
  */
 public final class Mirror implements AutoCloseable {
-    /** Leaves room for the shifts that re-created sources add. */
-    static final long LAST_SEQUENCE = Stamps.SEQUENCE_LIMIT / 8;
+    private static final int NO_CLAIM = -1;
 
     private final Path path;
     private final Opener opener;
+    private final Awaiter awaiter;
+    private final Report report = new Report();
+    /** A long message is put together where it will lie. */
+    private final Claim claim = new Claim();
+
+    private Consumer<Report> listener = unused -> {};
     private @Nullable Publisher publisher;
     private @Nullable Source own;
     private Origin origin = Origin.NONE;
     private long next;
+    private int filled = NO_CLAIM;
+    private boolean awaitsSubscribers = true;
     private boolean gaps;
 
     /** Opens the ring's publisher, creating the ring for this source if need be. */
     @FunctionalInterface
     public interface Opener {
-        Publisher open(@Nullable Source source) throws InterruptedException;
+        Publisher open(@Nullable Source source);
+    }
+
+    /** Waits for the subscribers that a new publisher is to have. */
+    @FunctionalInterface
+    public interface Awaiter {
+        void await(Publisher publisher) throws InterruptedException;
     }
 
     /** Takes a ring that exists at once, so that a second receiver is refused at once. */
-    public Mirror(Path path, Opener opener) throws InterruptedException {
+    public Mirror(Path path, Opener opener, Awaiter awaiter) throws InterruptedException {
         this.path = path;
         this.opener = opener;
+        this.awaiter = awaiter;
         if (Files.exists(path)) {
-            open(null);
+            Publisher opened = open(null);
+            try {
+                awaiter.await(opened);
+            } catch (RuntimeException | InterruptedException e) {
+                opened.close();
+                throw e;
+            }
         }
     }
 
+    /** The listener hears where the mirror stands: now, at each {@link #report}, and before each wait. */
+    void reportTo(Consumer<Report> newListener) {
+        listener = newListener;
+        report();
+    }
+
+    void report() {
+        report(false);
+    }
+
     boolean follows(long ring) {
-        return !origin.equals(Origin.NONE) && origin.id() == ring;
+        return origin.id() != 0 && origin.id() == ring;
     }
 
     boolean accepts(Source source) {
@@ -62,14 +94,17 @@ public final class Mirror implements AutoCloseable {
             throw new Failure(
                     path + " has another content type or schema than the ring that is sent; receive into a new ring");
         }
-        if (publisher == null) {
-            open(source);
-        }
-        origin = new Origin(source.id(), next);
+        abortClaim();
+        Publisher opened = publisher == null ? open(source) : null;
+        origin = new Origin(source.id(), next, 0);
         origin.store(path);
         if (next > 0) {
             Stderr.say("this is a ring that " + path + " has not mirrored before; its sequence 0 is " + next + " here");
         }
+        if (opened != null) {
+            awaitSubscribers(opened);
+        }
+        report();
     }
 
     int maxMessage() {
@@ -82,15 +117,47 @@ public final class Mirror implements AutoCloseable {
 
     void publish(long sequence, int type, DirectBuffer message) throws InterruptedException {
         if (skipTo(sequence)) {
-            next = publisher().publish(type, message, 0, message.capacity()) + 1;
+            abortClaim();
+            Publisher open = publisher();
+            for (long attempt = 0; open.offer(type, message, 0, message.capacity()) < 0; attempt++) {
+                awaitRoom(attempt);
+            }
+            next++;
+        }
+    }
+
+    /**
+     * Publishes a message once all of it has come. Two senders may be at the same message, so a part may repeat what we
+     * have. One that would leave a hole is dropped.
+     */
+    void publishPart(long sequence, int type, int length, int offset, DirectBuffer part) throws InterruptedException {
+        if (offset == 0 && skipTo(sequence) && !isClaimed(length)) {
+            abortClaim();
+            Publisher open = publisher();
+            for (long attempt = 0; open.tryClaim(type, length, claim) < 0; attempt++) {
+                awaitRoom(attempt);
+            }
+            filled = 0;
+        }
+        if (origin.shift() + sequence == next && isClaimed(length) && offset <= filled) {
+            claim.buffer().putBytes(offset, part, 0, part.capacity());
+            filled = Math.max(filled, offset + part.capacity());
+            if (filled == length) {
+                filled = NO_CLAIM;
+                next = claim.commit() + 1;
+            }
         }
     }
 
     /** Declares all before a sequence lost that has not come. False if the mirror is past it. */
     boolean skipTo(long sequence) throws InterruptedException {
         long target = origin.shift() + sequence;
-        if (target > next && target <= LAST_SEQUENCE) {
-            Gaps.declare(publisher(), target - next);
+        if (target > next) {
+            abortClaim();
+            Publisher open = publisher();
+            for (long attempt = 0; !Gaps.offer(open, target - next); attempt++) {
+                awaitRoom(attempt);
+            }
             Tally.sayLost(next, target - next);
             gaps = true;
             next = target;
@@ -98,11 +165,31 @@ public final class Mirror implements AutoCloseable {
         return target == next;
     }
 
-    /** Ends the ring's publisher as the source's has ended: dead. */
-    void reportDeath() {
+    /** Whether the mirror shows the ending of this epoch of the source's. */
+    boolean hasEnded(long epoch) {
+        return epoch <= origin.endedEpoch();
+    }
+
+    /** Shows a publisher of the source's that has yet to publish. */
+    void begin(long epoch) throws InterruptedException {
+        if (!hasEnded(epoch)) {
+            publisher();
+        }
+    }
+
+    /**
+     * Ends the ring's publisher as the source's has ended. The next message opens another.
+     *
+     * @param history whether a successor had begun before we heard of the source, in which case that awaits no subscribers
+     */
+    void end(long epoch, boolean dead, boolean history) throws InterruptedException {
+        begin(epoch);
         if (publisher != null) {
-            Origin.reportDeath(path);
-            Stderr.say("the source's publisher died before sequence " + (next - origin.shift()));
+            origin = origin.end(path, epoch, dead);
+            if (dead) {
+                Stderr.say("the source's publisher died before sequence " + (next - origin.shift()));
+            }
+            awaitsSubscribers = !history;
             close();
         }
     }
@@ -114,13 +201,46 @@ public final class Mirror implements AutoCloseable {
         }
     }
 
-    /** Closes the ring's publisher, as the source's has. The next message opens another. */
     @Override
     public void close() {
         if (publisher != null) {
+            abortClaim();
             publisher.close();
             publisher = null;
         }
+    }
+
+    private boolean isClaimed(int length) {
+        return filled != NO_CLAIM && claim.buffer().capacity() == length;
+    }
+
+    private void abortClaim() {
+        if (filled != NO_CLAIM) {
+            filled = NO_CLAIM;
+            claim.abort();
+        }
+    }
+
+    private void awaitRoom(long attempt) throws InterruptedException {
+        if (attempt == 0) {
+            report(true);
+        }
+        Backoff.pause(attempt);
+    }
+
+    private void awaitSubscribers(Publisher opened) throws InterruptedException {
+        if (awaitsSubscribers) {
+            report(true);
+            awaiter.await(opened);
+        }
+    }
+
+    private void report(boolean heldBack) {
+        report.ring = origin.id();
+        report.position = next - origin.shift();
+        report.endedEpoch = origin.endedEpoch();
+        report.heldBack = heldBack;
+        listener.accept(report);
     }
 
     private Publisher publisher() throws InterruptedException {
@@ -133,6 +253,7 @@ public final class Mirror implements AutoCloseable {
         if (before == null || before.id() != reopened.info().id()) {
             throw replaced();
         }
+        awaitSubscribers(reopened);
         return reopened;
     }
 
@@ -140,7 +261,7 @@ public final class Mirror implements AutoCloseable {
         return new Failure(path + " was deleted or replaced; start the receiver again");
     }
 
-    private Publisher open(@Nullable Source source) throws InterruptedException {
+    private Publisher open(@Nullable Source source) {
         Publisher opened = opener.open(source);
         try {
             origin = Origin.resume(path);

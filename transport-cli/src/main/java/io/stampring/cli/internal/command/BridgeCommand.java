@@ -9,7 +9,6 @@ import io.stampring.cli.internal.tail.Plan;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.cli.internal.tail.Tail;
 import io.stampring.ring.RingConfig;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -58,14 +57,15 @@ final class BridgeCommand {
         TailOptions options = new TailOptions();
 
         @Override
-        public Integer call() throws IOException, InterruptedException {
+        public Integer call() throws InterruptedException {
             if (!options.types.isEmpty()) {
                 throw new IllegalArgumentException(
                         "a mirror has every sequence, so --type cannot be used; filter at the far end");
             }
-            String channel = ChannelCheck.forSender(link.channel, options.lossless || options.durable);
+            boolean lossless = options.lossless || options.durable;
+            String channel = ChannelCheck.forSender(link.channel, lossless);
             try (Link aeron = new Link(link.directory);
-                    BridgeSender sender = new BridgeSender(aeron, channel, link.stream)) {
+                    BridgeSender sender = new BridgeSender(aeron, channel, link.stream, lossless)) {
                 return Tail.run(Names.ring(link.ring), options.prepare(Start.OLDEST, Plan.Until.STOPPED), sender);
             }
         }
@@ -73,7 +73,7 @@ final class BridgeCommand {
 
     @Command(
             name = "receive",
-            description = "Publish what a bridge sends. What was missed becomes a gap.",
+            description = "Publish what a bridge sends. What cannot be sent again becomes a gap.",
             footer = {"", "Example:", RECEIVE})
     static final class Receive implements Callable<Integer> {
         @Mixin
@@ -86,17 +86,18 @@ final class BridgeCommand {
         boolean untilClosed;
 
         @Override
-        public Integer call() throws IOException, InterruptedException {
+        public Integer call() throws InterruptedException {
             String channel = ChannelCheck.forReceiver(link.channel);
             Path path = Names.ring(link.ring);
             RingConfig asked = options.geometry.config();
             try (Mirror mirror = new Mirror(
                             path,
-                            source ->
-                                    options.open(path, source == null ? asked : options.geometry.like(source, path)));
+                            source -> options.openAtOnce(
+                                    path, source == null ? asked : options.geometry.like(source, path)),
+                            publisher -> options.awaitSubscribers(publisher, path));
                     Link aeron = new Link(link.directory)) {
                 options.tuning.pin();
-                return new BridgeReceiver(mirror).run(aeron, channel, link.stream, untilClosed);
+                return new BridgeReceiver(mirror, aeron.reportsOut()).run(aeron, channel, link.stream, untilClosed);
             }
         }
     }

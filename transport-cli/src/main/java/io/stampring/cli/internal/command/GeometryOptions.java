@@ -7,12 +7,14 @@ import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Units;
 import io.stampring.cli.internal.tail.Source;
 import io.stampring.internal.layout.RingGeometry;
+import io.stampring.internal.layout.SlotLayout;
 import io.stampring.ring.RingConfig;
 import io.stampring.ring.RingInfo;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -94,9 +96,17 @@ final class GeometryOptions {
         if (schema == null && contentType == null) {
             config = config.contentType(source.contentType()).schema(source.schema());
         }
-        return maxMessage == null && spillSize == null && Files.notExists(ring)
-                ? config.maxMessage(source.maxMessage())
-                : config;
+        if (!takesLongestFromSource(ring)) {
+            return config;
+        }
+        long inline = Objects.requireNonNullElse(slotSize, RingGeometry.CACHE_LINE) - SlotLayout.PAYLOAD_OFFSET;
+        long room = spillSize == null ? Long.MAX_VALUE : Math.max(inline, spillSize);
+        return config.maxMessage((int) Math.min(source.maxMessage(), room));
+    }
+
+    /** Whether {@link #like} looks at the source's longest message. */
+    boolean takesLongestFromSource(Path ring) {
+        return maxMessage == null && Files.notExists(ring);
     }
 
     void noteRounding(RingInfo ring) {

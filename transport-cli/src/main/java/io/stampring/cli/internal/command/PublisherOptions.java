@@ -39,7 +39,19 @@ final class PublisherOptions {
         }
     }
 
-    Publisher open(Path path, RingConfig config) throws InterruptedException {
+    private Publisher open(Path path, RingConfig config) throws InterruptedException {
+        Publisher publisher = openAtOnce(path, config);
+        try {
+            awaitSubscribers(publisher, path);
+            return publisher;
+        } catch (RuntimeException | InterruptedException e) {
+            publisher.close();
+            throw e;
+        }
+    }
+
+    /** Leaves {@link #awaitSubscribers} to the caller. */
+    Publisher openAtOnce(Path path, RingConfig config) {
         if (subscribers < 0) {
             throw new IllegalArgumentException("--wait-for must be 0 or more, not " + subscribers);
         }
@@ -49,15 +61,14 @@ final class PublisherOptions {
             if (tuning.lockInMemory) {
                 publisher.lockInMemory();
             }
-            awaitSubscribers(publisher, path);
             return publisher;
-        } catch (RuntimeException | InterruptedException e) {
+        } catch (RuntimeException e) {
             publisher.close();
             throw e;
         }
     }
 
-    private void awaitSubscribers(Publisher publisher, Path path) throws InterruptedException {
+    void awaitSubscribers(Publisher publisher, Path path) throws InterruptedException {
         try {
             while (!publisher.awaitSubscribers(subscribers, 500, MILLISECONDS)) {
                 if (publisher.isUnlinked()) {

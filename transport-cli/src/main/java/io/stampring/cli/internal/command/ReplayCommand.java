@@ -29,6 +29,9 @@ import picocli.CommandLine.Parameters;
             "  stampring replay monday.rec.gz backtest --speed max --wait-for 1"
         })
 final class ReplayCommand implements Callable<Integer> {
+    /** A pipe cannot be read ahead, so its ring takes at least what a ring takes by default. */
+    private static final int ROOM_FOR_A_PIPE = 1 << 20;
+
     @Parameters(index = "0", paramLabel = "FILE", description = "The recording. Unpacked if it ends in .gz.")
     Path file = Path.of("");
 
@@ -53,12 +56,21 @@ final class ReplayCommand implements Callable<Integer> {
                 long size = file.toString().endsWith(".gz") ? 0 : Files.size(file);
                 options.run(
                         path,
-                        options.geometry.like(reader.source(), path),
+                        options.geometry.like(roomyEnough(reader.source(), path), path),
                         () -> size == 0 ? "" : " (" + 100 * reader.offset() / size + "%)",
                         publisher -> replay(reader, publisher, multiple));
             }
             return reader.reportIfCutShort() ? Exit.INCOMPLETE : Exit.DONE;
         }
+    }
+
+    /** The recorded ring may have been re-created for longer messages, and ours has to take those too. */
+    private Source roomyEnough(Source first, Path path) throws IOException {
+        if (!options.geometry.takesLongestFromSource(path)) {
+            return first;
+        }
+        int later = Files.isRegularFile(file) ? RecordingReader.longestAllowed(file) : ROOM_FOR_A_PIPE;
+        return new Source(first.id(), Math.max(first.maxMessage(), later), first.contentType(), first.schema());
     }
 
     private void replay(RecordingReader reader, Publisher publisher, double multiple) throws InterruptedException {
@@ -73,12 +85,7 @@ final class ReplayCommand implements Callable<Integer> {
             }
             try {
                 switch (item) {
-                    case MESSAGE ->
-                        publisher.publish(
-                                reader.type(),
-                                reader.payload(),
-                                0,
-                                reader.payload().capacity());
+                    case MESSAGE -> publish(reader, publisher);
                     case GAP -> Gaps.declare(publisher, reader.gapLength());
                     case SOURCE -> {
                         if (!reader.source().hasMetadataOf(first)) {
@@ -91,6 +98,16 @@ final class ReplayCommand implements Callable<Integer> {
                 throw new Failure(file + ", byte offset " + reader.offset() + ": " + e.getMessage(), e);
             }
         }
+    }
+
+    private static void publish(RecordingReader reader, Publisher publisher) throws InterruptedException {
+        int length = reader.payload().capacity();
+        if (length > publisher.maxMessage()) {
+            throw new IllegalArgumentException("a message of " + length + " bytes does not fit the ring, which takes "
+                    + publisher.maxMessage() + "; replay into a new ring with --max-message "
+                    + reader.source().maxMessage());
+        }
+        publisher.publish(reader.type(), reader.payload(), 0, length);
     }
 
     private double multiple() {

@@ -14,6 +14,7 @@ import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.zip.CRC32C;
+import java.util.zip.ZipException;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
@@ -51,15 +52,27 @@ public final class RecordingReader implements AutoCloseable {
         payload = new UnsafeBuffer(0, 0);
     }
 
+    /** The longest message that any ring in a recording allows, as far as the file can be read. */
+    public static int longestAllowed(Path path) throws IOException {
+        int longest = 0;
+        try (RecordingReader reader = new RecordingReader(path)) {
+            while (reader.next() != null) {
+                longest = Math.max(longest, reader.source().maxMessage());
+                reader.skipMessages();
+            }
+        } catch (Failure | EOFException | ZipException damageThatTheReplayReportsInItsPlace) {
+            return longest;
+        }
+        return longest;
+    }
+
     /** Null at the end. Throws {@link Failure} at damage, with its offset. */
     public @Nullable Item next() {
         try {
             if (offset == 0 && size == 0) {
                 readFileHeader();
             }
-            window.consume(size);
-            offset += size;
-            size = 0;
+            consume();
             return complete ? null : readRecord();
         } catch (EOFException cutShortInGzip) {
             return null;
@@ -114,6 +127,26 @@ public final class RecordingReader implements AutoCloseable {
     @Override
     public void close() throws IOException {
         input.close();
+    }
+
+    /** Passes over the messages that come next, without the cost of their checksums. */
+    private void skipMessages() throws IOException {
+        for (consume(); show(header, 0, RecordLayout.HEADER_LENGTH); consume()) {
+            int length = header.getInt(RecordLayout.LENGTH_OFFSET);
+            if (header.getChar(RecordLayout.KIND_OFFSET) != RecordLayout.KIND_MESSAGE
+                    || length < 0
+                    || length > source().maxMessage()
+                    || !window.require(RecordLayout.HEADER_LENGTH + length)) {
+                return;
+            }
+            size = RecordLayout.HEADER_LENGTH + length;
+        }
+    }
+
+    private void consume() {
+        window.consume(size);
+        offset += size;
+        size = 0;
     }
 
     private void readFileHeader() throws IOException {

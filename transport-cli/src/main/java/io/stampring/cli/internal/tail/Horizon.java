@@ -48,6 +48,15 @@ final class Horizon {
         return ending;
     }
 
+    /** The last epoch that is ours to read. Under {@code --until-closed} this asks after the publisher. */
+    long lastEpoch() {
+        if (!untilClosed) {
+            return Long.MAX_VALUE;
+        }
+        refresh();
+        return ending == null ? epoch : epoch - 1;
+    }
+
     long distance() {
         return end - subscriber.position();
     }

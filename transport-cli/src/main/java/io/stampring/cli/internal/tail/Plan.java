@@ -42,11 +42,13 @@ public record Plan(
         }
     }
 
-    SubscriberOptions subscriberOptions() {
+    /** For a remote sink, even a lossless subscriber is finished with a message only once that is confirmed. */
+    SubscriberOptions subscriberOptions(boolean remote) {
         SubscriberOptions options =
                 switch (delivery) {
                     case LOSSY -> SubscriberOptions.lossy();
-                    case LOSSLESS -> SubscriberOptions.lossless();
+                    case LOSSLESS ->
+                        remote ? SubscriberOptions.lossless().manualAcknowledge() : SubscriberOptions.lossless();
                     case DURABLE -> SubscriberOptions.durable(name).manualAcknowledge();
                 };
         return following(name.isEmpty() ? options : options.name(name));

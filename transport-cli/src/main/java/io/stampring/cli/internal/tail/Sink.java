@@ -1,6 +1,5 @@
 package io.stampring.cli.internal.tail;
 
-import io.stampring.ProcessState;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessageHandler;
 import java.time.Duration;
@@ -17,9 +16,6 @@ public interface Sink extends MessageHandler, GapHandler {
 
     /** The messages until the next such call arrive together. */
     default void beforePoll() {}
-
-    /** Everything before this position has been passed on, and there is nothing more just now. */
-    default void onQuiet(long position, ProcessState publisher) {}
 
     /** Hands everything so far to the operating system, after which a kill cannot lose it. */
     void flush();

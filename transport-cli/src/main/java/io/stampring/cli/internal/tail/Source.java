@@ -4,6 +4,7 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.stampring.internal.layout.RingGeometry;
+import io.stampring.internal.layout.RingHeader;
 import io.stampring.ring.RingInfo;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -23,10 +24,25 @@ import org.jspecify.annotations.Nullable;
 public record Source(long id, int maxMessage, String contentType, byte[] schema) {
     private static final int FIXED_LENGTH = 16;
 
-    public static final int MAX_LENGTH = FIXED_LENGTH + RingGeometry.MAX_CONTENT_TYPE + RingGeometry.MAX_SCHEMA;
+    private static final char REPLACEMENT = '\uFFFD';
+    /** Release 0.1.0 writes the three bytes of a replacement character for each byte that is not UTF-8. */
+    private static final int LONGEST_ENCODED_TYPE = 3 * RingGeometry.MAX_CONTENT_TYPE;
+
+    public static final int MAX_LENGTH = FIXED_LENGTH + LONGEST_ENCODED_TYPE + RingGeometry.MAX_SCHEMA;
+
+    /** A C program can give a ring a content type that is not UTF-8, and that outgrows a ring once it is decoded. */
+    public Source {
+        if (!fitsRing(contentType)) {
+            contentType = contentType.replace(REPLACEMENT, '?');
+        }
+    }
 
     public static Source of(RingInfo ring) {
         return new Source(ring.id(), ring.maxMessage(), ring.contentType(), ring.schema());
+    }
+
+    public static Source of(RingHeader header) {
+        return new Source(header.file().id(), header.geometry().maxMessage(), header.contentType(), header.schema());
     }
 
     /** Null if the bytes are malformed. */
@@ -38,16 +54,15 @@ public record Source(long id, int maxMessage, String contentType, byte[] schema)
         int typeLength = bytes.getInt(Long.BYTES + Integer.BYTES);
         long schemaLength = (long) bytes.capacity() - FIXED_LENGTH - typeLength;
         if (!within(maxMessage, RingGeometry.MAX_MESSAGE)
-                || !within(typeLength, RingGeometry.MAX_CONTENT_TYPE)
+                || !within(typeLength, LONGEST_ENCODED_TYPE)
                 || !within(schemaLength, RingGeometry.MAX_SCHEMA)) {
             return null;
         }
         String contentType = bytes.getStringWithoutLengthUtf8(FIXED_LENGTH, typeLength);
         byte[] schema = new byte[(int) schemaLength];
         bytes.getBytes(FIXED_LENGTH + typeLength, schema);
-        return contentType.getBytes(UTF_8).length == typeLength
-                ? new Source(bytes.getLong(0), maxMessage, contentType, schema)
-                : null;
+        Source source = new Source(bytes.getLong(0), maxMessage, contentType, schema);
+        return fitsRing(source.contentType) ? source : null;
     }
 
     public DirectBuffer encode() {
@@ -64,6 +79,10 @@ public record Source(long id, int maxMessage, String contentType, byte[] schema)
     /** Whether its messages mean the same as the other's. */
     public boolean hasMetadataOf(Source other) {
         return contentType.equals(other.contentType) && Arrays.equals(schema, other.schema);
+    }
+
+    private static boolean fitsRing(String contentType) {
+        return contentType.getBytes(UTF_8).length <= RingGeometry.MAX_CONTENT_TYPE;
     }
 
     private static boolean within(long value, int max) {

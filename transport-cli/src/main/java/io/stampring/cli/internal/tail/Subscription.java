@@ -8,7 +8,6 @@ import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.ring.Delivery;
-import io.stampring.ring.PublisherInfo;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingInfo;
 import io.stampring.ring.Subscriber;
@@ -17,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.agrona.concurrent.BackoffIdleStrategy;
 import org.agrona.concurrent.IdleStrategy;
+import org.jspecify.annotations.Nullable;
 
 /** A tail's time on one ring file. */
 final class Subscription implements AutoCloseable {
@@ -31,6 +31,7 @@ final class Subscription implements AutoCloseable {
     private final Path path;
     private final Plan plan;
     private final Sink sink;
+    private final @Nullable RemoteSink remote;
     private final Tally tally;
     private final Subscriber subscriber;
     private final Horizon horizon;
@@ -38,6 +39,7 @@ final class Subscription implements AutoCloseable {
     /** "The last N" means those that are left: what falls off the ring while we attach is no loss. */
     private long forgivenBelow;
 
+    private boolean unconfirmed;
     private boolean deleted;
     private boolean replaced;
 
@@ -46,11 +48,24 @@ final class Subscription implements AutoCloseable {
         this.plan = plan;
         this.sink = sink;
         this.tally = tally;
+        remote = sink instanceof RemoteSink far ? far : null;
         backoff = new BackoffIdleStrategy(100, 10, 10_000, sink.longestPause().toNanos());
         RingInfo before = Ring.inspect(path);
-        forgivenBelow = start.fromEnd() && !resumes(before) ? before.published() : 0;
+        boolean resumes = resumes(before);
+        forgivenBelow = start.fromEnd() && !resumes ? before.published() : 0;
         subscriber = open(start);
-        horizon = new Horizon(subscriber, plan.until(), before, tally);
+        try {
+            horizon = new Horizon(subscriber, plan.until(), before, tally);
+            if (remote != null) {
+                boolean follower = !plan.after().isEmpty();
+                long position = subscriber.position();
+                long floor = !follower && (resumes || start.equals(Start.OLDEST)) ? 0 : position;
+                remote.attach(new Reading(path, subscriber.info().id(), position, floor, follower, horizon::lastEpoch));
+            }
+        } catch (StampringException e) {
+            subscriber.close();
+            throw e;
+        }
     }
 
     Outcome run() throws InterruptedException {
@@ -70,12 +85,13 @@ final class Subscription implements AutoCloseable {
             }
         } catch (InterruptedException | Failure | StampringException e) {
             flush();
+            if (Signals.received()) {
+                finish();
+            }
             throw e;
         }
         flush();
-        if (horizon.ending() != null && horizon.distance() <= 0) {
-            sink.onQuiet(horizon.clip(subscriber.position()), horizon.ending());
-        }
+        finish();
         return replaced && tally.remaining() > 0 ? Outcome.REPLACED : Outcome.DONE;
     }
 
@@ -99,33 +115,59 @@ final class Subscription implements AutoCloseable {
             idle();
         } else {
             backoff.reset();
-            if (plan.delivery() == Delivery.DURABLE) {
+            if (remote != null) {
+                acknowledgeConfirmed(remote);
+            } else if (plan.delivery() == Delivery.DURABLE) {
                 flush();
             }
         }
     }
 
     private void flush() {
+        if (remote != null) {
+            remote.advanceTo(withinHorizon());
+            remote.flush();
+            acknowledgeConfirmed(remote);
+            return;
+        }
         sink.flush();
         if (plan.delivery() == Delivery.DURABLE) {
             subscriber.acknowledge(subscriber.position() - 1);
         }
     }
 
+    private void finish() {
+        if (remote != null) {
+            remote.finish();
+            acknowledgeConfirmed(remote);
+        }
+    }
+
+    private void acknowledgeConfirmed(RemoteSink far) {
+        if (plan.delivery() != Delivery.LOSSY) {
+            long confirmed = Math.min(far.confirmed(), subscriber.position());
+            unconfirmed = confirmed < subscriber.position();
+            if (confirmed > 0) {
+                subscriber.acknowledge(confirmed - 1);
+            }
+        }
+    }
+
+    private long withinHorizon() {
+        return subscriber.position() + Math.min(0, horizon.distance());
+    }
+
     private void idle() throws InterruptedException {
         switch (plan.waiting()) {
             case SPIN -> Thread.onSpinWait();
             case BACKOFF -> backoff.idle();
-            case BLOCK -> subscriber.await(LOOK_AROUND_NANOS, NANOSECONDS);
+            case BLOCK -> // nothing rings for a confirmation, which the publisher may be waiting for
+                subscriber.await(unconfirmed ? sink.longestPause().toNanos() : LOOK_AROUND_NANOS, NANOSECONDS);
         }
     }
 
     private void lookAround() {
         flush();
-        PublisherInfo latest = subscriber.publisher();
-        if (subscriber.position() == latest.endSequence() && !deleted) {
-            sink.onQuiet(subscriber.position(), latest.state());
-        }
         sink.check();
         horizon.refresh();
         if (plan.until() == Plan.Until.CAUGHT_UP || horizon.ending() != null || replaced || !subscriber.isUnlinked()) {
@@ -158,7 +200,8 @@ final class Subscription implements AutoCloseable {
 
     private Subscriber open(Start start) {
         try {
-            return Subscriber.open(path, start.apply(plan.subscriberOptions()).onGap(this::onGap));
+            return Subscriber.open(
+                    path, start.apply(plan.subscriberOptions(remote != null)).onGap(this::onGap));
         } catch (StampringException e) {
             if (e.reason() != StampringException.Reason.FULL || plan.delivery() != Delivery.LOSSY) {
                 throw e;

@@ -15,8 +15,11 @@ import io.stampring.testing.Sandbox;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
+import java.util.stream.LongStream;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -30,6 +33,9 @@ class BridgeReceiverTest {
 
     private final Path path = sandbox.file("far");
     private final Envelope envelope = new Envelope(200);
+    private final Map<Integer, Session> sessions = new HashMap<>();
+    private final List<Integer> rejected = new ArrayList<>();
+    private long mark;
     private Mirror mirror;
     private BridgeReceiver receiver;
 
@@ -37,8 +43,9 @@ class BridgeReceiverTest {
     void start() throws InterruptedException {
         mirror = sandbox.own(new Mirror(
                 path,
-                source -> Publisher.open(path, RingConfig.defaults().slots(16).maxMessage(300))));
-        receiver = new BridgeReceiver(mirror);
+                source -> Publisher.open(path, RingConfig.defaults().slots(16).maxMessage(300)), publisher -> {}));
+        receiver = new BridgeReceiver(mirror, new ReportsOut());
+        sessions.clear();
     }
 
     @Test
@@ -110,11 +117,79 @@ class BridgeReceiverTest {
             }
             deliver(1);
         }
-        receiver.load(new UnsafeBuffer(new byte[3]), 0, 3, 1);
-        receiver.open();
+        receiver.load(new UnsafeBuffer(new byte[3]), 0, 3, 0);
+        receiver.open(sessions.get(1));
         message(RING, 1_000_000, "still here");
 
         assertThat(contents()).last().isEqualTo("1000000 still here");
+    }
+
+    @Test
+    void aPublicationThatWasJoinedHalfwayOrPartlyIgnoredIsRejectedAndMakesNoGap() throws InterruptedException {
+        mark = Envelope.FIRST_MARK;
+        announce(RING, 1);
+        announce(RING + 1, 2); // too soon after the first ring
+        message(RING + 1, 0, "ignored", 2);
+        mark = Envelope.LATER_MARK;
+        message(RING, 5, "halfway", 3);
+        assertThat(rejected).containsExactly(3);
+
+        sessions.get(1).onEnd();
+        announce(RING + 1, 2);
+        message(RING + 1, 1, "after a hole", 2);
+        mark = Envelope.FIRST_MARK;
+        message(RING + 1, 0, "a", 4);
+
+        assertThat(rejected).containsExactly(3, 2);
+        assertThat(contents()).containsExactly("0 a");
+    }
+
+    @Test
+    void endingsThatAreSentAgainAreMirroredOnceAcrossARestart() throws InterruptedException {
+        announce(RING, 1);
+        position(0, 1, 3, Envelope.DEAD);
+        position(0, 2, 3, Envelope.CLOSED);
+        position(0, 1, 3, Envelope.DEAD);
+        start();
+        position(0, 1, 3, Envelope.DEAD);
+        position(0, 2, 3, Envelope.CLOSED);
+        position(0, 3, 3, Envelope.LIVE);
+
+        try (Subscriber subscriber = Subscriber.open(path)) {
+            assertThat(LongStream.rangeClosed(1, subscriber.publisher().epoch())
+                            .mapToObj(epoch -> subscriber.publisher(epoch).orElseThrow().state()))
+                    .containsExactly(ProcessState.DEAD, ProcessState.CLOSED, ProcessState.LIVE);
+        }
+    }
+
+    @Test
+    void twoSendersAtOneLongMessageDoNotSpoilIt() throws InterruptedException {
+        String text = "0123456789".repeat(30);
+        announce(RING, 1);
+        for (int[] sessionAndOffset : new int[][] {{1, 0}, {2, 0}, {1, 168}, {2, 168}}) {
+            envelope.begin(Envelope.PART, 0, RING, 0);
+            envelope.putPart(new UnsafeBuffer(text.getBytes(UTF_8)), sessionAndOffset[1]);
+            deliver(sessionAndOffset[0]);
+        }
+
+        assertThat(contents()).containsExactly("0 " + text);
+    }
+
+    @Test
+    void theHighestSequencesAreMirroredAndAGapBeyondThemIsAnError() throws InterruptedException {
+        long last = 1L << 60;
+        announce(RING, 1);
+        message(RING, last, "a");
+        message(RING, last + 1, "b");
+
+        assertThat(contents()).containsExactly("lost 0+" + last, last + " a", (last + 1) + " b");
+        assertThatThrownBy(() -> message(RING, last + 3, "c")).hasMessageContaining("go on in a new ring");
+    }
+
+    private void position(long sequence, long epoch, long latest, int state) throws InterruptedException {
+        envelope.begin(Envelope.POSITION, Envelope.LIVE, RING, sequence);
+        envelope.putEpoch(epoch, latest, state);
+        deliver(1);
     }
 
     private void announce(long ring, int session) throws InterruptedException {
@@ -124,15 +199,19 @@ class BridgeReceiverTest {
     }
 
     private void message(long ring, long sequence, String text) throws InterruptedException {
+        message(ring, sequence, text, 1);
+    }
+
+    private void message(long ring, long sequence, String text, int session) throws InterruptedException {
         envelope.begin(Envelope.MESSAGES, 0, ring, sequence);
         envelope.putEntry(0, new UnsafeBuffer(text.getBytes(UTF_8)));
-        deliver(1);
+        deliver(session);
     }
 
     private void deliver(int session) throws InterruptedException {
         envelope.seal();
-        receiver.load(envelope.bytes, 0, envelope.length, session);
-        receiver.open();
+        receiver.load(envelope.bytes, 0, envelope.length, mark);
+        receiver.open(sessions.computeIfAbsent(session, id -> new Session(() -> rejected.add(id))));
     }
 
     private List<String> contents() {
