@@ -2,17 +2,18 @@
  * One direction of a stream: Direction, Outbound and Inbound over doorbell.pml. The other direction shares no word
  * with it. Either side may stop to wait for the other at any point, so that a later wake-up cannot hide a lost one.
  *
- * scenario wrap  BYTES=3
- * scenario kill  BYTES=2 KILL
+ * scenario wrap   BYTES=3
+ * scenario kill   BYTES=2 KILL
+ * scenario awake  BYTES=3 AWAKE
  *
- * mutant NO_RELEASE_ON_PRODUCED  wrap  prefix
- * mutant NO_ACQUIRE_ON_PRODUCED  wrap  prefix
- * mutant NO_RELEASE_ON_CONSUMED  wrap  prefix
- * mutant NO_RELEASE_ON_SHUT      wrap  delivered
- * mutant NO_LAST_CHECK_AT_CLOSE  wrap  delivered
- * mutant READER_SKIPS_RECHECK    wrap  progress
- * mutant WRITER_SKIPS_RECHECK    wrap  progress
- * mutant READER_NEVER_RINGS      wrap  progress
+ * mutant NO_RELEASE_ON_PRODUCED  wrap   prefix
+ * mutant NO_ACQUIRE_ON_PRODUCED  wrap   prefix
+ * mutant NO_RELEASE_ON_CONSUMED  wrap   prefix
+ * mutant NO_RELEASE_ON_SHUT      awake  delivered
+ * mutant NO_LAST_CHECK_AT_CLOSE  wrap   delivered
+ * mutant READER_SKIPS_RECHECK    wrap   progress
+ * mutant WRITER_SKIPS_RECHECK    wrap   progress
+ * mutant READER_NEVER_RINGS      wrap   progress
  */
 byte prefix = 1;    /* what is received is a prefix of what was sent */
 byte delivered = 2; /* every write that completed is read before the end, or the death, is reported */
@@ -50,6 +51,12 @@ byte delivered = 2; /* every write that completed is read before the end, or the
 byte completed, received;
 bit killed, dead, done;
 
+#ifdef AWAKE
+/* Both sides spin and neither sleeps. So no flag is ever up, and a ring has no fence. */
+#define ring(bell)                    drain_some()
+#define announce(bell, generation)    full_fence() /* a wait */
+#define sleep(bell, generation, mode) mode = 0
+#else
 /*
  * wake.pml covers the doorbell's changes of mode. Here both doorbells stay fenced, in which no sleep has a timeout,
  * and a ring is one step: with a fence before it, that hides no order of events.
@@ -62,6 +69,7 @@ inline ring(bell) {
         mem[FLAG(bell)] = 0
     }
 }
+#endif
 
 active proctype writer() {
     byte count, limit, generation, mode;
@@ -75,7 +83,7 @@ active proctype writer() {
             :: atomic { store(PRODUCED, count, PRODUCED_ORDER); completed = count };
                ring(DATA_BELL);
                if
-               :: received == count
+               :: B.count == 0 && received == count
                :: skip
                fi
             fi
@@ -93,11 +101,6 @@ active proctype writer() {
                 fi
             :: else
             fi
-#ifdef NO_RELEASE_ON_SHUT
-        :: count == BYTES - 1 && count < limit -> /* the last write, with nobody to ring for */
-            store(BYTE(count), count + 1, PLAIN);
-            atomic { count++; store(PRODUCED, count, RELEASE); completed = count }
-#endif
         :: count == BYTES -> break
         od;
         store(SHUT, 1, SHUT_ORDER);
