@@ -1,6 +1,6 @@
 /*
  * The slots: the seqlock, laps, spill, aborts, declared gaps, and a publisher that is killed and succeeded.
- * Seqlock, RingWriter, SpillArea and RingReader.
+ * Seqlock, RingWriter, SpillArea and RingReader. With EARLY, a lossless reader joins at any step and starts earlier.
  *
  * scenario laps      READERS=2 MESSAGES=3
  * scenario two-laps  MESSAGES=6
@@ -9,6 +9,8 @@
  * scenario takeover  KILL SPILL MESSAGES=3
  * scenario half-gap  KILL GAPS MESSAGES=3
  * scenario lossless  LOSSLESS SPILL GAPS MESSAGES=4
+ * scenario early     LOSSLESS EARLY SPILL MESSAGES=5
+ * scenario early-gap LOSSLESS EARLY GAPS MESSAGES=4
  *
  * mutant NO_SECOND_STAMP_CHECK     two-laps  intact
  * mutant NO_ACQUIRE_FENCE          two-laps  intact
@@ -29,11 +31,18 @@
  * mutant SUCCESSOR_IGNORES_GAP     half-gap  intact
  * mutant SPILL_NOT_GATED           lossless  lossless
  * mutant GAP_NOT_GATED             lossless  lossless
+ * mutant JUMP_AT_FIRST_LAP         two-laps  needed
+ * mutant JUMP_TO_HEAD              two-laps  needed
+ * mutant IN_PLACE_FROM_START       early     intact
+ * mutant JOIN_POINT_BEFORE_ROW     early     lossless
+ * mutant LAPPED_AS_IF_LOSSY        early     lossless
+ * mutant LAP_NOT_STORED            early-gap progress
  */
 byte intact = 1;   /* a delivered message is exactly the one first published under its sequence */
 byte covered = 2;  /* each step moves a reader forward, from where it was, over sequences that exist */
-byte needed = 3;   /* a lapped reader gives up only what is overwritten, about to be, or declared lost */
-byte lossless = 4; /* a lossless reader's only gaps are the declared ones */
+byte needed = 3;   /* a lapped reader gives up only what is overwritten, about to be, or declared lost; and, if it is
+                      lossy and has not read all that was published at its last lap, the older half of the rest */
+byte lossless = 4; /* from its join point on, a lossless reader's only gaps are the declared ones */
 byte sound = 5;    /* nobody takes a healthy ring for a damaged one */
 
 #ifndef READERS
@@ -50,7 +59,8 @@ byte sound = 5;    /* nobody takes a healthy ring for a damaged one */
 #define GAP_FIRST  12
 #define GAP_END    13
 #define POSITION   14             /* the lossless reader's; join.pml has the rest of its row */
-#define WORDS      15
+#define JOINED     15             /* its row's word */
+#define WORDS      16
 #define WRITERS    1
 #define me         0
 #include "memory.pml"
@@ -110,7 +120,19 @@ inline advance(end) {
 }
 
 /* Gate.releases: waits until message n may be destroyed. */
-#ifdef LOSSLESS
+#if defined(EARLY)
+/* The floor is kept between scans, so the publisher may go on destroying messages after the reader has joined. */
+#define await_release(n) \
+    do \
+    :: n < floor -> break \
+    :: else -> \
+        full_fence(); \
+        if \
+        :: atomic { !mem[JOINED]; floor = next } \
+        :: atomic { mem[JOINED] && mem[POSITION] > n; floor = min(mem[POSITION], next) } \
+        fi \
+    od
+#elif defined(LOSSLESS)
 #define await_release(n) \
     if \
     :: mem[POSITION] > n \
@@ -141,7 +163,14 @@ inline evict() {
 }
 
 inline publish() {
+#ifdef EARLY
+    if
+    :: next >= limit -> await_release(next - SLOTS); limit = floor + SLOTS
+    :: else
+    fi;
+#else
     await_release(next - SLOTS);
+#endif
     if
     :: form = IS_INLINE
 #ifdef SPILL
@@ -234,7 +263,7 @@ inline recover() {
 }
 
 active proctype publisher() {
-    byte next, end, i, form;
+    byte next, end, i, form, floor, limit;
     bit epoch, aborted, declared;
 life:
     {
@@ -275,24 +304,52 @@ active proctype killer() {
 
 inline move_to(n) {
     position = n;
-#ifdef LOSSLESS
-    mem[POSITION] = position;
-#endif
+    last_head = (position < last_head -> last_head : 0); /* what is behind can have no more effect */
+    last_frontier = (position < last_frontier -> last_frontier : 0);
     stamp = 0; form = 0; a = 0; b = 0; head = 0; resume = 0
 }
 
-inline report_gap() {
+#ifdef LOSSLESS
+#define store_position mem[POSITION] = position
+#define may_give_up    doomed
+#else
+#define store_position skip
+#define may_give_up    (is_lap && position < last_frontier -> doomed + (frontier - doomed) / 2 : doomed)
+#endif
+
+inline report_gap(is_lap) {
     atomic {
         require(covered, position < resume && resume <= frontier);
         for (a : position .. resume - 1) {
 #ifdef LOSSLESS
-            require(lossless, truth[a] == DECLARED);
+            require(lossless, truth[a] == DECLARED || a < join_point);
 #endif
-            require(needed, truth[a] == DECLARED || a < doomed || form /* the jump is a choice */)
+            require(needed, truth[a] == DECLARED || a < may_give_up)
         }
-        move_to(resume)
+#ifndef LOSSLESS
+        last_frontier = (is_lap -> frontier : last_frontier);
+#endif
+        move_to(resume);
+#ifdef LAP_NOT_STORED
+        mem[POSITION] = (is_lap -> mem[POSITION] : position)
+#else
+        store_position
+#endif
     }
 }
+
+#if defined(JUMP_AT_FIRST_LAP)
+#define jumps 1
+#elif defined(LOSSLESS) && !defined(LAPPED_AS_IF_LOSSY)
+#define jumps 0
+#else
+#define jumps (position < last_head && last_head < head)
+#endif
+#ifdef JUMP_TO_HEAD
+#define JUMP (head - resume)
+#else
+#define JUMP ((head - resume) / 2)
+#endif
 
 /* RingReader.lapped. a and b hold the declared gap. */
 inline lapped() {
@@ -311,15 +368,51 @@ inline lapped() {
     atomic {
         resume = (resume < head && mem[STAMP(resume)] > complete(resume) -> resume + 1 : resume);
         resume = max(resume, position + 1);
-        if
-#ifndef LOSSLESS
-        :: head - resume >= 2 -> resume = resume + (head - resume) / 2; form = 1
+        resume = (jumps -> resume + JUMP : resume);
+        last_head = head;
+#ifndef LAPPED_AS_IF_LOSSY
+        resume = (position < join_point -> min(resume, join_point) : resume);
 #endif
-        :: skip
-        fi;
         resume = (resume >= a && resume < b -> b : resume);
-        report_gap()
+        report_gap(1)
     }
+}
+
+/* RingFile.oldest, into position. */
+inline find_oldest() {
+    resume = mem[WATERMARK];
+    a = mem[CURSOR];
+    a = published(a);
+    atomic { head = max(a, mem[GAP_END]); resume = min(max(resume, head - SLOTS), head) };
+    atomic {
+        resume = (resume < head && mem[STAMP(resume)] > complete(resume) -> resume + 1 : resume);
+        resume = min(resume, a);
+        move_to(resume)
+    }
+}
+
+inline find_join_point() {
+    a = mem[CURSOR];
+    atomic { join_point = published(a); a = 0 }
+}
+
+/* Registration.join, from the oldest message or from message 0. join.pml has the order of its stores, and its fence. */
+inline join() {
+    if
+    :: find_oldest(); form = 1
+    :: skip
+    fi;
+#ifdef JOIN_POINT_BEFORE_ROW
+    find_join_point();
+#endif
+    atomic { store_position; mem[JOINED] = 1 };
+#ifndef JOIN_POINT_BEFORE_ROW
+    find_join_point();
+#endif
+    if
+    :: form == 1 -> find_oldest(); store_position
+    :: else
+    fi
 }
 
 inline copy_first()  { a = mem[PAYLOAD(position, form)] }
@@ -330,6 +423,10 @@ inline copy_and_validate() {
     :: form == IS_TOMBSTONE -> copy_second(); stamp = mem[STAMP(position)]
 #if defined(LOSSLESS) && defined(NO_RELEASE_ON_POSITION)
     :: else -> copy_first(); mem[POSITION] = position + 1; copy_second()
+#elif defined(EARLY) && !defined(IN_PLACE_FROM_START)
+    :: else ->
+        either_order(0, copy_first(), copy_second());
+        stamp = (position < join_point -> mem[STAMP(position)] : stamp)
 #elif defined(LOSSLESS) || defined(NO_SECOND_STAMP_CHECK)
     :: else -> either_order(0, copy_first(), copy_second())
 #elif defined(NO_ACQUIRE_FENCE)
@@ -343,7 +440,11 @@ inline copy_and_validate() {
 }
 
 active [READERS] proctype reader() {
-    byte position, stamp, form, a, b, head, resume;
+    byte position, stamp, form, a, b, head, resume, last_head, join_point;
+    byte last_frontier; /* at its last lap, for the properties alone */
+#ifdef EARLY
+    join();
+#endif
     do
     :: atomic { ended && position >= published(mem[CURSOR]) && mem[STAMP(position)] < complete(position); done++ };
        break
@@ -367,11 +468,12 @@ active [READERS] proctype reader() {
                   require(sound, position < b && b <= mem[GAP_END]);
                   resume = b; form = 0
               };
-              report_gap()
+              report_gap(0)
            :: atomic {
                   stamp == complete(position) && form != IS_TOMBSTONE;
                   require(intact, a == truth[position] && b == truth[position]);
-                  move_to(position + 1)
+                  move_to(position + 1);
+                  store_position
               }
            fi
        fi
