@@ -43,7 +43,8 @@ class BridgeReceiverTest {
     void start() throws InterruptedException {
         mirror = sandbox.own(new Mirror(
                 path,
-                source -> Publisher.open(path, RingConfig.defaults().slots(16).maxMessage(300)), publisher -> {}));
+                source -> Publisher.open(path, RingConfig.defaults().slots(16).maxMessage(300)),
+                publisher -> {}));
         receiver = new BridgeReceiver(mirror, new ReportsOut());
         sessions.clear();
     }
@@ -157,7 +158,8 @@ class BridgeReceiverTest {
 
         try (Subscriber subscriber = Subscriber.open(path)) {
             assertThat(LongStream.rangeClosed(1, subscriber.publisher().epoch())
-                            .mapToObj(epoch -> subscriber.publisher(epoch).orElseThrow().state()))
+                            .mapToObj(epoch ->
+                                    subscriber.publisher(epoch).orElseThrow().state()))
                     .containsExactly(ProcessState.DEAD, ProcessState.CLOSED, ProcessState.LIVE);
         }
     }
