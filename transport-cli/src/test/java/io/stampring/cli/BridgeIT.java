@@ -1,5 +1,15 @@
 package io.stampring.cli;
 
+import java.util.stream.LongStream;
+
+import io.stampring.internal.layout.RingGeometry;
+
+import io.stampring.ring.SubscriberOptions;
+
+import io.stampring.ring.Subscriber;
+
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -36,7 +46,7 @@ class BridgeIT {
     @Test
     void theIexFeedArrivesWholeThoughStrayDatagramsReachThePort() throws Exception {
         Path feed = MarketData.file("iex-deep.u16le.gz");
-        int port = freePort();
+        int port = Relay.freePort();
         String channel = " --until-closed --channel aeron:udp?endpoint=127.0.0.1:" + port;
         Child tail = cli.start("tail far --lossless --until-closed --framing u16le");
         Child receiver = cli.start("bridge receive far --wait-for 1" + channel);
@@ -56,7 +66,7 @@ class BridgeIT {
 
     @Test
     void oneSenderServesAnEarlyReceiverAndALateOneOnAnExistingDriver() throws Exception {
-        String control = "control=127.0.0.1:" + freePort();
+        String control = "control=127.0.0.1:" + Relay.freePort();
         RingConfig config =
                 RingConfig.defaults().maxMessage(3 << 20).contentType("text/x").schema(Payloads.of(0, 5000));
         Publisher publisher = sandbox.own(Publisher.open(cli.ring("q"), config));
@@ -64,7 +74,7 @@ class BridgeIT {
         publisher.offerGap(2);
         publisher.offer(8, new byte[0]);
         cli.start("bridge send q --lossless --channel aeron:udp?" + control);
-        cli.start("bridge receive early --channel", "aeron:udp?endpoint=127.0.0.1:" + freePort() + "|" + control);
+        cli.start("bridge receive early --channel", "aeron:udp?endpoint=127.0.0.1:" + Relay.freePort() + "|" + control);
         awaitPublished("early", 4);
 
         Path driver = sandbox.file("driver");
@@ -74,7 +84,7 @@ class BridgeIT {
                 "bridge receive late --aeron-dir",
                 driver,
                 "--channel",
-                "aeron:udp?endpoint=127.0.0.1:" + freePort() + "|" + control);
+                "aeron:udp?endpoint=127.0.0.1:" + Relay.freePort() + "|" + control);
         awaitPublished("late", 4);
         publisher.offer(9, "last".getBytes(UTF_8));
         publisher.close();
@@ -101,6 +111,105 @@ class BridgeIT {
         }
     }
 
+    @Test
+    void everyEndingIsMirroredThoughTheSuccessorsCameAtOnce() throws Exception {
+        String channel = " --channel aeron:udp?endpoint=127.0.0.1:" + Relay.freePort();
+        Child first = cli.start("publish q").tell("one");
+        cli.start("bridge receive far" + channel);
+        Child sender = cli.start("bridge send q --lossless" + channel);
+        awaitPublished("far", 1);
+
+        sender.stop();
+        first.kill();
+        Publisher.open(cli.ring("q")).close();
+        try (Publisher third = Publisher.open(cli.ring("q"))) {
+            third.offer(0, new byte[1]);
+        }
+        sandbox.own(Publisher.open(cli.ring("q"))).offer(0, new byte[1]);
+        sender.resume();
+        awaitPublished("far", 3);
+
+        Subscriber mirror = sandbox.own(Subscriber.open(cli.ring("far")));
+        assertThat(LongStream.rangeClosed(1, 4)
+                        .mapToObj(epoch -> mirror.publisher(epoch).orElseThrow())
+                        .map(publisher -> publisher.state() + " at " + publisher.endSequence()))
+                .containsExactly("DEAD at 1", "CLOSED at 1", "CLOSED at 2", "LIVE at 3");
+    }
+
+    @Test
+    void aDurableSenderThatIsRestartedLosesNothingWhileTheMirrorIsHeldBack() throws Exception {
+        String channel = " --channel aeron:udp?endpoint=127.0.0.1:" + Relay.freePort();
+        cli.shell("seq 4000 | stampring publish q && stampring create far --slots 64").expectExit(0);
+        Subscriber reader = sandbox.own(Subscriber.open(cli.ring("far"), SubscriberOptions.lossless()));
+        cli.start("bridge receive far" + channel);
+        for (int half = 0; half < 2; half++) {
+            cli.start("bridge send q --durable --name b --count 2000" + channel).expectExit(0);
+        }
+
+        Await.until("all has come", () -> {
+            reader.poll((sequence, type, message) -> {}, 100);
+            return reader.position() == 4000;
+        });
+        assertThat(reader.received()).isEqualTo(4000);
+    }
+
+    @Test
+    void theLongestSchemaAndTheHighestSequencesCross() throws Exception {
+        String channel = " --until-closed --channel aeron:udp?endpoint=127.0.0.1:" + Relay.freePort();
+        byte[] schema = Payloads.of(0, RingGeometry.MAX_SCHEMA);
+        try (Publisher publisher =
+                Publisher.open(cli.ring("q"), RingConfig.defaults().schema(schema))) {
+            publisher.offerGap(1L << 60);
+            publisher.offer(1, "far out".getBytes(UTF_8));
+        }
+        Child receiver = cli.start("bridge receive far" + channel);
+        cli.start("bridge send q --lossless" + channel).awaitExit();
+        receiver.expectExit(3);
+        cli.start("record q --from 0 --until-closed", sandbox.file("q.rec")).expectExit(3);
+        cli.start("replay --speed max", sandbox.file("q.rec"), "copy").expectExit(0);
+
+        for (String topic : List.of("far", "copy")) {
+            assertThat(cli.run("tail -n 1 --json", topic).out()).contains("\"seq\":" + (1L << 60), "far out");
+            assertThat(Cli.sha256(Ring.inspect(cli.ring(topic)).schema())).isEqualTo(Cli.sha256(schema));
+        }
+    }
+
+    @Test
+    void bothEndsFitBesideDefaultRingsIn64MiBAndLessIsOneLine() throws IOException {
+        assumeTrue(sandbox.can("unshare", "-rm", "true"), "needs a mount namespace");
+        Files.writeString(sandbox.file("script"), """
+                set -e; mkdir shm tiny; mount -t tmpfs -o size=64m none shm; mount -t tmpfs -o size=8m none tiny
+                channel=aeron:udp?endpoint=127.0.0.1:%d
+                STAMPRING_DIR=$PWD/tiny stampring bridge receive far --channel $channel || echo $?
+                export STAMPRING_DIR=$PWD/shm
+                stampring bridge receive far --until-closed --channel $channel &
+                stampring bridge send q --lossless --until-closed --channel $channel &
+                seq -f %%0100g 200000 | stampring publish q --wait-for 1
+                wait; stampring tail far -n 1 | sed 's/^0*//'; ls -A shm tiny
+                """.formatted(Relay.freePort()));
+
+        Child script = cli.shell("unshare -rm bash script").expectExit(0);
+
+        assertThat(script.out()).isEqualTo("1\n200000\nshm:\nfar.ring\nq.ring\n\ntiny:\n");
+        assertThat(script.err()).startsWith("stampring: no space").contains("--shm-size").hasLineCount(1);
+    }
+
+    @Test
+    void aKilledBridgesFilesAreSweptInADirectoryOfAnotherUser() throws IOException {
+        assumeTrue(sandbox.can("chown", "4101", sandbox.directory().toString()), "needs root");
+        String command = "bridge receive far --channel aeron:udp?endpoint=127.0.0.1:" + Relay.freePort();
+        Child killed = cli.start(command);
+        Await.until("it listens", () -> !addressesOf(killed).isEmpty());
+        killed.kill();
+
+        Child next = cli.start(command);
+        Await.until("it listens", () -> !addressesOf(next).isEmpty());
+        next.signal("TERM");
+        next.expectExit(143);
+
+        assertThat(sandbox.directory()).isDirectoryNotContaining("glob:**/.aeron-*");
+    }
+
     private void awaitPublished(String topic, long count) {
         Await.until(
                 topic + " has " + count,
@@ -110,7 +219,7 @@ class BridgeIT {
 
     /** The local addresses of a process's UDP sockets, as the kernel spells them for IPv4. */
     private List<String> addressesOf(Child child) {
-        return cli.shell("readlink /proc/" + child.pid() + "/fd/* | sed -n 's/socket:.\\([0-9]*\\)./ \\1 /p' > sockets;"
+        return cli.shell("set +o pipefail; readlink /proc/" + child.pid() + "/fd/* | sed -n 's/socket:.\\([0-9]*\\)./ \\1 /p' > sockets;"
                         + " cat /proc/net/udp* | grep -Ff sockets | awk '{ print substr($2, length($2) - 12) }'")
                 .expectExit(0)
                 .out()
@@ -136,9 +245,5 @@ class BridgeIT {
         }
     }
 
-    private static int freePort() throws IOException {
-        try (DatagramSocket socket = new DatagramSocket(0, InetAddress.getLoopbackAddress())) {
-            return socket.getLocalPort();
-        }
-    }
+
 }

@@ -27,14 +27,20 @@ final class Cli {
     static final Path JAR = Path.of("target/stampring.jar").toAbsolutePath();
 
     private final Sandbox sandbox;
+    private final Path launcher;
 
     Cli(Sandbox sandbox) {
+        this(sandbox, LAUNCHER);
+    }
+
+    Cli(Sandbox sandbox, Path launcher) {
         this.sandbox = sandbox;
+        this.launcher = launcher;
     }
 
     /** Splits the words at blanks, and appends the other arguments as they are. */
     Child start(String words, Object... more) {
-        List<String> command = new ArrayList<>(List.of(LAUNCHER.toString()));
+        List<String> command = new ArrayList<>(List.of(launcher.toString()));
         command.addAll(List.of(words.split(" ")));
         Stream.of(more).map(String::valueOf).forEach(command::add);
         return start(command);
@@ -106,7 +112,7 @@ final class Cli {
         builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
         builder.environment().put("STAMPRING_JAVA_OPTS", "-XX:TieredStopAtLevel=1"); // short runs, few cores
         builder.environment().put("STAMPRING_DIR", sandbox.directory().toString());
-        builder.environment().put("PATH", LAUNCHER.getParent() + ":" + System.getenv("PATH"));
+        builder.environment().put("PATH", launcher.getParent() + ":" + System.getenv("PATH"));
         return sandbox.start(builder);
     }
 }

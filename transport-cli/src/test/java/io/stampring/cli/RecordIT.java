@@ -74,6 +74,20 @@ class RecordIT {
     }
 
     @Test
+    void aReplayHasRoomForTheMessagesOfARingThatWasCreatedAgain() throws IOException {
+        cli.run("publish q --max-message 16 -m short");
+        Child recorder = cli.start("record q --count 2", file);
+        Await.until("it is written", () -> file.toFile().length() > 64);
+        Files.delete(cli.ring("q"));
+        cli.run("publish q -m", "long".repeat(25));
+        recorder.expectExit(0);
+
+        cli.run("replay --speed max", file, "copy");
+
+        assertThat(cli.run("tail copy").out()).isEqualTo("short\n" + "long".repeat(25) + "\n");
+    }
+
+    @Test
     void aKilledRecorderLeavesItsMessagesAndNothingIsOverwrittenUnasked() throws IOException {
         cli.run("publish q -m a -m b");
         Child recorder = cli.start("record q", file);

@@ -44,7 +44,6 @@ final class EmbeddedDriver implements AutoCloseable {
                     .publicationTermBufferLength(TERM_LENGTH)
                     .termBufferSparseFile(false) // or a file system that fills up later would fault in mid-stream
                     .counterValuesBufferLength(Configuration.COUNTERS_VALUES_BUFFER_LENGTH_MIN)
-                    .lossReportBufferLength(Configuration.FILE_PAGE_SIZE_DEFAULT)
                     .lowStorageWarningThreshold(-1)
                     .timerIntervalNs(MILLISECONDS.toNanos(200))
                     .clientLivenessTimeoutNs(PATIENCE.toNanos())

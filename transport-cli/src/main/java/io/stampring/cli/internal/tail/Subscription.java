@@ -131,8 +131,8 @@ final class Subscription implements AutoCloseable {
             return;
         }
         sink.flush();
-        if (plan.delivery() == Delivery.DURABLE) {
-            subscriber.acknowledge(subscriber.position() - 1);
+        if (plan.delivery() == Delivery.DURABLE && subscriber.received() > 0) {
+            subscriber.acknowledge(tally.lastSequence());
         }
     }
 

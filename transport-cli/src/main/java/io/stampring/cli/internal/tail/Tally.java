@@ -12,6 +12,7 @@ public final class Tally implements MessageHandler, GapHandler {
     private final Sink sink;
     private final BitSet types = new BitSet();
     private long remaining;
+    private long lastSequence;
     private boolean incomplete;
 
     public Tally(Plan plan, Sink sink) {
@@ -26,6 +27,7 @@ public final class Tally implements MessageHandler, GapHandler {
             sink.onMessage(sequence, type, message);
             remaining--;
         }
+        lastSequence = sequence;
     }
 
     @Override
@@ -38,6 +40,11 @@ public final class Tally implements MessageHandler, GapHandler {
 
     public static void sayLost(long first, long count) {
         Stderr.line("lost " + count + " messages (" + first + ".." + (first + count - 1) + ")");
+    }
+
+    /** Of the last message that was handled, whether or not it was wanted. */
+    long lastSequence() {
+        return lastSequence;
     }
 
     /** How many more messages are wanted. */

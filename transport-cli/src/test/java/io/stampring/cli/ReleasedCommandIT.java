@@ -1,0 +1,67 @@
+package io.stampring.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.stampring.testing.Child;
+import io.stampring.testing.Sandbox;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Today's command and the released one work together, whichever of them writes. */
+class ReleasedCommandIT {
+    @RegisterExtension
+    final Sandbox sandbox = new Sandbox();
+
+    private final byte[] feed = Feeds.generate(50_000, 3000);
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void theyShareALiveRing(boolean releaseWrites) throws Exception {
+        Cli writer = command(releaseWrites);
+        Child tail = command(!releaseWrites).start("tail q --lossless --until-closed --framing u16le");
+
+        writer.run("publish q --slots 1024 --max-message 4KiB --framing u16le --wait-for 1", feedFile());
+
+        assertThat(Cli.sha256(tail.expectExit(0).outBytes())).isEqualTo(Cli.sha256(feed));
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void theyShareABridge(boolean releaseSends) throws Exception {
+        Cli near = command(releaseSends);
+        Cli far = command(!releaseSends);
+        String channel = " --until-closed --channel aeron:udp?endpoint=127.0.0.1:" + Relay.freePort();
+        Child tail = near.start("tail far --lossless --until-closed --framing u16le");
+        Child receiver = far.start("bridge receive far --wait-for 1" + channel);
+        Child sender = near.start("bridge send q --lossless" + channel);
+
+        near.run("publish q --slots 1024 --framing u16le --wait-for 1", feedFile());
+
+        assertThat(Cli.sha256(tail.expectExit(0).outBytes())).isEqualTo(Cli.sha256(feed));
+        assertThat(receiver.expectExit(0).err() + sender.expectExit(0).err()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void theyShareARecording(boolean releaseRecords) throws Exception {
+        Cli recorder = command(releaseRecords);
+        Child recording = recorder.start("record q --lossless --until-closed", sandbox.file("day.rec"));
+        recorder.run("publish q --framing u16le --wait-for 1", feedFile());
+        recording.expectExit(0);
+
+        Child tail = command(!releaseRecords).run("tail --from oldest --framing u16le", sandbox.file("day.rec"));
+
+        assertThat(Cli.sha256(tail.outBytes())).isEqualTo(Cli.sha256(feed));
+    }
+
+    private Cli command(boolean released) throws Exception {
+        return new Cli(sandbox, released ? Release.launcher() : Cli.LAUNCHER);
+    }
+
+    private Path feedFile() throws Exception {
+        return Files.write(sandbox.file("feed"), feed);
+    }
+}
