@@ -217,7 +217,7 @@ final class SubscriberProcess extends Machine.Process {
     /** For a set, which does not say whose poll threw. Several may be fit to halt, and then any of them will do. */
     boolean isSourceOf(RuntimeException e) {
         if (e instanceof MessagesLostException) {
-            return subscriber.lost() > lost;
+            return isUp() && subscriber.lost() > lost;
         }
         return e instanceof StampringException ? contract.mayHalt() : e instanceof HandlerFailure || !isUp();
     }
