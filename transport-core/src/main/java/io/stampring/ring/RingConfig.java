@@ -3,12 +3,13 @@ package io.stampring.ring;
 import static io.stampring.internal.layout.RingGeometry.checkRange;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.stampring.StampringException;
 import io.stampring.internal.file.Conflicts;
 import io.stampring.internal.file.FileCreator;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.layout.RingHeader;
-import io.stampring.internal.layout.SlotLayout;
 import io.stampring.internal.ring.RingFile;
+import io.stampring.internal.ring.Sizing;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.function.Consumer;
@@ -16,19 +17,20 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * How to make a ring. Immutable: each method returns a changed copy. When a ring exists already, what was set here must
- * match it, and what was not set may be anything.
+ * match it, and what was not set may be anything. Its file may be smaller than {@link #size}, and {@link
+ * #typicalMessage} is not compared.
  */
 public final class RingConfig {
-    private static final int DEFAULT_SLOTS = 65_536;
-    private static final int DEFAULT_MAX_MESSAGE = 1 << 20;
-    private static final int DEFAULT_SUBSCRIBERS = 64;
-    private static final int SPILL_PER_SLOT = 128;
-    private static final int SPILLED_LONGEST_MESSAGES = 4;
-
     private final Settings settings;
 
     /** Null where nothing was set. */
     private static final class Settings {
+        @Nullable
+        Long size;
+
+        /** 0 if not set. */
+        int typicalMessage;
+
         @Nullable
         Integer slots;
 
@@ -59,10 +61,30 @@ public final class RingConfig {
         return new RingConfig(new Settings());
     }
 
+    /**
+     * The most memory that the ring may take: its whole file is no larger. The slot count, slot size, spill size and
+     * longest message are chosen to fit, except those that are set. If they cannot fit, creating the ring throws {@link
+     * IllegalArgumentException}. A ring that exists already is refused only if its file is larger.
+     */
+    public RingConfig size(long bytes) {
+        checkRange("the size", bytes, 1, Long.MAX_VALUE);
+        return with(s -> s.size = bytes);
+    }
+
+    /**
+     * The payload length that most messages stay within, at most 1 GiB. Whatever is not set is chosen to make such
+     * messages fast; longer ones still pass. The choice may differ between releases, and has no bearing on a ring that
+     * exists already.
+     */
+    public RingConfig typicalMessage(int bytes) {
+        checkRange("the typical message", bytes, 1, RingGeometry.MAX_MESSAGE);
+        return with(s -> s.typicalMessage = bytes);
+    }
+
     /** How many messages the ring retains, at most 2^30. Rounded up to a power of two, and to at least 2. */
     public RingConfig slots(int count) {
         checkRange("the slot count", count, 1, RingGeometry.MAX_SLOTS);
-        return with(s -> s.slots = Math.max(RingGeometry.MIN_SLOTS, Integer.highestOneBit(count - 1) << 1));
+        return with(s -> s.slots = Sizing.roundSlots(count));
     }
 
     /** Bytes per slot: a multiple of 64, at most 1 MiB. A payload of up to 16 bytes less lies in the slot itself. */
@@ -70,7 +92,7 @@ public final class RingConfig {
         return with(s -> s.slotSize = bytes);
     }
 
-    /** The longest payload, at most 1 GiB. By default 1 MiB, or the spill size if that was set lower. */
+    /** The longest payload, at most 1 GiB. By default 1 MiB, or the spill size if that is lower. */
     public RingConfig maxMessage(int bytes) {
         return with(s -> s.maxMessage = bytes);
     }
@@ -119,6 +141,12 @@ public final class RingConfig {
     void check(RingFile ring) {
         Path path = ring.shared().path();
         RingGeometry actual = ring.geometry();
+        if (settings.size != null && actual.fileLength() > settings.size) {
+            throw new StampringException(
+                    StampringException.Reason.MISMATCH,
+                    "the size of " + path + " is " + actual.fileLength() + ", which is over " + settings.size
+                            + "; raise that setting or leave it out, or remove the file first");
+        }
         Conflicts.check(path, "slot count", settings.slots, actual.slots());
         Conflicts.check(path, "slot size", settings.slotSize, actual.slotSize());
         Conflicts.check(path, "longest message", settings.maxMessage, actual.maxMessage());
@@ -129,21 +157,22 @@ public final class RingConfig {
     }
 
     private RingGeometry geometry(int metadataLength) {
-        int slots = Objects.requireNonNullElse(settings.slots, DEFAULT_SLOTS);
-        int slotSize = Objects.requireNonNullElse(settings.slotSize, RingGeometry.CACHE_LINE);
-        int inline = slotSize - SlotLayout.PAYLOAD_OFFSET;
-        long spillAsked = Objects.requireNonNullElse(settings.spillSize, Long.MAX_VALUE);
-        int maxMessage = Objects.requireNonNullElse(
-                settings.maxMessage, (int) Math.min(DEFAULT_MAX_MESSAGE, Math.max(inline, spillAsked)));
-        long roomy = Math.max((long) SPILL_PER_SLOT * slots, (long) SPILLED_LONGEST_MESSAGES * maxMessage);
-        long spillSize = Objects.requireNonNullElse(
-                settings.spillSize, maxMessage <= inline ? 0 : RingGeometry.align(roomy, RingGeometry.CACHE_LINE));
-        int rows = Objects.requireNonNullElse(settings.maxSubscribers, DEFAULT_SUBSCRIBERS);
-        return new RingGeometry(slots, slotSize, maxMessage, spillSize, rows, metadataLength);
+        return new Sizing(
+                        settings.size,
+                        settings.typicalMessage,
+                        settings.slots,
+                        settings.slotSize,
+                        settings.maxMessage,
+                        settings.spillSize,
+                        settings.maxSubscribers,
+                        metadataLength)
+                .geometry();
     }
 
     private RingConfig with(Consumer<Settings> change) {
         Settings copy = new Settings();
+        copy.size = settings.size;
+        copy.typicalMessage = settings.typicalMessage;
         copy.slots = settings.slots;
         copy.slotSize = settings.slotSize;
         copy.maxMessage = settings.maxMessage;
