@@ -71,6 +71,9 @@ final class TailOptions {
             description = "While the ring is quiet: ${COMPLETION-CANDIDATES} (default: backoff).")
     Plan.Wait waiting = Plan.Wait.BACKOFF;
 
+    @Option(names = "--eager", description = "Never pause for a busy publisher: less delay, but a lower top rate.")
+    boolean eager;
+
     @Mixin
     TuningOptions tuning = new TuningOptions();
 
@@ -93,6 +96,7 @@ final class TailOptions {
                 name,
                 after,
                 waiting,
+                eager,
                 tuning.lockInMemory);
     }
 

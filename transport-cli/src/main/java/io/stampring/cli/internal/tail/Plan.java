@@ -21,6 +21,7 @@ public record Plan(
         String name,
         List<String> after,
         Wait waiting,
+        boolean eager,
         boolean lockInMemory) {
 
     /** When to stop, short of the count. */
@@ -54,7 +55,8 @@ public record Plan(
         return following(name.isEmpty() ? options : options.name(name));
     }
 
+    /** Adds how to follow the publisher and the upstreams, which holds with or without a row. */
     SubscriberOptions following(SubscriberOptions options) {
-        return options.after(after.toArray(String[]::new));
+        return (eager ? options.eager() : options).after(after.toArray(String[]::new));
     }
 }
