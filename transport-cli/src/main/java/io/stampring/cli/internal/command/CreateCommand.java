@@ -16,6 +16,7 @@ import picocli.CommandLine.Parameters;
             "",
             "Examples:",
             "  stampring create quotes",
+            "  stampring create trades --size 256MiB --typical-message 120",
             "  stampring create /dev/shm/books.ring --slots 1M --slot-size 256 --mode 0640"
         })
 final class CreateCommand implements Callable<Integer> {

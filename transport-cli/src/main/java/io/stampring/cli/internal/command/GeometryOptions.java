@@ -1,5 +1,7 @@
 package io.stampring.cli.internal.command;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.stampring.cli.internal.framing.Inputs;
 import io.stampring.cli.internal.sbe.SbeSchema;
 import io.stampring.cli.internal.shell.Failure;
@@ -7,7 +9,7 @@ import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Units;
 import io.stampring.cli.internal.tail.Source;
 import io.stampring.internal.layout.RingGeometry;
-import io.stampring.internal.layout.SlotLayout;
+import io.stampring.internal.ring.Sizing;
 import io.stampring.ring.RingConfig;
 import io.stampring.ring.RingInfo;
 import java.io.IOException;
@@ -20,6 +22,22 @@ import picocli.CommandLine.Option;
 
 /** The options of every command that can create a ring. */
 final class GeometryOptions {
+    @Option(
+            names = "--size",
+            paramLabel = "B",
+            converter = Units.Size.class,
+            description = "The most memory that the ring may take. Slots and spill area are chosen to fit.")
+    @Nullable
+    Long size;
+
+    @Option(
+            names = "--typical-message",
+            paramLabel = "B",
+            converter = Units.SmallSize.class,
+            description = "The length that most messages stay within. The ring is laid out to make those fast.")
+    @Nullable
+    Integer typicalMessage;
+
     @Option(
             names = "--slots",
             paramLabel = "N",
@@ -76,12 +94,22 @@ final class GeometryOptions {
     String contentType;
 
     RingConfig config() {
+        return config(ownSchema());
+    }
+
+    private byte @Nullable [] ownSchema() {
         TailOptions.exclude(schema != null && contentType != null, "--schema", "--content-type");
+        return schema == null ? null : readSchema(schema);
+    }
+
+    private RingConfig config(byte @Nullable [] xml) {
         RingConfig config = RingConfig.defaults();
         config = contentType == null ? config : config.contentType(contentType);
-        config = schema == null
+        config = xml == null
                 ? config
-                : config.contentType(SbeSchema.CONTENT_TYPE).schema(readSchema(schema));
+                : config.contentType(SbeSchema.CONTENT_TYPE).schema(xml);
+        config = size == null ? config : config.size(size);
+        config = typicalMessage == null ? config : config.typicalMessage(typicalMessage);
         config = slots == null ? config : config.slots(slots);
         config = slotSize == null ? config : config.slotSize(slotSize);
         config = maxMessage == null ? config : config.maxMessage(maxMessage);
@@ -92,16 +120,27 @@ final class GeometryOptions {
 
     /** For a ring that is to take another's messages. What the options say goes first. */
     RingConfig like(Source source, Path ring) {
-        RingConfig config = config();
-        if (schema == null && contentType == null) {
-            config = config.contentType(source.contentType()).schema(source.schema());
+        byte[] xml = ownSchema();
+        RingConfig config = config(xml);
+        String type = Objects.requireNonNullElse(contentType, SbeSchema.CONTENT_TYPE);
+        if (xml == null && contentType == null) {
+            type = source.contentType();
+            xml = source.schema();
+            config = config.contentType(type).schema(xml);
         }
         if (!takesLongestFromSource(ring)) {
             return config;
         }
-        long inline = Objects.requireNonNullElse(slotSize, RingGeometry.CACHE_LINE) - SlotLayout.PAYLOAD_OFFSET;
-        long room = spillSize == null ? Long.MAX_VALUE : Math.max(inline, spillSize);
-        return config.maxMessage((int) Math.min(source.maxMessage(), room));
+        Sizing sizing = new Sizing(
+                size,
+                Objects.requireNonNullElse(typicalMessage, 0),
+                slots == null ? null : Sizing.roundSlots(slots),
+                slotSize,
+                null,
+                spillSize,
+                subscribers,
+                type.getBytes(UTF_8).length + (xml == null ? 0 : xml.length));
+        return config.maxMessage(sizing.longestUpTo(source.maxMessage()));
     }
 
     /** Whether {@link #like} looks at the source's longest message. */
