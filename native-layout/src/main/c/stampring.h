@@ -73,6 +73,7 @@ typedef struct {
     stampring_from from;
     int64_t start;    /* the count for STAMPRING_FROM_LAST, or the sequence for STAMPRING_FROM_SEQUENCE */
     const char *name; /* to be listed under: up to 63 bytes of UTF-8, or NULL */
+    bool eager;       /* never pause to let a publisher that is going flat out get ahead */
 } stampring_options;
 
 /* A message, or a gap: `lost` sequences from `sequence` on that will not be delivered. */
@@ -103,6 +104,20 @@ typedef struct {
     unsigned char *base_;
 } stampring_ring;
 
+enum { STAMPRING_BASELINE_SAMPLES_ = 5 }; /* their median is free of silences between bursts, and of the scheduler's */
+
+typedef struct {
+    double recent[STAMPRING_BASELINE_SAMPLES_], baseline; /* recent is sorted */
+    int recorded, wait, waited, run_length, run, credit;
+    bool throttling;
+} stampring_policy_;
+
+typedef struct {
+    bool eager, paused;
+    int64_t caught_up_at, last_length, sample_start, sample_lines, pause_start, last_step;
+    stampring_policy_ policy;
+} stampring_throttle_;
+
 typedef struct {
     stampring_ring ring;
     int64_t position, received, lost;
@@ -112,6 +127,7 @@ typedef struct {
     unsigned empty_polls_;
     bool unlink_reported_;
     unsigned char *copy_;
+    stampring_throttle_ throttle_;
 } stampring_subscriber;
 
 typedef struct {
@@ -121,7 +137,7 @@ typedef struct {
     int64_t limit_, reserved_;
     int64_t floor_, slowest_row_, wanted_, last_probe_;
     int64_t *dead_words_;
-    int64_t spill_head_, spill_lap_, spill_free_, first_owner_;
+    int64_t spill_head_, spill_lap_, spill_free_, first_owner_, evict_at_;
     int type_, fenced_signals_;
     bool claiming_;
 } stampring_publisher;
@@ -148,7 +164,7 @@ static inline bool stampring_is_unlinked(const stampring_ring *ring);
 static inline stampring_options stampring_default_options(void);
 /* NULL gives the default options. A lossy subscriber without write permission becomes read-only. */
 static inline int stampring_subscribe(stampring_subscriber *sub, const char *path, const stampring_options *options);
-/* Hands up to `limit` messages and gaps to the handler, and returns how many. Never waits. */
+/* Hands up to `limit` messages and gaps to the handler, and returns how many. Never waits for a message. */
 static inline int stampring_poll(stampring_subscriber *sub, stampring_handler handler, void *context, int limit);
 /* Sleeps until STAMPRING_READY, STAMPRING_TIMEOUT, STAMPRING_PUBLISHER_CHANGED or STAMPRING_UNLINKED. */
 static inline int stampring_wait(stampring_subscriber *sub, int64_t timeout_nanos);
@@ -465,15 +481,13 @@ static inline int64_t stampring_complete_(int64_t sequence) { return 2 * sequenc
 static inline int64_t stampring_length_(int64_t descriptor) { return descriptor & 0xFFFFFFFF; }
 static inline int64_t stampring_form_(int64_t descriptor) { return descriptor >> 48 & 0xFF; }
 
-static inline void stampring_begin_write_(const stampring_ring *ring, int64_t sequence) {
+static inline void stampring_begin_write_(unsigned char *slot, int64_t sequence) {
     /* Release, so that a lapped reader who sees this stamp also sees the cursor and watermark that explain it. */
-    STAMPRING_RELEASE_(stampring_slot_(ring, sequence), stampring_writing_(sequence));
+    STAMPRING_RELEASE_(slot, stampring_writing_(sequence));
     __atomic_thread_fence(__ATOMIC_RELEASE); /* stamp before payload; pairs with the fence in stampring_intact_ */
 }
 
-static inline void stampring_end_write_(const stampring_ring *ring, int64_t sequence, int64_t length, int64_t type,
-                                        int64_t form) {
-    unsigned char *slot = stampring_slot_(ring, sequence);
+static inline void stampring_end_write_(unsigned char *slot, int64_t sequence, int64_t length, int64_t type, int64_t form) {
     STAMPRING_PUT_(slot + STAMPRING_SLOT_LAYOUT_DESCRIPTOR_OFFSET, length | type << 32 | form << 48);
     STAMPRING_RELEASE_(slot, stampring_complete_(sequence)); /* pairs with stampring_stamp_ */
 }
@@ -969,10 +983,79 @@ static inline int64_t stampring_claim_row_(const stampring_ring *ring) {
                            "ring with more rows", ring->max_subscribers, ring->path_);
 }
 
+/*
+ * ---- When a reader pauses ----
+ * Pauses speed up a publisher that is going flat out, but to one that sets its own pace they only add latency, and the one
+ * way to tell the two apart is to try. So in heavy traffic the reader tries now and then, and stops as soon as a sample is
+ * no faster than those before the try. After each failure the next try is further off. A pace is in nanoseconds per cache
+ * line. This is Java's ThrottlePolicy.
+ */
+
+enum {
+    STAMPRING_HEAVY_PACE_ = 250,
+    STAMPRING_GROWTH_ = 4,
+    STAMPRING_LONGEST_WAIT_ = 2048,
+    STAMPRING_SLOW_SAMPLE_WEIGHT_ = 32,
+    STAMPRING_SHORTEST_RUN_ = 16, /* even pauses that pay stop, since the traffic may have changed under its baseline */
+    STAMPRING_LONGEST_RUN_ = 1024,
+    STAMPRING_SLOW_SAMPLE_COST_ = 4, /* in fast samples: that forgives an interruption, but not silences */
+    STAMPRING_MOST_CREDIT_ = 3 * STAMPRING_SLOW_SAMPLE_COST_
+};
+#define STAMPRING_WORTHWHILE_GAIN_ 1.2
+#define STAMPRING_SLOWDOWN_ 1.5 /* traffic that has slowed so much since the last try gets the next sooner */
+
+static inline stampring_policy_ stampring_new_policy_(void) {
+    stampring_policy_ policy;
+    memset(&policy, 0, sizeof policy);
+    policy.baseline = STAMPRING_HEAVY_PACE_;
+    policy.wait = STAMPRING_BASELINE_SAMPLES_;
+    policy.run_length = STAMPRING_SHORTEST_RUN_;
+    return policy;
+}
+
+static inline bool stampring_is_too_slow_(const stampring_policy_ *policy, double pace) {
+    return policy->throttling && pace * STAMPRING_WORTHWHILE_GAIN_ > policy->baseline;
+}
+
+static inline void stampring_consider_(stampring_policy_ *policy, double pace) {
+    if (pace > (int)STAMPRING_HEAVY_PACE_) return;
+    int weight = pace > STAMPRING_SLOWDOWN_ * policy->baseline ? (int)STAMPRING_SLOW_SAMPLE_WEIGHT_ : 1;
+    policy->waited += STAMPRING_BASELINE_SAMPLES_ * weight;
+    if (policy->waited < policy->wait) return;
+    policy->throttling = true;
+    policy->baseline = pace;
+    policy->waited = policy->run = policy->credit = 0;
+}
+
+static inline void stampring_judge_(stampring_policy_ *policy, double pace) {
+    if (stampring_is_too_slow_(policy, pace)) policy->credit -= STAMPRING_SLOW_SAMPLE_COST_;
+    else if (policy->credit < STAMPRING_MOST_CREDIT_) policy->credit++;
+    if (++policy->run < policy->run_length && policy->credit >= 0) return;
+    policy->throttling = false;
+    if (policy->run >= STAMPRING_SHORTEST_RUN_) policy->wait = STAMPRING_BASELINE_SAMPLES_;
+    else policy->wait = (int)stampring_min_(STAMPRING_GROWTH_ * policy->wait, STAMPRING_LONGEST_WAIT_);
+    int64_t longer = stampring_min_(STAMPRING_GROWTH_ * policy->run_length, STAMPRING_LONGEST_RUN_);
+    int64_t shorter = stampring_max_(policy->run_length / STAMPRING_GROWTH_, STAMPRING_SHORTEST_RUN_);
+    policy->run_length = (int)(policy->credit >= 0 ? longer : shorter);
+}
+
+static inline void stampring_on_sample_(stampring_policy_ *policy, double pace) {
+    if (policy->throttling) {
+        stampring_judge_(policy, pace);
+        return;
+    }
+    int at = policy->recorded++;
+    for (; at > 0 && policy->recent[at - 1] > pace; at--) policy->recent[at] = policy->recent[at - 1];
+    policy->recent[at] = pace;
+    if (policy->recorded < STAMPRING_BASELINE_SAMPLES_) return;
+    policy->recorded = 0;
+    stampring_consider_(policy, policy->recent[STAMPRING_BASELINE_SAMPLES_ / 2]);
+}
+
 /* ---- Joining ---- */
 
 static inline stampring_options stampring_default_options(void) {
-    stampring_options options = {STAMPRING_LOSSY, STAMPRING_FROM_LATEST, 0, NULL};
+    stampring_options options = {STAMPRING_LOSSY, STAMPRING_FROM_LATEST, 0, NULL, false};
     return options;
 }
 
@@ -1032,6 +1115,10 @@ static inline int stampring_attach_(stampring_subscriber *sub, const stampring_o
     sub->position = start;
     sub->reported_status_ = sub->probed_status_ = status;
     sub->last_probe_ = sub->last_file_check_ = stampring_nanos_(STAMPRING_MONOTONIC_);
+    sub->throttle_.eager = options->eager;
+    sub->throttle_.caught_up_at = start;
+    sub->throttle_.sample_start = sub->last_probe_;
+    sub->throttle_.policy = stampring_new_policy_();
     return 0;
 }
 
@@ -1141,6 +1228,61 @@ static inline int stampring_check_not_stuck_(const stampring_subscriber *sub) {
     return next > sub->position && !stampring_is_ready_(sub) ? stampring_damaged_slot_(&sub->ring) : 0;
 }
 
+/*
+ * ---- Polling ----
+ * On the heels of a publisher that is going flat out, a reader takes each cache line away while it is being written. The
+ * cure is a pause whenever the reader has caught up, in which the publisher gets ahead. A pause hides no message: each poll
+ * in it delivers one, and takes about as long as a cache miss. This is Java's ReadThrottle.
+ */
+
+enum {
+    STAMPRING_PAUSE_NANOS_ = 32000,
+    STAMPRING_STEP_NANOS_ = 400, /* from one poll to the next in a pause; what the caller spends on other things counts */
+    STAMPRING_SAMPLE_LINES_ = 1024
+};
+
+/* Spins until a step has passed since `start`, and returns the time. */
+static inline int64_t stampring_finish_step_(int64_t start) {
+    for (;;) {
+        int64_t now = stampring_nanos_(STAMPRING_MONOTONIC_);
+        if (now - start >= STAMPRING_STEP_NANOS_) return now;
+    }
+}
+
+/* Returns whether the pause goes on. */
+static inline bool stampring_step_(stampring_throttle_ *throttle) {
+    throttle->last_step = stampring_finish_step_(throttle->last_step);
+    return throttle->paused = throttle->last_step - throttle->pause_start < STAMPRING_PAUSE_NANOS_;
+}
+
+/* Ends the sample if it is full, or if pauses have made it slow. Returns the time. */
+static inline int64_t stampring_sample_(stampring_throttle_ *throttle) {
+    const int64_t now = stampring_nanos_(STAMPRING_MONOTONIC_), full = STAMPRING_SAMPLE_LINES_;
+    const double elapsed = (double)(now - throttle->sample_start);
+    if (throttle->sample_lines >= full || stampring_is_too_slow_(&throttle->policy, elapsed / (double)full)) {
+        stampring_on_sample_(&throttle->policy, elapsed / (double)stampring_max_(1, throttle->sample_lines));
+        throttle->sample_start = now;
+        throttle->sample_lines = 0;
+    }
+    return now;
+}
+
+static inline void stampring_on_caught_up_(stampring_subscriber *sub) {
+    stampring_throttle_ *throttle = &sub->throttle_;
+    const int64_t run = stampring_min_(sub->position - throttle->caught_up_at, INT32_MAX);
+    throttle->caught_up_at = sub->position;
+    if (throttle->eager) return;
+    /* The last message stands for the others in its length. */
+    int64_t lines = run * (1 + throttle->last_length / STAMPRING_RING_GEOMETRY_CACHE_LINE);
+    throttle->sample_lines = stampring_min_(throttle->sample_lines + lines, INT64_MAX / 2);
+    /* While messages come one at a time there is nothing to gain, so not even the clock is read. */
+    if (throttle->policy.throttling ? throttle->paused : run <= 1 || throttle->sample_lines < STAMPRING_SAMPLE_LINES_) return;
+    throttle->pause_start = throttle->last_step = stampring_sample_(throttle);
+    /* If nothing comes within a step, the publisher has stopped for now, or is this very thread. */
+    if (throttle->policy.throttling) stampring_finish_step_(throttle->pause_start);
+    throttle->paused = throttle->policy.throttling && stampring_is_ready_(sub);
+}
+
 static inline int stampring_check_open_(const stampring_ring *ring) {
     return ring->base_ ? 0 : STAMPRING_FAIL_(ARGUMENT, "this handle is closed; open it first");
 }
@@ -1148,11 +1290,13 @@ static inline int stampring_check_open_(const stampring_ring *ring) {
 static inline int stampring_poll(stampring_subscriber *sub, stampring_handler handler, void *context, int limit) {
     STAMPRING_TRY_(stampring_check_open_(&sub->ring));
     if (limit <= 0) return STAMPRING_FAIL_(ARGUMENT, "the limit must be at least 1, not %d", limit);
+    if (sub->throttle_.paused && stampring_step_(&sub->throttle_)) limit = 1;
     int count = 0, found = 0;
     for (bool more = true; more && count < limit; count++) {
         stampring_event event = {sub->position, 0, 0, NULL, 0};
         found = stampring_read_(sub, &event);
         if (found <= 0) break;
+        sub->throttle_.last_length = (int64_t)event.length;
         more = handler(context, &event);
         sub->position += event.lost ? event.lost : 1;
         sub->received += !event.lost;
@@ -1162,6 +1306,7 @@ static inline int stampring_poll(stampring_subscriber *sub, stampring_handler ha
     if (count > 0 && sub->row_ >= 0) /* pairs with stampring_gating_position_ */
         STAMPRING_RELEASE_(STAMPRING_ROW_(&sub->ring, sub->row_, POSITION), sub->position);
     if (found < 0) return found;
+    if (found == 0 && sub->position != sub->throttle_.caught_up_at) stampring_on_caught_up_(sub);
     /* An idle reader stays off the cursor's cache line, but for a rare look for damage. */
     return count == 0 && ++sub->empty_polls_ % 4096 == 0 ? stampring_check_not_stuck_(sub) : count;
 }
@@ -1376,6 +1521,11 @@ static inline int stampring_find_spill_head_(stampring_publisher *pub) {
     return 0;
 }
 
+static inline void stampring_evict_(const stampring_ring *ring, int64_t sequence) {
+    STAMPRING_RELEASE_(STAMPRING_BLOCK_(ring, WATERMARK), sequence + 1); /* pairs with stampring_lapped_ */
+    stampring_begin_write_(stampring_slot_(ring, sequence), sequence + ring->slots); /* its fence precedes the bytes' reuse */
+}
+
 /* Invalidates, oldest first, the messages whose bytes lie a lap before positions below `end`. */
 static inline int stampring_evict_up_to_(stampring_publisher *pub, int64_t end) {
     const stampring_ring *ring = &pub->ring;
@@ -1388,8 +1538,7 @@ static inline int stampring_evict_up_to_(stampring_publisher *pub, int64_t end) 
             return 0;
         }
         STAMPRING_TRY_(stampring_pass_gate_(pub, pub->first_owner_));
-        STAMPRING_RELEASE_(STAMPRING_BLOCK_(ring, WATERMARK), pub->first_owner_ + 1); /* pairs with stampring_lapped_ */
-        stampring_begin_write_(ring, pub->first_owner_ + ring->slots); /* its fence also precedes the bytes' reuse */
+        stampring_evict_(ring, pub->first_owner_);
     }
     pub->spill_free_ = pub->spill_head_ + ring->spill_size;
     return 0;
@@ -1406,6 +1555,63 @@ static inline int64_t stampring_reserve_spill_(stampring_publisher *pub, int64_t
     return pub->spill_head_ - pub->spill_lap_;
 }
 
+/* ---- Looking ahead. It comes after a message and not before one, so that it adds to no message's latency. ---- */
+
+enum {
+    STAMPRING_SLOT_BURST_ = 16,
+    STAMPRING_SLOTS_AHEAD_ = 1024, /* beyond the reach of the hardware prefetcher of a reader that has caught up */
+    STAMPRING_SPILL_BURST_ = 2048, /* the CPU fetches the rest of a longer payload ahead by itself */
+    STAMPRING_SPILL_AHEAD_ = 8192,
+    STAMPRING_EVICTION_RUN_ = 4096 /* bytes: evicting a run of messages at once overlaps the cache misses on their slots */
+};
+
+/* Takes cache lines away from the readers that had them last, many at once. It changes no byte, so it needs no ordering. */
+static inline void stampring_prefetch_(const unsigned char *start, int64_t length) {
+    for (int64_t at = 0; at < length; at += STAMPRING_RING_GEOMETRY_CACHE_LINE) {
+#ifdef __x86_64__
+        __asm__ __volatile__("prefetchw %0" : : "m"(start[at])); /* without -mprfchw the builtin only shares the line */
+#else
+        __builtin_prefetch(start + at, 1, 3); /* prfm pstl1keep */
+#endif
+    }
+}
+
+/* Stays below the limit: from there on a lossless reader has yet to read the slots, and would only take the lines back. */
+static inline void stampring_prefetch_slots_(const stampring_publisher *pub) {
+    const stampring_ring *ring = &pub->ring;
+    const int64_t first = pub->next_sequence + STAMPRING_SLOTS_AHEAD_, line = STAMPRING_RING_GEOMETRY_CACHE_LINE;
+    if (ring->slot_size == line && ring->slots >= 4 * STAMPRING_SLOTS_AHEAD_ && first + STAMPRING_SLOT_BURST_ <= pub->limit_)
+        stampring_prefetch_(stampring_slot_(ring, first), STAMPRING_SLOT_BURST_ * line);
+}
+
+/* Asks for as many free bytes as the last message took. */
+static inline void stampring_prefetch_spill_(const stampring_publisher *pub, int64_t length) {
+    const stampring_ring *ring = &pub->ring;
+    const int64_t first = pub->spill_head_ + STAMPRING_SPILL_AHEAD_;
+    const int64_t room = stampring_min_(pub->spill_free_, pub->spill_lap_ + ring->spill_size) - first;
+    if (room > 0)
+        stampring_prefetch_(ring->base_ + ring->spill_offset_ + (first - pub->spill_lap_),
+                            stampring_min_(room, stampring_min_(length, STAMPRING_SPILL_BURST_)));
+}
+
+/* Clears under 1% of the area, and none of a small one, before it is needed, unless a lossless reader may still want it. */
+static inline void stampring_evict_ahead_(stampring_publisher *pub) {
+    const stampring_ring *ring = &pub->ring;
+    const int64_t end = pub->spill_head_ + (ring->spill_size / 128 & -STAMPRING_EVICTION_RUN_);
+    int64_t owner = stampring_max_(pub->first_owner_, pub->next_sequence - ring->slots);
+    for (; pub->spill_free_ < end && owner < pub->floor_; owner++) {
+        int64_t position = stampring_spill_position_(ring, owner);
+        if (position == INT64_MAX) continue;
+        if (position < 0) break; /* the call that needs these bytes reports the damage */
+        int64_t descriptor = STAMPRING_GET_(stampring_slot_(ring, owner) + STAMPRING_SLOT_LAYOUT_DESCRIPTOR_OFFSET);
+        pub->spill_free_ = stampring_min_(position, pub->spill_head_) + ring->spill_size;
+        if (position + stampring_length_(descriptor) + ring->spill_size > end) break;
+        stampring_evict_(ring, owner);
+    }
+    pub->first_owner_ = owner;
+    pub->evict_at_ = pub->spill_head_ + STAMPRING_EVICTION_RUN_;
+}
+
 /* ---- Publishing ---- */
 
 static inline void stampring_advance_(stampring_publisher *pub, int64_t end) {
@@ -1418,7 +1624,8 @@ static inline int stampring_check_idle_(const stampring_publisher *pub) {
     return stampring_check_open_(&pub->ring);
 }
 
-static inline int64_t stampring_claim(stampring_publisher *pub, int type, size_t length, void **data) {
+/* 0 if the next message is valid and may take its slot. */
+static inline int stampring_admit_(stampring_publisher *pub, int type, size_t length) {
     const stampring_ring *ring = &pub->ring;
     const int64_t sequence = pub->next_sequence;
     STAMPRING_TRY_(stampring_check_idle_(pub));
@@ -1431,12 +1638,39 @@ static inline int64_t stampring_claim(stampring_publisher *pub, int type, size_t
         STAMPRING_TRY_(stampring_pass_gate_(pub, sequence - ring->slots));
         pub->limit_ = pub->floor_ + ring->slots;
     }
-    unsigned char *payload = stampring_slot_(ring, sequence) + STAMPRING_SLOT_LAYOUT_PAYLOAD_OFFSET;
+    return 0;
+}
+
+static inline int64_t stampring_commit_slot_(stampring_publisher *pub, unsigned char *slot, int64_t sequence, int64_t length,
+                                             int type, int64_t form) {
+    stampring_end_write_(slot, sequence, length, type, form);
+    stampring_advance_(pub, sequence + 1);
+    stampring_signal_(pub);
+    if (((sequence + 1) & (STAMPRING_SLOT_BURST_ - 1)) == 0) stampring_prefetch_slots_(pub);
+    return sequence;
+}
+
+static inline int64_t stampring_commit_spilled_(stampring_publisher *pub, unsigned char *slot, int64_t sequence,
+                                                int64_t length, int type) {
+    STAMPRING_PUT_(slot + STAMPRING_SLOT_LAYOUT_SPILL_OFFSET_OFFSET, pub->spill_head_ - pub->spill_lap_);
+    STAMPRING_PUT_(slot + STAMPRING_SLOT_LAYOUT_SPILL_POSITION_OFFSET, pub->spill_head_);
+    pub->spill_head_ += stampring_align_(length, STAMPRING_RING_GEOMETRY_CACHE_LINE);
+    stampring_commit_slot_(pub, slot, sequence, length, type, STAMPRING_SLOT_LAYOUT_FORM_SPILLED);
+    if (pub->spill_head_ > pub->evict_at_) stampring_evict_ahead_(pub);
+    stampring_prefetch_spill_(pub, length);
+    return sequence;
+}
+
+static inline int64_t stampring_claim(stampring_publisher *pub, int type, size_t length, void **data) {
+    const stampring_ring *ring = &pub->ring;
+    const int64_t sequence = pub->next_sequence;
+    STAMPRING_TRY_(stampring_admit_(pub, type, length));
+    unsigned char *slot = stampring_slot_(ring, sequence), *payload = slot + STAMPRING_SLOT_LAYOUT_PAYLOAD_OFFSET;
     if ((int64_t)length > ring->inline_limit_) {
         STAMPRING_LET_(offset, stampring_reserve_spill_(pub, (int64_t)length));
         payload = ring->base_ + ring->spill_offset_ + offset;
     }
-    stampring_begin_write_(ring, sequence);
+    stampring_begin_write_(slot, sequence);
     pub->claiming_ = true;
     pub->type_ = type;
     pub->reserved_ = (int64_t)length;
@@ -1448,29 +1682,41 @@ static inline int64_t stampring_commit(stampring_publisher *pub, size_t length) 
     if (!pub->claiming_ || length > (size_t)pub->reserved_)
         return STAMPRING_FAIL_(ARGUMENT, "no claim of at least %zu bytes is open; claim them first", length);
     const int64_t sequence = pub->next_sequence;
-    int64_t form = STAMPRING_SLOT_LAYOUT_FORM_INLINE;
-    if (pub->reserved_ > pub->ring.inline_limit_) {
-        unsigned char *slot = stampring_slot_(&pub->ring, sequence);
-        form = STAMPRING_SLOT_LAYOUT_FORM_SPILLED;
-        STAMPRING_PUT_(slot + STAMPRING_SLOT_LAYOUT_SPILL_OFFSET_OFFSET, pub->spill_head_ - pub->spill_lap_);
-        STAMPRING_PUT_(slot + STAMPRING_SLOT_LAYOUT_SPILL_POSITION_OFFSET, pub->spill_head_);
-        pub->spill_head_ += stampring_align_((int64_t)length, STAMPRING_RING_GEOMETRY_CACHE_LINE);
-    }
+    unsigned char *slot = stampring_slot_(&pub->ring, sequence);
     pub->claiming_ = false;
-    stampring_end_write_(&pub->ring, sequence, (int64_t)length, pub->type_, form);
-    stampring_advance_(pub, sequence + 1);
-    stampring_signal_(pub);
-    return sequence;
+    if (pub->reserved_ > pub->ring.inline_limit_)
+        return stampring_commit_spilled_(pub, slot, sequence, (int64_t)length, pub->type_);
+    return stampring_commit_slot_(pub, slot, sequence, (int64_t)length, pub->type_, STAMPRING_SLOT_LAYOUT_FORM_INLINE);
 }
 
 /* The stamp stays odd, and the sequence is used again. */
 static inline void stampring_abort(stampring_publisher *pub) { pub->claiming_ = false; }
 
+/*
+ * Reserved bytes belong to no retained message: each earlier owner's stamp has changed, and stampring_begin_write_ has
+ * fenced it. So they can be filled before the odd stamp. The slot's stores then come together, and a waiting reader cannot
+ * take its cache line away between them.
+ */
+static inline int64_t stampring_offer_spilled_(stampring_publisher *pub, int type, const void *data, size_t length) {
+    const int64_t sequence = pub->next_sequence;
+    unsigned char *slot = stampring_slot_(&pub->ring, sequence);
+    STAMPRING_LET_(offset, stampring_reserve_spill_(pub, (int64_t)length));
+    memcpy(pub->ring.base_ + pub->ring.spill_offset_ + offset, data, length);
+    stampring_begin_write_(slot, sequence);
+    return stampring_commit_spilled_(pub, slot, sequence, (int64_t)length, type);
+}
+
 static inline int64_t stampring_offer(stampring_publisher *pub, int type, const void *data, size_t length) {
-    void *payload = NULL;
-    STAMPRING_TRY_(stampring_claim(pub, type, length, &payload));
-    if (length) memcpy(payload, data, length);
-    return stampring_commit(pub, length);
+    const stampring_ring *ring = &pub->ring;
+    const int64_t sequence = pub->next_sequence;
+    const bool routine = sequence < pub->limit_ && ring->base_ && !pub->claiming_ && length <= (size_t)ring->max_message
+                         && !(type & ~STAMPRING_SLOT_LAYOUT_MAX_TYPE);
+    if (__builtin_expect(!routine, 0)) STAMPRING_TRY_(stampring_admit_(pub, type, length));
+    if (length && (int64_t)length > ring->inline_limit_) return stampring_offer_spilled_(pub, type, data, length);
+    unsigned char *slot = stampring_slot_(ring, sequence);
+    stampring_begin_write_(slot, sequence);
+    if (length) memcpy(slot + STAMPRING_SLOT_LAYOUT_PAYLOAD_OFFSET, data, length);
+    return stampring_commit_slot_(pub, slot, sequence, (int64_t)length, type, STAMPRING_SLOT_LAYOUT_FORM_INLINE);
 }
 
 static inline int64_t stampring_publish(stampring_publisher *pub, int type, const void *data, size_t length) {
@@ -1487,10 +1733,11 @@ static inline void stampring_bury_up_to_(stampring_publisher *pub, int64_t end) 
     const stampring_ring *ring = &pub->ring;
     for (int64_t sequence = stampring_max_(pub->next_sequence, end - ring->slots); sequence < end; sequence++) {
         if (stampring_stamp_(ring, sequence) == stampring_complete_(sequence)) continue; /* by a predecessor */
-        stampring_begin_write_(ring, sequence);
-        STAMPRING_PUT_(stampring_slot_(ring, sequence) + STAMPRING_SLOT_LAYOUT_GAP_FIRST_OFFSET, pub->next_sequence);
-        STAMPRING_PUT_(stampring_slot_(ring, sequence) + STAMPRING_SLOT_LAYOUT_GAP_END_OFFSET, end);
-        stampring_end_write_(ring, sequence, 0, 0, STAMPRING_SLOT_LAYOUT_FORM_TOMBSTONE);
+        unsigned char *slot = stampring_slot_(ring, sequence);
+        stampring_begin_write_(slot, sequence);
+        STAMPRING_PUT_(slot + STAMPRING_SLOT_LAYOUT_GAP_FIRST_OFFSET, pub->next_sequence);
+        STAMPRING_PUT_(slot + STAMPRING_SLOT_LAYOUT_GAP_END_OFFSET, end);
+        stampring_end_write_(slot, sequence, 0, 0, STAMPRING_SLOT_LAYOUT_FORM_TOMBSTONE);
     }
     stampring_advance_(pub, end);
 }

@@ -32,6 +32,12 @@ final class CPrograms {
         return start(sandbox, build(sandbox, "peer", "cc", C + STRICT + PEER), ring, steps);
     }
 
+    /** Starts one case of {@code tuning.c}. */
+    static Child tuning(Sandbox sandbox, Path ring, String name) {
+        String program = build(sandbox, "tuning", "cc", C + STRICT + "src/test/c/tuning.c");
+        return start(sandbox, program, ring, name);
+    }
+
     static Child cppPeer(Sandbox sandbox, Path ring, String steps) {
         return start(sandbox, build(sandbox, "peer++", "c++", "-std=c++17 -O2 -x c++" + STRICT + PEER), ring, steps);
     }
