@@ -5,6 +5,7 @@
  * scenario laps      READERS=2 MESSAGES=3
  * scenario two-laps  MESSAGES=6
  * scenario spill     SPILL ABORTS MESSAGES=3
+ * scenario refill    SPILL MESSAGES=4
  * scenario gaps      GAPS ABORTS MESSAGES=4
  * scenario takeover  KILL SPILL MESSAGES=3
  * scenario half-gap  KILL GAPS MESSAGES=3
@@ -25,6 +26,8 @@
  * mutant NO_RELEASE_ON_POSITION    lossless  intact
  * mutant RETRY_ON_ANY_ODD_STAMP    takeover  progress
  * mutant NO_SPILL_INVALIDATION     spill     intact
+ * mutant EVICTION_SKIPS_OWN_SLOT   refill    intact
+ * mutant NO_FENCE_AFTER_EVICTION   refill    intact
  * mutant ABORT_RESTORES_STAMP      spill     intact
  * mutant NO_TOMBSTONES             gaps      sound
  * mutant SUCCESSOR_TRUSTS_CURSOR   takeover  intact
@@ -146,7 +149,9 @@ inline evict() {
     if
 #ifndef NO_SPILL_INVALIDATION
     :: next > 0 && own(STAMP(next - 1)) == complete(next - 1) && own(FORM(next - 1)) == IS_SPILLED -> i = next - 1
+#ifndef EVICTION_SKIPS_OWN_SLOT /* as if the odd stamp of next, which takes that slot, always came before the bytes */
     :: next > 1 && own(STAMP(next - 2)) == complete(next - 2) && own(FORM(next - 2)) == IS_SPILLED -> i = next - 2
+#endif
 #endif
     :: else -> i = next
     fi;
@@ -156,10 +161,19 @@ inline evict() {
         await_release(i);
 #endif
         atomic { doomed = max(doomed, i + 1); store(WATERMARK, i + 1, PLAIN) };
+#ifdef NO_FENCE_AFTER_EVICTION
+        store(STAMP(i), writing(i + SLOTS), ODD_STAMP_ORDER)
+#else
         begin_write(i + SLOTS)
+#endif
     :: else
     fi;
     i = 0
+}
+
+inline fill() {
+    store(PAYLOAD(next, form), 10 * epoch + next + 1, PLAIN);
+    store(PAYLOAD(next, form) + 1, 10 * epoch + next + 1, PLAIN)
 }
 
 inline publish() {
@@ -174,21 +188,24 @@ inline publish() {
     if
     :: form = IS_INLINE
 #ifdef SPILL
-    :: form = IS_SPILLED; evict()
+    :: form = IS_SPILLED; evict()                     /* a claim stamps first */
+    :: form = IS_SPILLED; evict(); fill(); filled = 1 /* an offer fills first, and cannot abort */
 #endif
     fi;
     begin_write(next);
     if
 #ifdef ABORTS
-    :: !aborted ->
+    :: !aborted && !filled ->
         aborted = 1;
         store(PAYLOAD(next, form), ABORTED, PLAIN);
 #ifdef ABORT_RESTORES_STAMP
         store(STAMP(next), (next < SLOTS -> 0 : complete(next - SLOTS)), RELEASE)
 #endif
 #endif
-    :: store(PAYLOAD(next, form), 10 * epoch + next + 1, PLAIN);
-       store(PAYLOAD(next, form) + 1, 10 * epoch + next + 1, PLAIN);
+    :: if
+       :: filled -> filled = 0
+       :: !filled -> fill() /* an else would also yield to the abort */
+       fi;
        store(FORM(next), form, PLAIN);
        atomic {
            store(STAMP(next), complete(next), EVEN_STAMP_ORDER);
@@ -254,7 +271,7 @@ inline recover() {
             require(sound, mem[STAMP(i)] >= complete(i) && mem[STAMP(i)] <= writing((end > next -> end : i) + SLOTS))
         }
 #endif
-        i = 0; form = 0
+        i = 0; form = 0; filled = 0
     };
     if
     :: end > next -> bury()
@@ -264,7 +281,7 @@ inline recover() {
 
 active proctype publisher() {
     byte next, end, i, form, floor, limit;
-    bit epoch, aborted, declared;
+    bit epoch, aborted, declared, filled;
 life:
     {
         do
