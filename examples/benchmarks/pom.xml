@@ -24,6 +24,12 @@
       <version>${project.version}</version>
     </dependency>
 
+    <!-- The peer's version is chosen apart from the one that the bridge ships with. -->
+    <dependency>
+      <groupId>io.aeron</groupId>
+      <artifactId>aeron-driver</artifactId>
+      <version>1.51.0</version>
+    </dependency>
     <dependency>
       <groupId>org.lmdbjava</groupId>
       <artifactId>lmdbjava</artifactId>

@@ -1,6 +1,7 @@
 /*
  * The hardware floor: two processes, a fresh cache line per message, and nothing that a real transport needs. No
- * lengths, no validation, no recovery. Usage: floor round-trip | floor throughput SIZE. Prints what the workers print.
+ * lengths, no validation, no recovery. Compile with -DSIZE=BYTES. Usage: floor round-trip | floor throughput.
+ * Prints what the workers print.
  */
 #define _GNU_SOURCE
 #include <signal.h>
@@ -14,8 +15,9 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { RING_BYTES = 1 << 22, SAMPLES = 1 << 21, PREFETCH_BYTES = 2048, CHUNK = 2048 };
-static const int64_t WARM_UP_NANOS = 30000000, MEASURE_NANOS = 100000000;
+enum { RING_BYTES = 1 << 22, SAMPLES = 1 << 21, PREFETCH_BYTES = 2048, CHUNK = 512 };
+enum { WORDS = SIZE / 8, STRIDE = (SIZE + 8 + 63) / 64 * 64, SLOTS = RING_BYTES / STRIDE };
+static const int64_t WARM_UP_NANOS = 20000000, MEASURE_NANOS = 60000000;
 
 struct ring {
     _Alignas(128) _Atomic uint64_t consumed;
@@ -39,26 +41,24 @@ static inline void relax(void) {
 #endif
 }
 
-static inline size_t stride(size_t words) { return (8 * words + 8 + 63) / 64 * 64; }
-
-static inline struct slot *slot_of(struct ring *ring, uint64_t n, size_t words) {
-    return (struct slot *)(ring->bytes + n % (RING_BYTES / stride(words)) * stride(words));
+static inline struct slot *slot_of(struct ring *ring, uint64_t n) {
+    return (struct slot *)(ring->bytes + n % SLOTS * STRIDE);
 }
 
-static inline void put(struct ring *ring, uint64_t n, size_t words, uint64_t first) {
-    struct slot *slot = slot_of(ring, n, words);
+static inline void put(struct ring *ring, uint64_t n, uint64_t first) {
+    struct slot *slot = slot_of(ring, n);
     slot->words[0] = first;
-    memset(slot->words + 1, 0, 8 * (words - 1));
+    memset(slot->words + 1, 0, 8 * (WORDS - 1));
     atomic_store_explicit(&slot->stamp, n + 1, memory_order_release); /* pairs with take */
 }
 
-static inline uint64_t take(struct ring *ring, uint64_t n, size_t words) {
-    struct slot *slot = slot_of(ring, n, words);
+static inline uint64_t take(struct ring *ring, uint64_t n) {
+    struct slot *slot = slot_of(ring, n);
     while (atomic_load_explicit(&slot->stamp, memory_order_acquire) != n + 1) {
         relax();
     }
     uint64_t sum = 0;
-    for (size_t i = 0; i < words; i++) {
+    for (size_t i = 0; i < WORDS; i++) {
         sum += slot->words[i];
     }
     return sum;
@@ -68,7 +68,7 @@ static int compare(const void *a, const void *b) { return *(const int *)a - *(co
 
 static void round_trip(struct ring *rings, int is_child) {
     for (uint64_t n = 0; is_child; n++) {
-        put(&rings[1], n, 4, take(&rings[0], n, 4));
+        put(&rings[1], n, take(&rings[0], n));
     }
     static int samples[SAMPLES];
     memset(samples, 1, sizeof samples);
@@ -76,8 +76,8 @@ static void round_trip(struct ring *rings, int is_child) {
     int64_t start = now() + WARM_UP_NANOS;
     static uint64_t n;
     while (count < SAMPLES) {
-        put(&rings[0], n, 4, (uint64_t)now());
-        int64_t sent = (int64_t)take(&rings[1], n++, 4), received = now();
+        put(&rings[0], n, (uint64_t)now());
+        int64_t sent = (int64_t)take(&rings[1], n++), received = now();
         if (received > start + MEASURE_NANOS) {
             break;
         }
@@ -85,26 +85,26 @@ static void round_trip(struct ring *rings, int is_child) {
         count += sent > start;
     }
     qsort(samples, count, sizeof *samples, compare);
-    static const double percentiles[] = {50, 75, 90, 95, 99, 99.5, 99.9, 99.99};
+    static const double percentiles[] = {50, 90, 99, 99.9};
     for (size_t i = 0; i < sizeof percentiles / sizeof *percentiles; i++) {
         printf("p%g %d\n", percentiles[i], samples[(size_t)((double)count * percentiles[i] / 100)]);
     }
 }
 
-static inline __attribute__((always_inline)) void throughput(struct ring *ring, int is_child, size_t words) {
+static void throughput(struct ring *ring, int is_child) {
     for (uint64_t n = 0, limit = 0; is_child; n++) {
         while (n >= limit) { /* the acquire pairs with the release below */
-            limit = atomic_load_explicit(&ring->consumed, memory_order_acquire) + RING_BYTES / stride(words);
+            limit = atomic_load_explicit(&ring->consumed, memory_order_acquire) + SLOTS;
         }
-        __builtin_prefetch((char *)slot_of(ring, n, words) + PREFETCH_BYTES, 1);
-        put(ring, n, words, n);
+        __builtin_prefetch((char *)slot_of(ring, n) + PREFETCH_BYTES, 1);
+        put(ring, n, n);
     }
     uint64_t n = atomic_load_explicit(&ring->consumed, memory_order_relaxed), first = n;
     int64_t start = now() + WARM_UP_NANOS;
     for (int64_t time = 0; time < start + MEASURE_NANOS; time = now()) {
         first = time < start ? n : first;
         for (uint64_t end = n + CHUNK; n < end; n++) {
-            if (take(ring, n, words) != n) {
+            if (take(ring, n) != n) {
                 abort();
             }
         }
@@ -122,11 +122,10 @@ int main(int count, char **arguments) {
     }
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     do {
-        switch (count > 2 ? atoi(arguments[2]) : 0) { /* constants, so that each size gets its own loop */
-        case 32: throughput(rings, child == 0, 4); break;
-        case 256: throughput(rings, child == 0, 32); break;
-        case 1024: throughput(rings, child == 0, 128); break;
-        default: round_trip(rings, child == 0);
+        if (count > 1 && strcmp(arguments[1], "throughput") == 0) {
+            throughput(rings, child == 0);
+        } else {
+            round_trip(rings, child == 0);
         }
         puts("done");
         fflush(stdout);

@@ -1,24 +1,18 @@
 package io.stampring.cli;
 
-import java.util.stream.LongStream;
-
-import io.stampring.internal.layout.RingGeometry;
-
-import io.stampring.ring.SubscriberOptions;
-
-import io.stampring.ring.Subscriber;
-
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
-
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.aeron.driver.MediaDriver;
 import io.aeron.driver.ThreadingMode;
+import io.stampring.internal.layout.RingGeometry;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingConfig;
+import io.stampring.ring.Subscriber;
+import io.stampring.ring.SubscriberOptions;
 import io.stampring.testing.Await;
 import io.stampring.testing.Child;
 import io.stampring.testing.MarketData;
@@ -33,6 +27,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -139,7 +134,8 @@ class BridgeIT {
     @Test
     void aDurableSenderThatIsRestartedLosesNothingWhileTheMirrorIsHeldBack() throws Exception {
         String channel = " --channel aeron:udp?endpoint=127.0.0.1:" + Relay.freePort();
-        cli.shell("seq 4000 | stampring publish q && stampring create far --slots 64").expectExit(0);
+        cli.shell("seq 4000 | stampring publish q && stampring create far --slots 64")
+                .expectExit(0);
         Subscriber reader = sandbox.own(Subscriber.open(cli.ring("far"), SubscriberOptions.lossless()));
         cli.start("bridge receive far" + channel);
         for (int half = 0; half < 2; half++) {
@@ -191,7 +187,10 @@ class BridgeIT {
         Child script = cli.shell("unshare -rm bash script").expectExit(0);
 
         assertThat(script.out()).isEqualTo("1\n200000\nshm:\nfar.ring\nq.ring\n\ntiny:\n");
-        assertThat(script.err()).startsWith("stampring: no space").contains("--shm-size").hasLineCount(1);
+        assertThat(script.err())
+                .startsWith("stampring: no space")
+                .contains("--shm-size")
+                .hasLineCount(1);
     }
 
     @Test
@@ -219,7 +218,8 @@ class BridgeIT {
 
     /** The local addresses of a process's UDP sockets, as the kernel spells them for IPv4. */
     private List<String> addressesOf(Child child) {
-        return cli.shell("set +o pipefail; readlink /proc/" + child.pid() + "/fd/* | sed -n 's/socket:.\\([0-9]*\\)./ \\1 /p' > sockets;"
+        return cli.shell("set +o pipefail; readlink /proc/" + child.pid()
+                        + "/fd/* | sed -n 's/socket:.\\([0-9]*\\)./ \\1 /p' > sockets;"
                         + " cat /proc/net/udp* | grep -Ff sockets | awk '{ print substr($2, length($2) - 12) }'")
                 .expectExit(0)
                 .out()
@@ -244,6 +244,4 @@ class BridgeIT {
             }
         }
     }
-
-
 }

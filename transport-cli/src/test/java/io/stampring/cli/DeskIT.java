@@ -94,6 +94,15 @@ class DeskIT {
     }
 
     @Test
+    void benchTakesALengthAndCpusAndGivesAdvice() {
+        assertThat(cli.run("bench --time 20ms --length 120").out())
+                .contains("120 bytes", "fitted, 192 MiB")
+                .containsPattern("The CPUs are (near|far)");
+        assertThat(cli.refused(2, "bench --cpus 1,1")).contains("two different CPUs");
+        assertThat(cli.refused(2, "bench --length 4")).contains("--length must be from 8");
+    }
+
+    @Test
     void benchMeasuresLatencyAndThroughput() {
         assertThat(cli.run("bench --json --time 1ms").out().lines().map(Cli::json))
                 .hasSize(5)

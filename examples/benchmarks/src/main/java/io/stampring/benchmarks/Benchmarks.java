@@ -1,6 +1,7 @@
 package io.stampring.benchmarks;
 
 import io.stampring.cli.internal.bench.Heat;
+import io.stampring.cli.internal.bench.Placement;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
@@ -10,9 +11,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.regex.Pattern;
 import org.agrona.CloseHelper;
+import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.runner.RunnerException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -20,25 +23,32 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /**
- * Runs the trials, and prints a table for each. All contenders of a trial stay alive and take short turns, stopped in
- * between, because a shared machine changes its speed from one second to the next.
+ * Runs the trials, and prints a table for each. All contenders of a column stay alive and take short turns, stopped in
+ * between, because a shared machine changes its speed from one second to the next. Each turn is tagged with the
+ * placement of the CPUs before and after it.
  */
 @Command(name = "run", description = "Measures Stampring beside its peers. Run nothing else meanwhile.")
 public final class Benchmarks implements Callable<Integer> {
+    private static final int FEWEST_TURNS = 2;
+
     @Parameters(paramLabel = "TRIAL", description = "Those whose names start so (default: all but aeron-*).")
     List<String> chosen = new ArrayList<>();
 
-    @Option(names = "--rounds", description = "Default: 25, and at most 5 of the long trials.")
-    int rounds = 25;
+    @Option(names = "--rounds", description = "Default: 12, and at most 3 of the long trials.")
+    int rounds = 12;
 
-    @Option(names = "--only", paramLabel = "REGEX", description = "Only the contenders whose names hold this.")
+    @Option(names = "--only", paramLabel = "REGEX", description = "Only the contenders whose 'ROW; COLUMN' holds this.")
     Pattern only = Pattern.compile("");
 
     @Option(names = "--set", paramLabel = "NAME=VALUE", description = "A setting or JVM option for every worker.")
     List<String> settings = new ArrayList<>();
 
-    @Option(names = "--plot", paramLabel = "FILE", description = "Where the round trip's plot goes.")
-    Path plot = Programs.MODULE.resolve("target/round-trip.svg");
+    @Option(names = "--plot", paramLabel = "FILE", description = "Where the plot of throughput goes.")
+    Path plot = Programs.MODULE.resolve("target/throughput.svg");
+
+    @Option(names = "--release", paramLabel = "JAR", description = "Also measure the library in this stampring.jar.")
+    @Nullable
+    Path release;
 
     @Option(names = "--list", description = "List the trials.")
     boolean list;
@@ -65,15 +75,17 @@ public final class Benchmarks implements Callable<Integer> {
     }
 
     private int runChosen() throws IOException, InterruptedException, RunnerException {
-        List<Trial> trials = new ArrayList<>(RingTrials.all());
+        List<Trial> trials = new ArrayList<>(ThroughputTrials.all(release));
+        trials.addAll(LatencyTrials.all());
+        trials.addAll(CommandTrials.all());
         trials.addAll(StreamTrials.all());
         trials.addAll(StateTrials.all());
         if (list || !chosen.isEmpty()) {
-            trials.addAll(RingTrials.aeronSearch());
+            trials.addAll(AeronSettings.search());
         }
-        trials.removeIf(trial -> !isChosen(trial.name()));
+        trials.removeIf(trial -> !isChosen(trial.name));
         if (list) {
-            trials.forEach(trial -> out.print(trial.name() + "\t" + trial.title() + "\n"));
+            trials.forEach(trial -> out.print(trial.name + "\t" + trial.title + "\n"));
             out.print("jmh\tSingle calls, in one thread\n");
             return Exit.DONE;
         }
@@ -97,35 +109,52 @@ public final class Benchmarks implements Callable<Integer> {
     }
 
     private void run(Trial trial) throws IOException, InterruptedException {
-        trial.contenders().removeIf(contender -> !only.matcher(contender.name()).find());
-        if (trial.contenders().isEmpty()) {
+        trial.contenders.removeIf(
+                c -> !only.matcher(c.row() + "; " + c.column()).find());
+        if (trial.contenders.isEmpty()) {
             return;
         }
-        Results results = new Results(trial);
+        Results results = new Results(trial, Math.min(rounds, FEWEST_TURNS));
+        for (String column : trial.columns()) {
+            takeTurns(
+                    trial,
+                    trial.contenders.stream()
+                            .filter(c -> c.column().equals(column))
+                            .toList(),
+                    results);
+        }
+        Stderr.progress("");
+        out.print(results.table() + "\n");
+        if (trial.name.equals("throughput")) {
+            Files.writeString(plot, Plot.draw(results, trial.columns(), ThroughputTrials.PLOTTED));
+        }
+    }
+
+    private void takeTurns(Trial trial, List<Trial.Contender> contenders, Results results)
+            throws IOException, InterruptedException {
         List<Heat> heats = new ArrayList<>();
         try {
-            for (Trial.Contender contender : trial.contenders()) {
-                Stderr.progress(trial.name() + ": warming up " + contender.name());
+            for (Trial.Contender contender : contenders) {
+                Stderr.progress(trial.name + ": warming up " + contender.row() + " " + contender.column());
                 Heat heat = new Heat();
                 heats.add(heat);
                 contender.lineup().start(heat, settings);
                 heat.figures();
                 heat.suspend();
             }
-            for (int round = 1; round <= Math.min(rounds, trial.mostRounds()); round++) {
-                Stderr.progress(trial.name() + ": round " + round);
+            long before = Placement.roundTripNanos(List.of());
+            for (int round = 1; round <= Math.min(rounds, trial.mostRounds); round++) {
+                Stderr.progress(trial.name + ": round " + round);
                 for (int i = 0; i < heats.size(); i++) {
-                    results.add(trial.contenders().get(i).name(), heats.get(i).again());
+                    Map<String, Double> figures = heats.get(i).again();
                     heats.get(i).suspend();
+                    long after = Placement.roundTripNanos(List.of());
+                    results.add(contenders.get(i), Placement.of(before, after), figures);
+                    before = after;
                 }
             }
         } finally {
             CloseHelper.closeAll(heats);
-        }
-        Stderr.progress("");
-        out.print(results.table() + "\n");
-        if (trial.name().equals("round-trip")) {
-            Files.writeString(plot, Plot.draw(trial.title(), results));
         }
     }
 }

@@ -1,79 +1,82 @@
 package io.stampring.benchmarks;
 
-import io.stampring.cli.internal.bench.Latency;
+import io.stampring.cli.internal.bench.Placement;
 import java.util.List;
 import java.util.Locale;
-import java.util.stream.Collectors;
 
-/** Draws latency against percentile as SVG, both on logarithmic axes. */
+/** Draws throughput by message size as SVG: a panel for each placement, with logarithmic axes. */
 final class Plot {
-    private static final List<String> COLOURS = List.of("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#555555");
-    private static final int LEFT = 70;
-    private static final int RIGHT = 590;
-    private static final int TOP = 40;
-    private static final int BOTTOM = 340;
+    private static final List<String> COLOURS = List.of("#0072b2", "#56b4e9", "#009e73", "#d55e00", "#e69f00");
+    private static final List<Integer> TICKS = List.of(1, 3, 10, 30, 100, 300);
+    private static final double HIGHEST = 600;
+    private static final int LEFT = 50;
+    private static final int WIDTH = 310;
+    private static final int SPACING = 370;
+    private static final int TOP = 50;
+    private static final int BOTTOM = 310;
+    private static final int LEGEND = 360;
 
     private final StringBuilder svg = new StringBuilder();
-    private final int lowestPower;
-    private final int highestPower;
+    private final Results results;
+    private final List<String> columns;
 
-    private Plot(Results results) {
-        var nanos = results.contenders().stream()
-                .flatMapToDouble(name -> Latency.PERCENTILES.stream().mapToDouble(p -> results.median(name, "p" + p)))
-                .summaryStatistics();
-        lowestPower = (int) Math.floor(Math.log10(nanos.getMin()));
-        highestPower = (int) Math.floor(Math.log10(nanos.getMax())) + 1;
+    private Plot(Results results, List<String> columns) {
+        this.results = results;
+        this.columns = columns;
     }
 
-    static String draw(String title, Results results) {
-        Plot plot = new Plot(results);
+    static String draw(Results results, List<String> columns, List<String> rows) {
+        Plot plot = new Plot(results, columns);
         plot.add(
-                "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 740 380' font-family='sans-serif' font-size='13'>");
-        plot.add("<rect width='740' height='380' fill='white'/>");
-        plot.add("<text x='%d' y='22' font-weight='bold'>%s</text>", LEFT, title);
-        plot.axes();
-        for (int i = 0; i < results.contenders().size(); i++) {
-            plot.curve(results, i);
+                "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 760 400' font-family='sans-serif' font-size='13'>");
+        plot.add("<rect width='760' height='400' fill='white'/>");
+        plot.add("<text x='%d' y='20' font-weight='bold'>Million messages a second, by their size</text>", LEFT);
+        for (int panel = 0; panel < Results.PLACEMENTS.size(); panel++) {
+            plot.axes(panel);
+            for (int i = 0; i < rows.size(); i++) {
+                plot.curve(panel, rows.get(i), COLOURS.get(i));
+            }
+        }
+        for (int i = 0; i < rows.size(); i++) {
+            plot.add(
+                    "<text x='%d' y='%d' fill='%s' font-weight='bold'>%s</text>",
+                    LEFT + 230 * (i % 3), LEGEND + 22 * (i / 3), COLOURS.get(i), rows.get(i));
         }
         return plot.svg + "</svg>\n";
     }
 
-    private void axes() {
-        for (int power = lowestPower; power <= highestPower; power++) {
-            double y = y(Math.pow(10, power));
-            String label = (int) Math.pow(10, power % 3) + " "
-                    + List.of("ns", "µs", "ms", "s").get(power / 3);
+    private void axes(int panel) {
+        int left = LEFT + panel * SPACING;
+        add("<text x='%d' y='%d'>CPUs %s</text>", left, TOP - 8, Results.PLACEMENTS.get(panel));
+        for (int tick : TICKS) {
             add(
-                    "<path d='M%d %.1fH%d' stroke='#ddd'/><text x='%d' y='%.1f' text-anchor='end'>%s</text>",
-                    LEFT, y, RIGHT, LEFT - 8, y + 4, label);
+                    "<path d='M%d %.1fh%d' stroke='#ddd'/><text x='%d' y='%.1f' text-anchor='end'>%d</text>",
+                    left, y(tick), WIDTH, left - 6, y(tick) + 4, tick);
         }
-        for (String percentile : List.of("50", "90", "99", "99.9", "99.99")) {
-            double x = x(percentile);
-            add(
-                    "<path d='M%.1f %dV%d' stroke='#ddd'/><text x='%.1f' y='%d' text-anchor='middle'>%s%%</text>",
-                    x, TOP, BOTTOM, x, BOTTOM + 20, percentile);
+        for (int i = 0; i < columns.size(); i++) {
+            add("<text x='%.1f' y='%d' text-anchor='middle'>%s</text>", x(panel, i), BOTTOM + 20, columns.get(i));
         }
     }
 
-    private void curve(Results results, int index) {
-        String name = results.contenders().get(index);
-        String colour = COLOURS.get(index % COLOURS.size());
-        String points = Latency.PERCENTILES.stream()
-                .map(p -> String.format(Locale.ROOT, "%.1f,%.1f", x(p), y(results.median(name, "p" + p))))
-                .collect(Collectors.joining(" "));
+    private void curve(int panel, String row, String colour) {
+        Placement placement = Results.PLACEMENTS.get(panel);
+        StringBuilder points = new StringBuilder();
+        for (int i = 0; i < columns.size(); i++) {
+            double millions = results.median(row, columns.get(i), "rate", placement) / 1e6;
+            if (!Double.isNaN(millions)) {
+                points.append(String.format(Locale.ROOT, "%.1f,%.1f ", x(panel, i), y(millions)));
+                add("<circle cx='%.1f' cy='%.1f' r='3' fill='%s'/>", x(panel, i), y(millions), colour);
+            }
+        }
         add("<polyline points='%s' fill='none' stroke='%s' stroke-width='2'/>", points, colour);
-        add(
-                "<text x='%d' y='%d' fill='%s' font-weight='bold'>%s</text>",
-                RIGHT + 14, TOP + 12 + 22 * index, colour, name);
     }
 
-    private static double x(String percentile) {
-        double nines = -Math.log10(1 - Double.parseDouble(percentile) / 100);
-        return LEFT + (RIGHT - LEFT) * (nines - Math.log10(2)) / (4 - Math.log10(2));
+    private double x(int panel, int column) {
+        return LEFT + panel * SPACING + WIDTH * (column + 0.5) / columns.size();
     }
 
-    private double y(double nanos) {
-        return BOTTOM - (BOTTOM - TOP) * (Math.log10(nanos) - lowestPower) / (highestPower - lowestPower);
+    private static double y(double millions) {
+        return BOTTOM - (BOTTOM - TOP) * Math.log(Math.max(1, millions)) / Math.log(HIGHEST);
     }
 
     @SuppressWarnings("AnnotateFormatMethod") // the annotation would be a dependency

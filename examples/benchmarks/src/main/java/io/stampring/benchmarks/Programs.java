@@ -6,6 +6,7 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The programs that take part without being workers. */
@@ -16,24 +17,51 @@ final class Programs {
 
     private Programs() {}
 
-    /** Compiles the C floor for this CPU, and starts it. */
-    static void floor(Heat heat, String... arguments) throws IOException, InterruptedException {
-        String binary = MODULE.resolve("target/floor").toString();
-        String source = MODULE.resolve("src/main/c/floor.c").toString();
-        if (new File(binary).lastModified() < new File(source).lastModified()) {
-            Process compiler = new ProcessBuilder(
-                            "cc", "-O3", "-march=native", "-Wall", "-Wextra", "-o", binary, source)
-                    .inheritIO()
-                    .start();
-            if (compiler.waitFor() != 0) {
-                throw new IOException("cannot compile " + source);
-            }
-        }
-        heat.start(Stream.concat(Stream.of(binary), Stream.of(arguments)).toList());
+    static void floor(Heat heat, String job, int size) throws IOException, InterruptedException {
+        heat.start(List.of(compile("floor", size), job));
+    }
+
+    /** Starts a subscriber and a publisher that use the C header. */
+    static void header(Heat heat, int size) throws IOException, InterruptedException {
+        String binary = compile("header", size);
+        String ring = heat.directory().resolve("data.ring").toString();
+        heat.start(List.of(binary, "receive", ring)).start(List.of(binary, "send", ring));
+    }
+
+    /** Our class path, with the library taken from another build's jar. The workers stay ours. */
+    static String classPathWith(Path jar) {
+        return Stream.of(System.getProperty("java.class.path").split(File.pathSeparator, -1))
+                .map(entry -> entry.contains("transport-core") || entry.contains("native-layout") ? "" : entry)
+                .filter(entry -> !entry.isEmpty())
+                .collect(Collectors.joining(File.pathSeparator, "", File.pathSeparator + jar.toAbsolutePath()));
     }
 
     /** Starts one of the scripts that time the command line. */
     static void script(Heat heat, String job) throws IOException {
         heat.start(List.of("bash", MODULE.resolve("src/main/sh/command-line").toString(), LAUNCHER, job));
+    }
+
+    /** For this CPU and one size of message, which is a constant to the JVM's workers too. */
+    private static String compile(String name, int size) throws IOException, InterruptedException {
+        String binary = MODULE.resolve("target/" + name + "-" + size).toString();
+        String source = MODULE.resolve("src/main/c/" + name + ".c").toString();
+        String headers = "-I" + MODULE.resolve("../../native-layout/src/main/c");
+        Process compiler = new ProcessBuilder(
+                        "cc",
+                        "-O3",
+                        "-march=native",
+                        "-Wall",
+                        "-Wextra",
+                        "-DSIZE=" + size,
+                        headers,
+                        "-o",
+                        binary,
+                        source)
+                .inheritIO()
+                .start();
+        if (compiler.waitFor() != 0) {
+            throw new IOException("cannot compile " + source);
+        }
+        return binary;
     }
 }

@@ -1,109 +1,108 @@
 package io.stampring.benchmarks;
 
+import io.stampring.cli.internal.bench.Placement;
 import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
-import java.util.Set;
-import java.util.stream.IntStream;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 
 /** A trial's figures over the rounds. */
 final class Results {
+    static final List<Placement> PLACEMENTS = List.of(Placement.NEAR, Placement.FAR);
+
+    private static final String NOT_MEASURED = "–";
+
     private final Trial trial;
-    private final Map<String, List<Map<String, Double>>> rounds = new LinkedHashMap<>();
+    private final int fewestTurns;
+    private final List<Turn> turns = new ArrayList<>();
 
-    Results(Trial trial) {
+    private record Turn(String row, String column, Placement placement, Map<String, Double> figures) {}
+
+    /** The text of one placement's part of a cell. */
+    @FunctionalInterface
+    private interface Part {
+        String text(String column, String figure, Placement placement);
+    }
+
+    /** A placement in which a contender had fewer than so many turns has no figure. */
+    Results(Trial trial, int fewestTurns) {
         this.trial = trial;
-        trial.contenders().forEach(contender -> rounds.put(contender.name(), new ArrayList<>()));
+        this.fewestTurns = fewestTurns;
     }
 
-    void add(String contender, Map<String, Double> figures) {
-        Map<String, Double> all = new HashMap<>(figures);
-        if (figures.containsKey("rate")) { // of operations, which in a bulk trial are bytes
-            all.put("bytes", figures.get("rate"));
-            all.put("nanos", 1e9 / figures.get("rate"));
-        }
-        Objects.requireNonNull(rounds.get(contender)).add(all);
+    void add(Trial.Contender contender, Placement placement, Map<String, Double> figures) {
+        turns.add(new Turn(contender.row(), contender.column(), placement, figures));
     }
 
-    List<String> contenders() {
-        return List.copyOf(rounds.keySet());
+    /** NaN if it was not measured. */
+    double median(String row, String column, String figure, Placement placement) {
+        String printed = figure.equals("bytes") ? "rate" : figure; // the operations of a bulk trial are bytes
+        double[] sorted = turns.stream()
+                .filter(turn -> turn.row.equals(row) && turn.column.equals(column))
+                .filter(turn -> turn.figures.containsKey(printed))
+                .filter(turn -> !trial.byPlacement || turn.placement == placement)
+                .mapToDouble(turn -> turn.figures.getOrDefault(printed, Double.NaN))
+                .sorted()
+                .toArray();
+        return sorted.length < fewestTurns
+                ? Double.NaN
+                : (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
     }
 
-    /** NaN if the contender does not print that figure. */
-    double median(String contender, String figure) {
-        return median(values(contender, figure));
-    }
-
-    /** A Markdown table: median (lower to upper quartile), and the median of each round's ratio. */
+    /** A Markdown table of medians, near before far. */
     String table() {
-        StringBuilder text = new StringBuilder("| " + trial.title() + " |");
-        for (String figure : trial.figures()) {
-            text.append(' ').append(heading(figure)).append(hasRatio(figure) ? " | ratio |" : " |");
+        boolean grid = trial.columns().size() > 1;
+        List<String> headings = grid
+                ? trial.columns()
+                : trial.figures.stream().map(Results::heading).toList();
+        String unit = grid && trial.figures.size() == 1 ? ", " + heading(trial.figures.get(0)) : "";
+        StringBuilder text = new StringBuilder(line(trial.title + unit, headings))
+                .append("|---|" + "--:|".repeat(headings.size()) + "\n");
+        for (String row : trial.rows()) {
+            text.append(lines(row, (column, figure, where) -> format(figure, median(row, column, figure, where))));
         }
-        long columns = text.chars().filter(c -> c == '|').count() - 2;
-        text.append("\n|---|").append("--:|".repeat((int) columns)).append('\n');
-        Map<String, String> firstOfSeries = new HashMap<>();
-        for (Trial.Contender contender : trial.contenders()) {
-            String name = contender.name();
-            String leader = firstOfSeries.computeIfAbsent(contender.series(), series -> name);
-            text.append("| ").append(name).append(" |");
-            for (String figure : trial.figures()) {
-                text.append(' ').append(cell(name, figure)).append(" |");
-                text.append(hasRatio(figure) ? " " + ratio(leader, name, figure) + " |" : "");
+        for (Trial.Ratio ratio : trial.ratios) {
+            if (trial.rows().containsAll(List.of(ratio.row(), ratio.over()))) {
+                text.append(lines(
+                        "**" + ratio.label() + "**",
+                        (column, figure, where) -> format(
+                                "ratio",
+                                median(ratio.row(), column, figure, where)
+                                        / median(ratio.over(), column, figure, where))));
             }
-            text.append('\n');
         }
         return text.toString();
     }
 
-    private boolean hasRatio(String figure) {
-        return Set.of("rate", "bytes", "p50", "p99").contains(figure)
-                && contenders().stream()
-                                .filter(name -> values(name, figure).length > 0)
-                                .count()
-                        > 1;
-    }
-
-    private String cell(String contender, String figure) {
-        double[] values = values(contender, figure);
-        if (values.length == 0) {
-            return "";
+    private String lines(String label, Part part) {
+        List<String> columns = trial.columns();
+        if (columns.size() == 1) {
+            return line(label, each(trial.figures, figure -> cell(part, columns.get(0), figure)));
         }
-        Arrays.sort(values);
-        String low = format(figure, values[values.length / 4]);
-        String high = format(figure, values[values.length - 1 - values.length / 4]);
-        return format(figure, median(values)) + (low.equals(high) ? "" : " (" + low + "–" + high + ")");
+        return String.join(
+                "",
+                each(
+                        trial.figures,
+                        figure -> line(
+                                trial.figures.size() == 1 ? label : label + ", " + heading(figure),
+                                each(columns, column -> cell(part, column, figure)))));
     }
 
-    private String ratio(String leader, String contender, String figure) {
-        double[] first = values(leader, figure);
-        double[] other = values(contender, figure);
-        if (contender.equals(leader) || first.length != other.length) {
-            return "";
-        }
-        return String.format(
-                Locale.ROOT,
-                "%.2f",
-                median(IntStream.range(0, first.length)
-                        .mapToDouble(i -> first[i] / other[i])
-                        .toArray()));
+    private String cell(Part part, String column, String figure) {
+        return PLACEMENTS.stream()
+                .limit(trial.byPlacement ? PLACEMENTS.size() : 1)
+                .map(placement -> part.text(column, figure, placement))
+                .collect(Collectors.joining(" / "));
     }
 
-    private double[] values(String contender, String figure) {
-        return rounds.getOrDefault(contender, List.of()).stream()
-                .filter(round -> round.containsKey(figure))
-                .mapToDouble(round -> round.getOrDefault(figure, Double.NaN))
-                .toArray();
+    private static List<String> each(List<String> names, Function<String, String> text) {
+        return names.stream().map(text).toList();
     }
 
-    private static double median(double[] values) {
-        double[] sorted = Arrays.stream(values).sorted().toArray();
-        return sorted.length == 0 ? Double.NaN : (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
+    private static String line(String label, List<String> cells) {
+        return "| " + label + " | " + String.join(" | ", cells) + " |\n";
     }
 
     private static String heading(String figure) {
@@ -113,17 +112,18 @@ final class Results {
             case "allocated" -> "bytes allocated each";
             case "heap" -> "heap, MB";
             case "millis" -> "ms";
-            case "nanos" -> "ns each";
-            case "path" -> "bytes on the path";
-            default -> figure + ", ns";
+            default -> figure;
         };
     }
 
     private static String format(String figure, double value) {
+        if (!Double.isFinite(value)) {
+            return NOT_MEASURED;
+        }
         return switch (figure) {
-            case "rate", "heap" -> String.format(Locale.ROOT, value < 1e7 ? "%.2f" : "%.1f", value / 1e6);
+            case "rate", "heap" -> String.format(Locale.ROOT, value < 2e7 ? "%.1f" : "%.0f", value / 1e6);
             case "bytes" -> String.format(Locale.ROOT, "%.1f", value / 1e9);
-            case "allocated" -> String.format(Locale.ROOT, "%.3f", value);
+            case "allocated", "ratio" -> String.format(Locale.ROOT, "%.2f", value);
             default -> String.format(Locale.ROOT, "%,.0f", value);
         };
     }

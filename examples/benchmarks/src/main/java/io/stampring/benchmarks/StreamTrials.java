@@ -11,7 +11,7 @@ final class StreamTrials {
                 pipes(
                         new Trial(
                                 "stream-round-trip",
-                                "Stream: round trip, 32 bytes, blocking calls",
+                                "Stream: round trip, 32 bytes, blocking calls, ns",
                                 "p50",
                                 "p99",
                                 "allocated"),
@@ -23,7 +23,7 @@ final class StreamTrials {
     private static Trial pipes(Trial trial, String measuring, String other) {
         for (String kind : List.of("stream", "socket")) {
             trial.add(
-                    kind.equals("stream") ? RingTrials.US : "Unix socket",
+                    kind.equals("stream") ? ThroughputTrials.US : "Unix socket",
                     (heat, common) -> heat.java(common, PipeWorker.class, kind, measuring)
                             .java(common, PipeWorker.class, kind, other));
         }

@@ -7,13 +7,26 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 
-/**
- * One comparison. Ratios are the figure of the first contender in a series over each other's. Most trials are one series.
- *
- * @param figures the names of those to report, of all that the processes print
- */
-record Trial(String name, String title, List<String> figures, List<Contender> contenders, int mostRounds) {
-    record Contender(String series, String name, Lineup lineup) {}
+/** One comparison, which makes one table. The contenders of a column take turns with one another. */
+final class Trial {
+    private static final int ROUNDS_IF_LENGTHY = 3;
+
+    final String name;
+    final String title;
+    /** The names of those to report, of all that the processes print. */
+    final List<String> figures;
+
+    final List<Contender> contenders = new ArrayList<>();
+    final List<Ratio> ratios = new ArrayList<>();
+    int mostRounds = Integer.MAX_VALUE;
+    boolean byPlacement = true;
+
+    private String column = "";
+
+    record Contender(String row, String column, Lineup lineup) {}
+
+    /** A row that gives one row's figure over another's. */
+    record Ratio(String label, String row, String over) {}
 
     /** Starts a contender's processes, the one that measures first. */
     @FunctionalInterface
@@ -22,26 +35,50 @@ record Trial(String name, String title, List<String> figures, List<Contender> co
     }
 
     Trial(String name, String title, String... figures) {
-        this(name, title, List.of(figures), new ArrayList<>(), Integer.MAX_VALUE);
+        this.name = name;
+        this.title = title;
+        this.figures = List.of(figures);
     }
 
-    /** For a trial whose rounds take seconds. */
+    /** For a trial whose rounds take seconds, which is longer than a placement lasts. */
     Trial lengthy() {
-        return new Trial(name, title, figures, contenders, 5);
+        mostRounds = ROUNDS_IF_LENGTHY;
+        return anywhere();
     }
 
-    Trial add(String contender, Lineup lineup) {
-        return addToSeries("", contender, lineup);
+    /** For a trial in which no cache line goes from one CPU to another. */
+    Trial anywhere() {
+        byPlacement = false;
+        return this;
     }
 
-    Trial addToSeries(String series, String contender, Lineup lineup) {
-        contenders.add(new Contender(series, contender, lineup));
+    /** The contenders that are added from now on go into this column. */
+    Trial column(String heading) {
+        column = heading;
+        return this;
+    }
+
+    Trial ratio(String label, String row, String over) {
+        ratios.add(new Ratio(label, row, over));
+        return this;
+    }
+
+    Trial add(String row, Lineup lineup) {
+        contenders.add(new Contender(row, column, lineup));
         return this;
     }
 
     /** Adds a contender whose processes are all workers. Settings and roles are separated by blanks. */
-    Trial add(String contender, Class<? extends Transport> transport, String settings, String roles) {
-        return add(contender, (heat, common) -> heat.workers(transport, join(common, settings), roles.split(" ", -1)));
+    Trial add(String row, Class<? extends Transport> transport, String settings, String roles) {
+        return add(row, (heat, common) -> heat.workers(transport, join(common, settings), roles.split(" ", -1)));
+    }
+
+    List<String> rows() {
+        return contenders.stream().map(Contender::row).distinct().toList();
+    }
+
+    List<String> columns() {
+        return contenders.stream().map(Contender::column).distinct().toList();
     }
 
     static List<String> join(List<String> common, String settings) {

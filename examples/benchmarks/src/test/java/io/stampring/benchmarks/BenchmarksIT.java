@@ -3,9 +3,9 @@ package io.stampring.benchmarks;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stampring.testing.Child;
 import io.stampring.testing.Sandbox;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -16,40 +16,31 @@ class BenchmarksIT {
     final Sandbox sandbox = new Sandbox();
 
     @Test
-    void everyJvmContenderDeliversCheckedMessagesAndThePlotIsDrawn() {
+    void everyContenderDeliversCheckedMessagesAndThePlotIsDrawn() {
         Path plot = sandbox.file("plot.svg");
-        Child run = sandbox.start(List.of(
-                "./run",
-                "round-trip",
-                "throughput-256",
-                "--rounds=1",
-                "--only=^(?!C floor)",
-                "--plot=" + plot,
-                "--set=warmUpMillis=1",
-                "--set=measureMillis=20"));
 
-        for (String name : List.of("Stampring", "Aeron IPC", "Agrona broadcast", "Unix socket")) {
-            assertThat(run.expectExit(0).out().lines())
-                    .filteredOn(line -> line.matches("\\| " + name + ".*\\| \\d.*"))
-                    .hasSize(2);
-            assertThat(plot).content(UTF_8).contains(name).doesNotContain("NaN");
-        }
+        String out = run("throughput", "others", "--only=; 128 B|broadcast|socket", "--plot=" + plot);
+
+        assertThat(out.lines().filter(line -> line.matches("\\| [A-Z].* \\| [\\d.–]+ / [\\d.–]+ \\|")))
+                .hasSize(12);
+        assertThat(plot).content(UTF_8).contains("Aeron IPC, 192 MiB").doesNotContain("NaN");
     }
 
-    /** Three branches of ten children and a leaf take 64 bytes each. */
     @Test
-    void everyKindOfTreeFindsItsValuesAndPathsAreWeighed() {
-        Child run = sandbox.start(List.of(
-                "./run",
-                "state-growth-lookup",
-                "--rounds=1",
-                "--only=(parent|Nested|Indexed floor), 1,000 keys",
-                "--set=warmUpMillis=1",
-                "--set=measureMillis=20"));
+    void latencyAndStateTrialsRun() {
+        assertThat(run(
+                        "round-trip",
+                        "one-way",
+                        "state",
+                        "--only=^(Stampring|Aeron IPC, 1 .*); 64 B|lookups; 1,000 keys"))
+                .contains("| Round trip, ns | p50 | p99 |", "| Aeron IPC, 1 million/s |")
+                .containsPattern("Stampring, lookups \\| \\d");
+    }
 
-        assertThat(run.expectExit(0).out())
-                .containsPattern("\\| One parent, 1,000 keys \\|.*\\| 256 \\|\n")
-                .containsPattern("\\| Nested, 1,000 keys \\| \\d")
-                .containsPattern("\\| Indexed floor, 1,000 keys \\| \\d");
+    private String run(String... arguments) {
+        List<String> command =
+                new ArrayList<>(List.of("./run", "--rounds=1", "--set=warmUpMillis=1", "--set=measureMillis=20"));
+        command.addAll(List.of(arguments));
+        return sandbox.start(command).expectExit(0).out();
     }
 }

@@ -2,42 +2,39 @@ package io.stampring.benchmarks;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.stampring.cli.internal.bench.Placement;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class ResultsTest {
     @Test
-    void ratiosAreTakenWithinEachRound() {
-        Results results = new Results(
-                new Trial("t", "Title", "rate").add("a", (heat, common) -> {}).add("b", (heat, common) -> {}));
-        for (double[] round : new double[][] {{90e6, 30e6}, {20e6, 10e6}, {40e6, 40e6}}) {
-            results.add("a", Map.of("rate", round[0]));
-            results.add("b", Map.of("rate", round[1]));
-        }
+    void placementsAreReportedAndComparedApart() {
+        Trial trial = new Trial("t", "Title", "rate").ratio("a over b", "a", "b");
+        List.of("32 B", "64 B")
+                .forEach(size ->
+                        trial.column(size).add("a", (heat, common) -> {}).add("b", (heat, common) -> {}));
+        Results results = new Results(trial, 2);
+        add(results, trial.contenders.get(0), Placement.NEAR, 90, 200, 100);
+        add(results, trial.contenders.get(0), Placement.FAR, 30, 30);
+        add(results, trial.contenders.get(0), Placement.MIXED, 60, 60, 60);
+        add(results, trial.contenders.get(1), Placement.NEAR, 40, 60);
+        add(results, trial.contenders.get(1), Placement.FAR, 10, 10);
+        add(results, trial.contenders.get(2), Placement.FAR, 25, 25);
+        add(results, trial.contenders.get(3), Placement.FAR, 5);
 
         assertThat(results.table()).isEqualTo("""
-                | Title | million/s | ratio |
+                | Title, million/s | 32 B | 64 B |
                 |---|--:|--:|
-                | a | 40.0 (20.0–90.0) |  |
-                | b | 30.0 (10.0–40.0) | 2.00 |
+                | a | 100 / 30 | – / 25 |
+                | b | 50 / 10.0 | – / – |
+                | **a over b** | 2.00 / 3.00 | – / – |
                 """);
     }
 
-    @Test
-    void eachSeriesIsComparedWithItsOwnFirstRow() {
-        Trial trial = new Trial("t", "Title", "rate");
-        List.of("a1", "a2", "b1", "b2")
-                .forEach(name -> trial.addToSeries(name.substring(0, 1), name, (heat, common) -> {}));
-        Results results = new Results(trial);
-        Map.of("a1", 80e6, "a2", 40e6, "b1", 30e6, "b2", 10e6)
-                .forEach((name, rate) -> results.add(name, Map.of("rate", rate)));
-
-        assertThat(results.table()).endsWith("""
-                | a1 | 80.0 |  |
-                | a2 | 40.0 | 2.00 |
-                | b1 | 30.0 |  |
-                | b2 | 10.0 | 3.00 |
-                """);
+    private static void add(Results results, Trial.Contender contender, Placement placement, double... millions) {
+        for (double each : millions) {
+            results.add(contender, placement, Map.of("rate", each * 1e6));
+        }
     }
 }

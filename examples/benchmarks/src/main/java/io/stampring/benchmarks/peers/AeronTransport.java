@@ -22,7 +22,6 @@ import org.jspecify.annotations.Nullable;
  * no third thread competes for a core. {@code bench.term} is the term length, and {@code bench.claim} picks tryClaim.
  */
 public final class AeronTransport implements Transport {
-    private static final boolean CLAIM = Settings.number("claim", 0) != 0;
     private static final String CHANNEL = "aeron:ipc?term-length=" + Settings.text("term", "64m");
     private static final String DIRECTORY = Settings.DIRECTORY.resolve("aeron").toString();
     private static final String READY = "driver-ready";
@@ -43,7 +42,7 @@ public final class AeronTransport implements Transport {
             }
         }
         BufferClaim claim = new BufferClaim();
-        if (!CLAIM) {
+        if (!Settings.CLAIM) {
             return (buffer, offset, length) -> publication.offer(buffer, offset, length) > 0;
         }
         return (buffer, offset, length) -> {

@@ -42,16 +42,6 @@ final class TreeStore implements Store {
         }
     }
 
-    /** The bytes of blocks that a commit writes. A snapshot keeps those that it replaces, so they show as growth. */
-    long bytesWrittenFor(int key) {
-        Snapshot holder = reader.snapshot();
-        try (holder) {
-            long before = writer.info().used();
-            commit(key);
-            return writer.info().used() - before;
-        }
-    }
-
     private void putPayload(Transaction tx) {
         tx.put(name, payload, 0, Settings.SIZE);
     }

@@ -17,7 +17,7 @@ abstract class Feed {
         return file.isEmpty() ? new Numbered() : new Recorded(Path.of(file));
     }
 
-    /** Offers the next message. */
+    /** Offers the next message, or the next batch. */
     abstract boolean offer(Transport.Sender sender) throws IOException;
 
     /** Whether this is the next message, or with losses or several sending threads, whether it is a whole one. */
@@ -40,29 +40,34 @@ abstract class Feed {
     }
 
     private static final class Numbered extends Feed {
-        private final UnsafeBuffer buffer = allocate(Settings.SIZE);
+        private final UnsafeBuffer buffer = allocate(Settings.BATCH * Settings.SIZE);
         private final long sumOfRest;
         private long next;
 
         Numbered() {
-            buffer.setMemory(Long.BYTES, Settings.SIZE - Long.BYTES, (byte) 0x5A);
+            buffer.setMemory(0, buffer.capacity(), (byte) 0x5A);
+            buffer.putLong(0, 0);
             sumOfRest = sum(buffer, 0, Settings.SIZE);
         }
 
         @Override
         boolean offer(Transport.Sender sender) throws IOException {
-            buffer.putLong(0, next);
-            if (!sender.offer(buffer, 0, Settings.SIZE)) {
+            for (int i = 0; i < Settings.BATCH; i++) {
+                buffer.putLong(i * Settings.SIZE, next + i);
+            }
+            if (Settings.BATCH > 1) {
+                sender.sendBatch(buffer, Settings.SIZE);
+            } else if (!sender.offer(buffer, 0, Settings.SIZE)) {
                 return false;
             }
-            next++;
+            next += Settings.BATCH;
             return true;
         }
 
         @Override
         boolean accept(DirectBuffer message, int offset, int length) {
             long expected = Settings.LOSSY || Settings.THREADS > 1 ? message.getLong(offset) : next++;
-            return sum(message, offset, length) == expected + sumOfRest;
+            return length == Settings.SIZE && sum(message, offset, Settings.SIZE) == expected + sumOfRest;
         }
     }
 

@@ -26,6 +26,8 @@ public final class Heat implements AutoCloseable {
     private final BlockingQueue<String> lines = new LinkedBlockingQueue<>();
     private final List<Process> processes = new ArrayList<>();
 
+    private String classPath = System.getProperty("java.class.path");
+
     public Heat() throws IOException {
         Path shm = Path.of("/dev/shm");
         directory = Files.createTempDirectory(
@@ -34,6 +36,12 @@ public final class Heat implements AutoCloseable {
 
     public Path directory() {
         return directory;
+    }
+
+    /** For the JVMs that are started from now on. */
+    public Heat classPath(String path) {
+        classPath = path;
+        return this;
     }
 
     /** Starts a {@link Worker} for each role. A setting is {@code name=value}, or a JVM option. */
@@ -55,7 +63,7 @@ public final class Heat implements AutoCloseable {
                 "-Dbench.directory=" + directory));
         command.addAll(Throughput.JVM_OPTIONS);
         settings.forEach(setting -> command.add(setting.startsWith("-") ? setting : "-Dbench." + setting));
-        command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
+        command.addAll(List.of("-cp", classPath, main.getName()));
         command.addAll(List.of(arguments));
         return start(command);
     }
@@ -80,7 +88,6 @@ public final class Heat implements AutoCloseable {
 
     /** Waits for the figures. They count only if no process has failed. */
     public Map<String, Double> figures() throws IOException, InterruptedException {
-
         Map<String, Double> figures = new LinkedHashMap<>();
         for (long start = System.nanoTime(); System.nanoTime() - start < SECONDS.toNanos(DEADLINE_SECONDS); ) {
             String line = lines.poll(1, SECONDS);

@@ -10,8 +10,8 @@ import org.agrona.concurrent.UnsafeBuffer;
 
 /** The sides of the latency trials. A message carries a time, and the clock is the same in every process. */
 public final class Latency implements Transport.Handler {
-    public static final List<String> PERCENTILES = List.of("50", "75", "90", "95", "99", "99.5", "99.9", "99.99");
-
+    private static final List<String> PERCENTILES = List.of("50", "90", "99", "99.9");
+    private static final int MESSAGES_PER_DUTY_CYCLE = 256;
     private static final int CHUNK = 512;
 
     private final Histogram histogram = new Histogram(SECONDS.toNanos(600), 3);
@@ -65,17 +65,13 @@ public final class Latency implements Transport.Handler {
         self.due = System.nanoTime();
         return () -> {
             transport.maintain();
-            self.due += interval;
-            if (System.nanoTime() - self.due > Settings.MEASURE_NANOS) {
-                self.due = System.nanoTime(); // we were stopped while the others had their round
+            for (int sent = 0; sent < MESSAGES_PER_DUTY_CYCLE; sent += burst) {
+                self.awaitTurn(interval);
+                for (int i = 0; i < burst; i++) {
+                    self.send(transport, sender, self.due);
+                }
             }
-            while (System.nanoTime() - self.due < 0) {
-                Thread.onSpinWait();
-            }
-            for (int i = 0; i < burst; i++) {
-                self.send(transport, sender, self.due);
-            }
-            return burst;
+            return MESSAGES_PER_DUTY_CYCLE;
         };
     }
 
@@ -89,6 +85,17 @@ public final class Latency implements Transport.Handler {
     public void onMessage(DirectBuffer buffer, int offset, int length) {
         long sent = Feed.sum(buffer, offset, length); // the time, then zeros
         histogram.recordValue(System.nanoTime() - sent);
+    }
+
+    private void awaitTurn(long interval) {
+        due += interval;
+        long now = System.nanoTime();
+        if (now - due > Settings.MEASURE_NANOS) {
+            due = now; // we were stopped while the others had their round
+        }
+        while (now - due < 0) {
+            now = System.nanoTime();
+        }
     }
 
     private void measure(Meter.Work work) throws Exception {

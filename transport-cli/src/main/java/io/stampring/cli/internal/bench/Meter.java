@@ -10,7 +10,7 @@ public final class Meter {
     private static final ThreadMXBean THREADS = (ThreadMXBean) ManagementFactory.getThreadMXBean();
 
     /** For the caches to fill and the queues to drain, after the processes were stopped. */
-    private static final long SETTLE_NANOS = MILLISECONDS.toNanos(30);
+    private static final long SETTLE_NANOS = MILLISECONDS.toNanos(20);
 
     /** Well under a millisecond's worth. Returns how many operations it completed. */
     @FunctionalInterface

@@ -9,12 +9,14 @@ import java.nio.file.Path;
 public final class Settings {
     public static final Path DIRECTORY = Path.of(text("directory", "."));
     public static final int SIZE = number("size", 32);
+    public static final int BATCH = number("batch", 1);
+    public static final boolean CLAIM = number("claim", 0) != 0;
     public static final int RECEIVERS = number("receivers", 1);
     public static final int THREADS = number("threads", 1);
     public static final boolean BLOCKING = number("blocking", 0) != 0;
     public static final boolean LOSSY = number("lossy", 0) != 0;
-    public static final long WARM_UP_NANOS = MILLISECONDS.toNanos(number("warmUpMillis", 1500));
-    public static final long MEASURE_NANOS = MILLISECONDS.toNanos(number("measureMillis", 100));
+    public static final long WARM_UP_NANOS = MILLISECONDS.toNanos(number("warmUpMillis", 800));
+    public static final long MEASURE_NANOS = MILLISECONDS.toNanos(number("measureMillis", 60));
     public static final int POLL_LIMIT = 256;
 
     private static final boolean CROWDED =

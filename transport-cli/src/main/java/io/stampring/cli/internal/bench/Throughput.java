@@ -60,7 +60,7 @@ final class Throughput implements Transport.Handler {
     }
 
     private static long send(Transport transport, Transport.Sender sender, Feed feed) throws IOException {
-        for (int i = 0; i < CHUNK; i++) {
+        for (int i = 0; i < CHUNK; i += Settings.BATCH) {
             while (!feed.offer(sender)) {
                 transport.maintain();
                 Settings.idle();

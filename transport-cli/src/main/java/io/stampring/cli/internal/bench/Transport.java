@@ -17,6 +17,11 @@ public interface Transport {
     interface Sender {
         /** False if there is no room. */
         boolean offer(DirectBuffer buffer, int offset, int length) throws IOException;
+
+        /** Sends a buffer's worth of messages of one length together, and waits for room. */
+        default void sendBatch(DirectBuffer buffer, int length) {
+            throw new UnsupportedOperationException("this transport has no batches");
+        }
     }
 
     interface Receiver {

@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.bench;
 
+import io.stampring.CpuAffinity;
 import java.io.IOException;
 import java.lang.ref.Reference;
 import java.util.concurrent.Semaphore;
@@ -71,6 +72,10 @@ public final class Worker {
     }
 
     private static void play(Transport transport, String role) throws Exception {
+        int cpu = Settings.number("cpu", -1);
+        if (cpu >= 0) {
+            CpuAffinity.pin(cpu);
+        }
         switch (role) {
             case "send" -> forEver(Throughput.sender(transport));
             case "count-sent" -> Meter.measure(Throughput.sender(transport));

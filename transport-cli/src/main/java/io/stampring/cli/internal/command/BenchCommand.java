@@ -1,11 +1,15 @@
 package io.stampring.cli.internal.command;
 
 import io.stampring.cli.internal.bench.Heat;
+import io.stampring.cli.internal.bench.Placement;
+import io.stampring.cli.internal.bench.RingAdvice;
 import io.stampring.cli.internal.bench.RingTransport;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.JsonLines;
+import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Stdout;
 import io.stampring.cli.internal.shell.Units;
+import io.stampring.internal.layout.RingGeometry;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -15,6 +19,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -23,9 +28,10 @@ import picocli.CommandLine.Option;
             "Measure latency and throughput between two processes on this machine.",
             "Takes about 15 s, and needs two idle cores."
         },
-        footer = {"", "Examples:", "  stampring bench", "  taskset -c 2,3 stampring bench --json"})
+        footer = {"", "Examples:", "  stampring bench", "  stampring bench --length 120 --cpus 2,3 --json"})
 final class BenchCommand implements Callable<Integer> {
     private static final List<Integer> SIZES = List.of(32, 256, 1024);
+    private static final int LONGEST = 1 << 16;
 
     @Option(names = "--json", description = "Print an object for each measurement.")
     boolean json;
@@ -37,26 +43,72 @@ final class BenchCommand implements Callable<Integer> {
             description = "How long each measurement warms up, and then runs (default: 1s).")
     Duration time = Duration.ofSeconds(1);
 
+    @Option(
+            names = "--length",
+            paramLabel = "B",
+            converter = Units.SmallSize.class,
+            description = "Measure messages of this length, from 8 to 64KiB, and find the ring that suits them.")
+    @Nullable
+    Integer length;
+
+    @Option(
+            names = "--cpus",
+            paramLabel = "A,B",
+            split = ",",
+            description = "The subscriber's CPU and the publisher's.")
+    List<Integer> cpus = new ArrayList<>();
+
     private final Stdout out = new Stdout();
+    /** Of the latest measurement. */
+    private Placement placement = Placement.MIXED;
 
     @Override
     public Integer call() throws IOException, InterruptedException {
         if (time.toMillis() < 1 || time.toSeconds() > 30) {
             throw new IllegalArgumentException("--time must be from 1ms to 30s");
         }
-        latency("round trip", List.of(), "ping", "pong");
-        latency("blocking wake-up", List.of("blocking=1", "rate=5000"), "listen", "pace");
-        for (int size : SIZES) {
-            double rate =
-                    measure(List.of("size=" + size), "count-received", "send").getOrDefault("rate", 0.0);
-            String text = String.format(Locale.ROOT, "%.1f M messages/s, %.2f GB/s", rate / 1e6, rate * size / 1e9);
-            print("lossless throughput", size, text, Map.of("messagesPerSecond", Math.round(rate)));
+        if (length != null) {
+            RingGeometry.checkRange("--length", length, Long.BYTES, LONGEST);
         }
+        checkCpus();
+        List<Integer> sizes = length == null ? SIZES : List.of(length);
+        latency("round trip", sizes.get(0), List.of(), "ping", "pong");
+        latency("blocking wake-up", sizes.get(0), List.of("blocking=1", "rate=5000"), "listen", "pace");
+        RingAdvice advice = new RingAdvice(sizes.get(0));
+        for (int size : sizes) {
+            double rate = throughput("lossless throughput", size, 0);
+            if (length != null) {
+                advice.add(0, placement, rate);
+            }
+        }
+        if (length != null) {
+            for (int mebibytes : RingAdvice.MEBIBYTES) {
+                double rate = throughput("fitted, " + mebibytes + " MiB", length, mebibytes);
+                advice.add(mebibytes, placement, rate);
+            }
+        }
+        advise(advice.text(Placement.roundTripNanos(cpus)));
         return Exit.DONE;
     }
 
-    private void latency(String name, List<String> settings, String... roles) throws IOException, InterruptedException {
-        Map<String, Double> figures = measure(settings, roles);
+    private void checkCpus() throws InterruptedException {
+        if (!cpus.isEmpty() && (cpus.size() != 2 || cpus.get(0).equals(cpus.get(1)))) {
+            throw new IllegalArgumentException("--cpus takes two different CPUs, such as 2,3");
+        }
+        Placement.roundTripNanos(cpus); // refuses a CPU that we may not use, and has the probe compiled
+    }
+
+    private double throughput(String name, int size, int mebibytes) throws IOException, InterruptedException {
+        double rate = measure(size, List.of("mebibytes=" + mebibytes), "count-received", "send")
+                .getOrDefault("rate", 0.0);
+        String text = String.format(Locale.ROOT, "%.1f M messages/s, %.2f GB/s", rate / 1e6, rate * size / 1e9);
+        print(name, size, text, Map.of("messagesPerSecond", Math.round(rate)));
+        return rate;
+    }
+
+    private void latency(String name, int size, List<String> settings, String... roles)
+            throws IOException, InterruptedException {
+        Map<String, Double> figures = measure(size, settings, roles);
         Map<String, Long> nanos = new LinkedHashMap<>();
         StringJoiner text = new StringJoiner(", ");
         for (String percentile : List.of("p50", "p99", "p99.9")) {
@@ -64,21 +116,38 @@ final class BenchCommand implements Callable<Integer> {
             nanos.put(percentile.replace(".", "") + "Nanos", value);
             text.add(percentile + " " + Units.count(value) + " ns");
         }
-        print(name, SIZES.get(0), text.toString(), nanos);
+        print(name, size, text.toString(), nanos);
     }
 
-    private Map<String, Double> measure(List<String> settings, String... roles)
+    private Map<String, Double> measure(int size, List<String> settings, String... roles)
             throws IOException, InterruptedException {
-        List<String> all = new ArrayList<>(settings);
-        all.addAll(List.of("warmUpMillis=" + time.toMillis(), "measureMillis=" + time.toMillis()));
+        long before = Placement.roundTripNanos(cpus);
+        Map<String, Double> figures;
         try (Heat heat = new Heat()) {
-            return heat.workers(RingTransport.class, all, roles).figures();
+            for (int side = 0; side < roles.length; side++) {
+                List<String> all = new ArrayList<>(settings);
+                all.addAll(List.of("size=" + size, "cpu=" + (cpus.isEmpty() ? -1 : cpus.get(side))));
+                all.addAll(List.of("warmUpMillis=" + time.toMillis(), "measureMillis=" + time.toMillis()));
+                heat.workers(RingTransport.class, all, roles[side]);
+            }
+            figures = heat.figures();
+        }
+        placement = Placement.of(before, Placement.roundTripNanos(cpus));
+        return figures;
+    }
+
+    /** Scripts read every line of {@code --json} as a measurement, so there the advice goes to stderr. */
+    private void advise(String advice) {
+        if (json) {
+            advice.lines().forEach(Stderr::chat);
+        } else {
+            out.print("\n" + advice);
         }
     }
 
     private void print(String name, int size, String text, Map<String, Long> figures) {
         if (!json) {
-            out.print(String.format(Locale.ROOT, "%-20s %5d bytes   %s%n", name, size, text));
+            out.print(String.format(Locale.ROOT, "%-20s %5d bytes   %s (%s)%n", name, size, text, placement));
             return;
         }
         new JsonLines(out).print(fields -> {
@@ -87,6 +156,7 @@ final class BenchCommand implements Callable<Integer> {
             for (Map.Entry<String, Long> figure : figures.entrySet()) {
                 fields.writeNumberField(figure.getKey(), figure.getValue());
             }
+            fields.writeStringField("placement", placement.toString());
         });
     }
 }
