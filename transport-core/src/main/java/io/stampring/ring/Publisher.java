@@ -90,12 +90,15 @@ public final class Publisher implements AutoCloseable {
     /** Publishes part of an array if there is room. Returns its sequence, or {@link #BACK_PRESSURED}. */
     public long offer(int type, byte[] array, int offset, int length) {
         Objects.checkFromIndexSize(offset, length, array.length);
-        return announce(write(type, array, Memory.BYTE_ARRAY_BASE + offset, length));
+        return write(type, array, Memory.BYTE_ARRAY_BASE + offset, length);
     }
 
     /** Publishes part of a buffer if there is room. Returns its sequence, or {@link #BACK_PRESSURED}. */
     public long offer(int type, DirectBuffer buffer, int offset, int length) {
-        return announce(write(type, buffer, offset, length));
+        Objects.checkFromIndexSize(offset, length, buffer.capacity()); // even with Agrona's own checks switched off
+        long sequence = write(type, buffer.byteArray(), buffer.addressOffset() + offset, length);
+        Reference.reachabilityFence(buffer);
+        return sequence;
     }
 
     /**
@@ -104,22 +107,17 @@ public final class Publisher implements AutoCloseable {
      */
     public int offer(Batch batch) {
         int size = batch.size();
-        for (int i = 0; i < size; i++) {
-            checkMessage(0, batch.get(i).length);
+        if (size == 0) {
+            checkOpen();
+            return 0;
         }
-        int count = 0;
+        checkMessage(0, batch.messages.lengthOver(maxMessage));
         try {
-            for (; count < size; count++) {
-                Batch.Entry entry = batch.get(0);
-                if (write(entry.type, entry.buffer, entry.offset, entry.length) == BACK_PRESSURED) {
-                    break;
-                }
-                batch.removeFirst();
-            }
+            writer.write(batch.messages);
         } finally {
-            announce(count > 0 ? count : BACK_PRESSURED);
+            announce(notifier.prepare(), batch.size() < size ? 0 : BACK_PRESSURED);
         }
-        return count;
+        return size - batch.size();
     }
 
     /** Publishes a message, waiting for room. Returns its sequence. */
@@ -158,7 +156,7 @@ public final class Publisher implements AutoCloseable {
         }
         long payload = writer.reserve(length);
         if (payload == RingWriter.NO_ROOM) {
-            return announce(BACK_PRESSURED);
+            return announce(notifier.prepare(), BACK_PRESSURED);
         }
         claiming = true;
         claim.begin(this, type, payload, length);
@@ -175,7 +173,7 @@ public final class Publisher implements AutoCloseable {
         checkMessage(0, 0);
         long first = writer.next();
         RingGeometry.checkRange("the length of a gap", count, 1, Stamps.SEQUENCE_LIMIT / 2 - first);
-        return announce(writer.declareGap(count) ? first : BACK_PRESSURED);
+        return announce(notifier.prepare(), writer.declareGap(count) ? first : BACK_PRESSURED);
     }
 
     /** Waits until this many registered subscribers are attached and will see the next message. False on timeout. */
@@ -243,7 +241,7 @@ public final class Publisher implements AutoCloseable {
     long commitClaim(int type, int reserved, int length) {
         claiming = false;
         checkOpen();
-        return announce(writer.commit(type, reserved, length));
+        return announce(notifier.prepare(), writer.commit(type, reserved, length));
     }
 
     void abortClaim() {
@@ -258,22 +256,15 @@ public final class Publisher implements AutoCloseable {
         RingGeometry.checkRange("the message type", type, 0, SlotLayout.MAX_TYPE);
     }
 
-    private long write(int type, DirectBuffer buffer, int offset, int length) {
-        Objects.checkFromIndexSize(offset, length, buffer.capacity()); // even with Agrona's own checks switched off
-        long sequence = write(type, buffer.byteArray(), buffer.addressOffset() + offset, length);
-        Reference.reachabilityFence(buffer);
-        return sequence;
-    }
-
     private long write(int type, byte @Nullable [] array, long source, int length) {
         checkMessage(type, length);
-        return writer.write(type, array, source, length);
+        return announce(notifier.prepare(), writer.write(type, array, source, length));
     }
 
     /** Ends every operation. A close on another thread may have taken the pages away under it. */
-    private long announce(long result) {
+    private long announce(long signal, long result) {
         if (result != BACK_PRESSURED) {
-            notifier.signal();
+            notifier.signal(signal);
         }
         checkOpen();
         Reference.reachabilityFence(this);

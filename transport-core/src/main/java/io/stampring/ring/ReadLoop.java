@@ -3,7 +3,7 @@ package io.stampring.ring;
 import io.stampring.StampringException;
 import io.stampring.internal.file.Backoff;
 import io.stampring.internal.ring.Acknowledgements;
-import io.stampring.internal.ring.Headway;
+import io.stampring.internal.ring.ReadThrottle;
 import io.stampring.internal.ring.Registration;
 import io.stampring.internal.ring.RingFile;
 import io.stampring.internal.ring.RingReader;
@@ -25,7 +25,7 @@ final class ReadLoop {
     private final RingReader reader;
     private final Upstreams upstreams;
     private final Acknowledgements acknowledgements;
-    private final Headway headway;
+    private final ReadThrottle throttle;
     private final GapHandler gapHandler;
 
     private long position;
@@ -33,6 +33,9 @@ final class ReadLoop {
     private long released;
     /** The position less the messages received, which saves counting them. */
     private long unreceived;
+
+    /** Where the run of messages that is being delivered ends. */
+    private long runEnd;
 
     private long lost;
     private int emptyPolls;
@@ -51,7 +54,7 @@ final class ReadLoop {
         unreceived = position;
         reader = new RingReader(ring, registration == null ? RingReader.NEVER_GUARDED : registration.guardedFrom());
         acknowledgements = new Acknowledgements(registration, settings.manualAcknowledge, position);
-        headway = new Headway(position, settings.eager, System::nanoTime);
+        throttle = new ReadThrottle(position, settings.eager, reader::isReady, System::nanoTime);
         gapHandler = settings.gapHandler;
     }
 
@@ -75,16 +78,17 @@ final class ReadLoop {
         if (polling || closed || limit <= 0) {
             throw refusal(limit);
         }
-        headway.keep();
+        int allowed = throttle.allow(limit);
         if (reader.isStillAwaited(position)) {
             onEmptyPoll();
             return 0;
         }
-        return pollSome(handler, limit);
+        return pollSome(handler, allowed);
     }
 
     void endBatch() {
         batchEnded = true;
+        runEnd = 0;
     }
 
     void acknowledge(long sequence) {
@@ -179,29 +183,45 @@ final class ReadLoop {
     }
 
     private void deliver(MessageHandler handler, int limit) {
-        RingReader source = reader;
-        DirectBuffer payload = source.message();
-        for (int i = 0; i < limit && !batchEnded; i++) {
-            long sequence = position;
-            if (sequence >= released && !askUpstreams(sequence, i == 0)) {
+        for (long left = limit; left > 0 && !batchEnded; ) {
+            long first = position;
+            if (first >= released && !askUpstreams(first, left == limit)) {
                 return;
             }
-            int type = source.read(sequence);
-            if (type >= 0) {
-                checkOpen(); // an unvalidated descriptor may have come from pages that were taken away
-                handler.onMessage(sequence, type, payload);
-                checkOpen(); // and so may the payload
-                position = sequence + 1;
-            } else if (type == RingReader.NOTHING) {
-                headway.onCaughtUp(sequence, payload.capacity());
+            runEnd = Math.min(first + left, released);
+            int found = deliverRun(handler);
+            left -= position - first;
+            if (found == RingReader.NOTHING) {
+                throttle.onCaughtUp(position, reader.message().capacity());
                 return;
-            } else {
-                if (type == RingReader.LAPPED && registration != null) {
-                    registration.onLapped(source.gapEnd());
+            }
+            if (found < 0) {
+                if (found == RingReader.LAPPED && registration != null) {
+                    registration.onLapped(reader.gapEnd());
                 }
-                reportGap(source.gapEnd());
+                reportGap(reader.gapEnd());
+                left--;
             }
         }
+    }
+
+    /** Delivers messages up to {@link #runEnd} or to whatever is no message, and returns what was read last. */
+    private int deliverRun(MessageHandler handler) {
+        RingReader source = reader;
+        DirectBuffer payload = source.message();
+        long sequence = position;
+        int type;
+        do {
+            type = source.read(sequence);
+            if (type < 0) {
+                break;
+            }
+            checkOpen(); // an unvalidated descriptor may have come from pages that were taken away
+            handler.onMessage(sequence, type, payload);
+            checkOpen(); // and so may the payload
+            position = ++sequence;
+        } while (sequence < runEnd);
+        return type;
     }
 
     /** Whether they have all finished this sequence. If one passed it over, that is reported here as a gap. */

@@ -65,8 +65,9 @@ public final class Subscriber implements AutoCloseable {
     }
 
     /**
-     * Delivers what is waiting, and never waits for a message. Allocates nothing. In heavy traffic, just after catching
-     * up, it may spin for up to 32 microseconds first; see {@link SubscriberOptions#eager}.
+     * Delivers what is waiting, and never waits for a message. Allocates nothing. It returns 0 only if no message was
+     * waiting. On the heels of a publisher that is going flat out it may deliver just one; see {@link
+     * SubscriberOptions#eager}.
      *
      * @param limit the most messages and gaps to deliver
      * @return how many messages were delivered

@@ -105,9 +105,9 @@ public final class SubscriberOptions {
     }
 
     /**
-     * Never pauses in {@link Subscriber#poll}. By default, in traffic of over 2 million cache lines a second, a
-     * subscriber now and then tries keeping off the ring for 32 microseconds whenever it has caught up, and goes on with that
-     * while messages seem to come faster for it. An eager one fights a flat-out publisher for each line, which can halve their rate.
+     * Always delivers all that is waiting. By default, a subscriber that catches up with a publisher of millions of
+     * messages a second delivers one message a poll for the next 32 microseconds, as long as that makes them come faster.
+     * An eager one fights a flat-out publisher for each cache line, which can cut their rate to a third.
      */
     public SubscriberOptions eager() {
         return with(s -> s.eager = true);

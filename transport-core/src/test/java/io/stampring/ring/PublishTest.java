@@ -11,6 +11,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Random;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -143,5 +144,36 @@ class PublishTest extends RingFixture {
             };
             assertThat(subscriber.poll(check, 10)).isOne();
         }
+    }
+
+    /** Large enough for the publisher to prefetch, which must change no byte that a reader can see. */
+    @Test
+    void batchesFromSeveralBuffersArriveWholeAcrossLapsAndBackPressure() {
+        Publisher publisher =
+                publisher(RingConfig.defaults().slots(4096).spillSize(1 << 20).maxMessage(200));
+        Subscriber reader = sandbox.own(Subscriber.open(path, SubscriberOptions.lossless()));
+        Random random = new Random(1);
+        Batch batch = new Batch();
+        long added = 0;
+        while (reader.position() < 50_000) {
+            UnsafeBuffer buffer = new UnsafeBuffer(new byte[40 * 200]);
+            for (int i = random.nextInt(40) - 1; i >= 0; i--, added++) {
+                byte[] payload = Payloads.of(added, Payloads.length(added, longest(added)));
+                buffer.putBytes(i * 200, payload);
+                batch.add(Payloads.type(added), buffer, i * 200, payload.length);
+            }
+            if (random.nextBoolean()) {
+                publisher.offer(batch);
+            }
+            if (batch.size() > 500) {
+                reader.poll(
+                        (n, type, message) -> Payloads.check(n, type, message, longest(n)), 1 + random.nextInt(4096));
+            }
+            assertThat(publisher.nextSequence() + batch.size()).isEqualTo(added);
+        }
+    }
+
+    private static int longest(long sequence) {
+        return sequence / 1000 % 2 == 0 ? 48 : 200;
     }
 }

@@ -32,7 +32,17 @@ public final class Notifier {
 
     /** Call after storing news. While nobody sleeps it costs one load of a line that stays in the cache. */
     public void signal() {
-        if ((fencedSignalsLeft | Memory.getIntOpaque(doorbell + FLAG_OFFSET)) != 0) {
+        signal(prepare());
+    }
+
+    /** For a hot path, which loads this before its stores and passes it to {@link #signal(long)} after them. */
+    public long prepare() {
+        return fencedSignalsLeft == 0 ? doorbell + FLAG_OFFSET : 0;
+    }
+
+    /** As {@link #signal()}, with no load but the flag's. */
+    public void signal(long prepared) {
+        if (prepared == 0 || Memory.getIntOpaque(prepared) != 0) {
             signalWithFence();
         }
     }

@@ -15,7 +15,7 @@ public final class Memory {
     public static final long BYTE_ARRAY_BASE = UnsafeApi.arrayBaseOffset(byte[].class);
 
     /** Up to here a few word moves beat the call to {@code copyMemory}. */
-    private static final int WORD_COPY_LIMIT = 64;
+    private static final int WORD_COPY_LIMIT = 128;
 
     private Memory() {}
 
@@ -92,24 +92,23 @@ public final class Memory {
      * @param array the array that {@code source} is an offset into, or null if it is an address
      */
     public static void copy(byte @Nullable [] array, long source, long target, int length) {
+        // Blocks from both ends, which overlap in the middle, so that there is no loop.
         if (length > WORD_COPY_LIMIT) {
             UnsafeApi.copyMemory(array, source, null, target, length);
-        } else if (length >= Long.BYTES) {
-            // Words from both ends, which overlap in the middle: no loop, and two branches.
-            long from = source + length;
-            long to = target + length;
-            copyWord(array, source, target);
-            if (length > 16) {
-                copyWord(array, source + 8, target + 8);
-                if (length > 32) {
-                    copyWord(array, source + 16, target + 16);
-                    copyWord(array, source + 24, target + 24);
-                    copyWord(array, from - 32, to - 32);
-                    copyWord(array, from - 24, to - 24);
-                }
-                copyWord(array, from - 16, to - 16);
+        } else if (length > 32) {
+            copyPairs(array, source, target, 16);
+            copyPairs(array, source + length - 32, target + length - 32, 16);
+            if (length > 64) {
+                copyPairs(array, source + 32, target + 32, 16);
+                copyPairs(array, source + length - 64, target + length - 64, 16);
             }
-            copyWord(array, from - 8, to - 8);
+        } else if (length >= 16) {
+            copyPairs(array, source, target, length - 16);
+        } else if (length >= Long.BYTES) {
+            long first = UnsafeApi.getLong(array, source);
+            long last = UnsafeApi.getLong(array, source + length - 8);
+            putLong(target, first);
+            putLong(target + length - 8, last);
         } else {
             for (int i = 0; i < length; i++) {
                 putByte(target + i, UnsafeApi.getByte(array, source + i));
@@ -122,8 +121,16 @@ public final class Memory {
         UnsafeApi.copyMemory(null, source, array, target, length);
     }
 
-    private static void copyWord(byte @Nullable [] array, long source, long target) {
-        putLong(target, UnsafeApi.getLong(array, source));
+    /** Two words at 0 and two at {@code second}. The loads go first, since many CPUs hold a load back behind a store. */
+    private static void copyPairs(byte @Nullable [] array, long source, long target, int second) {
+        long a = UnsafeApi.getLong(array, source);
+        long b = UnsafeApi.getLong(array, source + 8);
+        long c = UnsafeApi.getLong(array, source + second);
+        long d = UnsafeApi.getLong(array, source + second + 8);
+        putLong(target, a);
+        putLong(target + 8, b);
+        putLong(target + second, c);
+        putLong(target + second + 8, d);
     }
 
     public static byte[] getBytes(long address, int length) {

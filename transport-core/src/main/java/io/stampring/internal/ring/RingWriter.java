@@ -10,6 +10,9 @@ import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.internal.layout.SlotLayout;
 import io.stampring.internal.layout.Stamps;
 import io.stampring.internal.os.Memory;
+import java.lang.ref.Reference;
+import java.util.Objects;
+import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,14 +26,18 @@ public final class RingWriter {
     private final RingFile ring;
     private final Gate gate;
     private final SpillArea spill;
+    private final SlotPrefetcher prefetcher;
     private final long cursor;
     private final int slots;
+    private final int slotSize;
     private final int inlineLimit;
 
     private long next;
     private long nextSlot;
     /** Sequences below this may take their slots with no further look at the subscribers. */
     private long limit;
+    /** After this sequence, {@link #lookAhead} is due. It is never past the last slot, so {@link #nextSlot} just adds. */
+    private long lookAheadAfter;
 
     /** Takes over from whatever the last publisher left, at whichever store it stopped. */
     public RingWriter(RingFile ring) {
@@ -38,7 +45,9 @@ public final class RingWriter {
         gate = new Gate(ring);
         cursor = ring.publisherWord(PublisherBlock.CURSOR_OFFSET);
         slots = ring.geometry().slots();
+        slotSize = ring.geometry().slotSize();
         inlineLimit = ring.geometry().inlineLimit();
+        prefetcher = new SlotPrefetcher(ring);
         recover();
         spill = new SpillArea(ring, gate, next);
     }
@@ -49,29 +58,107 @@ public final class RingWriter {
 
     /** Reserves, copies and commits. Returns the sequence, or -1 if there is no room. */
     public long write(int type, byte @Nullable [] array, long source, int length) {
+        if (next >= limit && !extendLimit()) {
+            return -1;
+        }
+        if (length > inlineLimit) {
+            return writeSpilled(type, array, source, length);
+        }
         // Everything is loaded before the first store: a fence makes the compiler forget what it knew about fields, and
         // many CPUs hold a load back until they know the address of every store before it.
         long sequence = next;
         long slot = nextSlot;
         long cursorAddress = cursor;
-        if (sequence >= limit || length > inlineLimit) {
-            return writeWithCare(type, array, source, length);
-        }
+        long due = lookAheadAfter;
+        advance(sequence, slot);
         Seqlock.beginWrite(slot, sequence);
-        Memory.putLong(slot + DESCRIPTOR_OFFSET, SlotLayout.descriptor(length, type, FORM_INLINE));
         Memory.copy(array, source, slot + PAYLOAD_OFFSET, length);
-        Seqlock.endWrite(slot, sequence);
-        complete(cursorAddress, sequence + 1);
+        complete(cursorAddress, sequence, slot, SlotLayout.descriptor(length, type, FORM_INLINE));
+        if (sequence >= due) {
+            lookAhead(true);
+        }
         return sequence;
     }
 
-    private long writeWithCare(int type, byte @Nullable [] array, long source, int length) {
-        long payload = reserve(length);
+    /** Writes as many of the messages as there is room for, and takes them out of the queue. */
+    public void write(MessageQueue queue) {
+        while (queue.size() > 0 && (next < limit || extendLimit())) {
+            int index = queue.first;
+            DirectBuffer buffer = queue.buffers[index];
+            long descriptor = queue.descriptors[index];
+            int length = (int) SlotLayout.length(descriptor);
+            int offset = Objects.checkFromIndexSize(queue.offsets[index], length, buffer.capacity());
+            if (length <= inlineLimit) {
+                writeRun(queue, buffer);
+            } else if (writeSpilled(
+                            SlotLayout.type(descriptor), buffer.byteArray(), buffer.addressOffset() + offset, length)
+                    >= 0) {
+                queue.remove(1);
+            } else {
+                return;
+            }
+            Reference.reachabilityFence(buffer);
+        }
+    }
+
+    /**
+     * Writes inline messages from one buffer with its state in locals. It stores the cursor for each even so: readers and
+     * successors rely on no stamp being more than one past it.
+     */
+    private void writeRun(MessageQueue queue, DirectBuffer buffer) {
+        byte[] array = buffer.byteArray();
+        long source = buffer.addressOffset();
+        int capacity = buffer.capacity();
+        long sequence = next;
+        long slot = nextSlot;
+        long cursorAddress = cursor;
+        int index = queue.first;
+        int end = index + (int) Math.min(queue.size(), Math.min(limit, lookAheadAfter + 1) - sequence);
+        for (; index < end && queue.buffers[index] == buffer; index++, sequence++) {
+            long descriptor = queue.descriptors[index];
+            int offset = queue.offsets[index];
+            int length = (int) descriptor;
+            long following = slot + slotSize;
+            if (length > inlineLimit || offset > capacity - length) {
+                break;
+            }
+            Seqlock.beginWrite(slot, sequence);
+            Memory.copy(array, source + offset, slot + PAYLOAD_OFFSET, length);
+            complete(cursorAddress, sequence, slot, descriptor);
+            slot = following;
+        }
+        queue.remove(index - queue.first);
+        next = sequence;
+        nextSlot = slot;
+        if (sequence > lookAheadAfter) {
+            lookAhead(true);
+        }
+    }
+
+    /**
+     * Bytes that {@link SpillArea#reserve} gives belong to no retained message, so they can be filled before the odd
+     * stamp. The slot's stores then come together, and a waiting reader cannot take its cache line away between them.
+     */
+    private long writeSpilled(int type, byte @Nullable [] array, long source, int length) {
+        long sequence = next;
+        long slot = nextSlot;
+        long payload = spill.reserve(sequence, length);
         if (payload == NO_ROOM) {
             return -1;
         }
+        long cursorAddress = cursor;
+        long position = spill.position();
+        long offset = spill.offset();
+        boolean due = spill.keep(length) || sequence >= lookAheadAfter;
+        advance(sequence, slot);
         Memory.copy(array, source, payload, length);
-        return commit(type, length, length);
+        Seqlock.beginWrite(slot, sequence);
+        pointAtSpill(slot, offset, position);
+        complete(cursorAddress, sequence, slot, SlotLayout.descriptor(length, type, FORM_SPILLED));
+        if (due) {
+            lookAhead(false);
+        }
+        return sequence;
     }
 
     /** Opens the next sequence for a payload of this length, and returns the address to put it at. */
@@ -92,14 +179,22 @@ public final class RingWriter {
     public long commit(int type, int reserved, int length) {
         long sequence = next;
         long slot = nextSlot;
-        int form = FORM_INLINE;
-        if (reserved > inlineLimit) {
-            form = FORM_SPILLED;
-            spill.commit(slot, length);
+        long cursorAddress = cursor;
+        boolean spilled = reserved > inlineLimit;
+        boolean due = sequence >= lookAheadAfter;
+        advance(sequence, slot);
+        if (spilled) {
+            pointAtSpill(slot, spill.offset(), spill.position());
+            due |= spill.keep(length);
         }
-        Memory.putLong(slot + DESCRIPTOR_OFFSET, SlotLayout.descriptor(length, type, form));
-        Seqlock.endWrite(slot, sequence);
-        complete(cursor, sequence + 1);
+        complete(
+                cursorAddress,
+                sequence,
+                slot,
+                SlotLayout.descriptor(length, type, spilled ? FORM_SPILLED : FORM_INLINE));
+        if (due) {
+            lookAhead(!spilled);
+        }
         return sequence;
     }
 
@@ -116,10 +211,36 @@ public final class RingWriter {
         return true;
     }
 
-    private void complete(long cursorAddress, long end) {
-        Memory.putLongRelease(cursorAddress, end - 1); // pairs with RingFile.afterCursor
+    private void advance(long sequence, long slot) {
+        next = sequence + 1;
+        nextSlot = slot + slotSize;
+    }
+
+    private static void pointAtSpill(long slot, long offset, long position) {
+        Memory.putLong(slot + SlotLayout.SPILL_OFFSET_OFFSET, offset);
+        Memory.putLong(slot + SlotLayout.SPILL_POSITION_OFFSET, position);
+    }
+
+    private static void complete(long cursorAddress, long sequence, long slot, long descriptor) {
+        Memory.putLong(slot + DESCRIPTOR_OFFSET, descriptor);
+        Seqlock.endWrite(slot, sequence);
+        Memory.putLongRelease(cursorAddress, sequence); // pairs with RingFile.afterCursor
+    }
+
+    /** Comes after a message and not before one, so that it adds to no message's latency. */
+    private void lookAhead(boolean inline) {
+        nextSlot = ring.slot(next);
+        if (next > lookAheadAfter) {
+            lookAheadAfter = prefetcher.prefetch(next, inline, limit);
+        }
+        spill.prepare(next);
+    }
+
+    private void jumpTo(long end) {
+        Memory.putLongRelease(cursor, end - 1); // pairs with RingFile.afterCursor
         next = end;
         nextSlot = ring.slot(end);
+        lookAheadAfter = end;
     }
 
     private boolean extendLimit() {
@@ -142,7 +263,7 @@ public final class RingWriter {
                 Seqlock.endWrite(slot, sequence);
             }
         }
-        complete(cursor, end);
+        jumpTo(end);
     }
 
     /** The cursor alone will not do: a kill just before its store leaves a complete message beyond it. */
@@ -158,7 +279,7 @@ public final class RingWriter {
         if (inGap) {
             buryUpTo(gapEnd);
         } else {
-            complete(cursor, end);
+            jumpTo(end);
         }
     }
 

@@ -2,7 +2,6 @@ package io.stampring.internal.ring;
 
 import static io.stampring.internal.layout.RingGeometry.CACHE_LINE;
 import static io.stampring.internal.layout.SlotLayout.DESCRIPTOR_OFFSET;
-import static io.stampring.internal.layout.SlotLayout.SPILL_OFFSET_OFFSET;
 import static io.stampring.internal.layout.SlotLayout.SPILL_POSITION_OFFSET;
 
 import io.stampring.internal.layout.PublisherBlock;
@@ -18,7 +17,7 @@ import io.stampring.internal.os.Memory;
 final class SpillArea {
     private static final long NOT_SPILLED = -1;
     /** Evicting a run of messages at once overlaps the cache misses on their slots. */
-    private static final int EVICTION_RUN = 32;
+    private static final int BYTES_PER_RUN = 4096;
 
     private final RingFile ring;
     private final Gate gate;
@@ -28,6 +27,8 @@ final class SpillArea {
     /** How many bytes may be cleared before they are needed: under 1% of the area, and none of a small one. */
     private final long slack;
 
+    private final long watermark;
+
     /** The position of the next payload. */
     private long head;
     /** The position of offset 0 on the lap that the head is in. */
@@ -36,6 +37,10 @@ final class SpillArea {
     private long free;
     /** No message before this sequence owns any bytes. */
     private long firstOwner;
+    /** A payload that ends by this position is free and does not wrap. */
+    private long room;
+
+    private long prepareAt;
 
     SpillArea(RingFile ring, Gate gate, long next) {
         this.ring = ring;
@@ -43,11 +48,12 @@ final class SpillArea {
         base = ring.spill();
         size = ring.geometry().spillSize();
         slots = ring.geometry().slots();
-        slack = size / 128 & -4096;
+        slack = (size / 128) & -BYTES_PER_RUN;
+        watermark = ring.publisherWord(PublisherBlock.WATERMARK_OFFSET);
         for (long sequence = next - 1; size > 0 && sequence >= Math.max(0, next - slots); sequence--) {
-            long position = positionOf(sequence);
+            long position = positionOf(ring.slot(sequence), sequence);
             if (position != NOT_SPILLED) {
-                head = position + RingGeometry.align(lengthOf(sequence), CACHE_LINE);
+                head = position + RingGeometry.align(lengthOf(ring.slot(sequence)), CACHE_LINE);
                 lapStart = head - head % size;
                 break;
             }
@@ -56,65 +62,96 @@ final class SpillArea {
 
     /** Clears contiguous bytes for message {@code next}, and returns their address or {@link RingWriter#NO_ROOM}. */
     long reserve(long next, int length) {
+        return head + length <= room || makeRoom(next, length) ? base + head - lapStart : RingWriter.NO_ROOM;
+    }
+
+    /** Of the reserved bytes. */
+    long position() {
+        return head;
+    }
+
+    long offset() {
+        return head - lapStart;
+    }
+
+    /** Keeps so many of the reserved bytes. Returns whether {@link #prepare} has work to do. */
+    boolean keep(int length) {
+        head += RingGeometry.align(length, CACHE_LINE);
+        return head > prepareAt;
+    }
+
+    /** Clears the next bytes before they are needed, unless a lossless reader may still want them. */
+    void prepare(long next) {
+        if (head <= prepareAt) {
+            return;
+        }
+        prepareAt = head + BYTES_PER_RUN;
+        long end = head + slack;
+        long released = Math.min(next, gate.floor());
+        long owner = Math.max(firstOwner, next - slots);
+        for (; free < end && owner < released; owner++) {
+            long slot = ring.slot(owner);
+            long position = positionOf(slot, owner);
+            if (position != NOT_SPILLED) {
+                free = Math.min(position, head) + size;
+                if (position + lengthOf(slot) + size > end) {
+                    break;
+                }
+                evict(slot, owner);
+            }
+        }
+        firstOwner = owner;
+        room = Math.min(free, lapStart + size);
+    }
+
+    private boolean makeRoom(long next, int length) {
         if (head + length > lapStart + size) {
             lapStart += size;
             head = lapStart;
         }
-        long end = head + length;
-        return end <= free || evictUpTo(end, next) ? base + head - lapStart : RingWriter.NO_ROOM;
-    }
-
-    /** Points a slot at the reserved bytes, and keeps {@code length} of them. */
-    void commit(long slot, int length) {
-        Memory.putLong(slot + SPILL_OFFSET_OFFSET, head - lapStart);
-        Memory.putLong(slot + SPILL_POSITION_OFFSET, head);
-        head += RingGeometry.align(length, CACHE_LINE);
+        boolean cleared = head + length <= free || evictUpTo(head + length, next);
+        room = Math.min(free, lapStart + size);
+        return cleared;
     }
 
     /** Invalidates, oldest first, the messages whose bytes lie a lap before positions below {@code end}. */
     private boolean evictUpTo(long end, long next) {
-        int evicted = 0;
         for (firstOwner = Math.max(firstOwner, next - slots); firstOwner < next; firstOwner++) {
-            long position = positionOf(firstOwner);
+            long slot = ring.slot(firstOwner);
+            long position = positionOf(slot, firstOwner);
             if (position == NOT_SPILLED) {
                 continue;
             }
-            boolean inTheWay = position + size < end;
-            boolean soonWillBe = position + lengthOf(firstOwner) + size < end + slack
-                    && evicted < EVICTION_RUN
-                    && firstOwner < gate.floor();
-            if (!inTheWay && !soonWillBe) {
+            if (position + size >= end) {
                 free = Math.min(position, head) + size;
                 return true;
             }
             if (!gate.releases(firstOwner, next)) {
                 return false;
             }
-            evict(firstOwner);
-            evicted++;
+            evict(slot, firstOwner);
         }
         free = head + size;
         return true;
     }
 
     /** To a reader this is no different from being lapped, so the stamp stays the only thing it has to check. */
-    private void evict(long sequence) {
-        Memory.putLongOpaque(ring.publisherWord(PublisherBlock.WATERMARK_OFFSET), sequence + 1);
-        Seqlock.beginWrite(ring.slot(sequence), sequence + slots); // its fence also comes before the bytes are reused
+    private void evict(long slot, long sequence) {
+        Memory.putLongOpaque(watermark, sequence + 1);
+        Seqlock.beginWrite(slot, sequence + slots); // its fence also comes before the bytes are reused
     }
 
-    private long lengthOf(long sequence) {
-        return SlotLayout.length(Memory.getLong(ring.slot(sequence) + DESCRIPTOR_OFFSET));
+    private long lengthOf(long slot) {
+        return SlotLayout.length(Memory.getLong(slot + DESCRIPTOR_OFFSET));
     }
 
-    private long positionOf(long sequence) {
-        long slot = ring.slot(sequence);
+    private long positionOf(long slot, long sequence) {
         if (Memory.getLong(slot) != Stamps.complete(sequence)
                 || SlotLayout.form(Memory.getLong(slot + DESCRIPTOR_OFFSET)) != SlotLayout.FORM_SPILLED) {
             return NOT_SPILLED;
         }
         long position = Memory.getLong(slot + SPILL_POSITION_OFFSET);
-        if (position < 0 || position > Long.MAX_VALUE / 2 || position % CACHE_LINE != 0) {
+        if (position < 0 || position > Long.MAX_VALUE / 2 || (position & (CACHE_LINE - 1)) != 0) {
             throw ring.damaged("message " + sequence + " has the spill position " + position);
         }
         return position;

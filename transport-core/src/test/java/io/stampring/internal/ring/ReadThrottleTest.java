@@ -9,12 +9,14 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Simulated traffic on a simulated clock, which moves 100 ns at each look. */
-class HeadwayTest {
+class ReadThrottleTest {
     private static final long MILLISECOND = 1_000_000;
 
     private long nanos;
+    private long polls;
     private long position;
-    private Headway headway = headway(false);
+    private boolean concurrent = true;
+    private ReadThrottle throttle = throttle(false);
 
     @Test
     void aPublisherThatIsSlowedByACloseReaderGetsItsPauses() {
@@ -25,7 +27,19 @@ class HeadwayTest {
     void heavyTrafficAtItsOwnPaceIsSeldomHeldUp() {
         assertThat(shareOfTimePaused(2000 * MILLISECOND, 32, this::paced))
                 .isPositive()
-                .isLessThan(0.01);
+                .isLessThan(0.002);
+    }
+
+    @Test
+    void aPauseNeverHoldsTheThreadForLongerThanAStep() {
+        double share = shareOfTimePaused(100 * MILLISECOND, 32, this::flatOut);
+        assertThat(share * 100 * MILLISECOND / polls).isBetween(100.0, 500.0);
+    }
+
+    @Test
+    void aThreadThatPublishesAndPollsByTurnsAlwaysGetsEverything() {
+        concurrent = false;
+        assertThat(shareOfTimePaused(100 * MILLISECOND, 32, this::flatOut)).isZero();
     }
 
     @Test
@@ -52,14 +66,13 @@ class HeadwayTest {
                 .isLessThan(0.02);
     }
 
-    /** A timetable that beats against the length of a stint can still fool it. */
     @Test
-    void silencesBetweenPacedBurstsAreSeldomTakenForASlowedPublisher() {
+    void silencesBetweenPacedBurstsAreNotTakenForASlowedPublisher() {
         IntStream fooledBy = IntStream.rangeClosed(1, 200).map(i -> 100 * i).filter(burst -> {
-            headway = headway(false);
-            return shareOfTimePaused(1000 * MILLISECOND, 32, bursts(burst)) > 0.03;
+            throttle = throttle(false);
+            return shareOfTimePaused(1000 * MILLISECOND, 32, bursts(burst)) > 0.01;
         });
-        assertThat(fooledBy).hasSizeLessThan(4);
+        assertThat(fooledBy).isEmpty();
     }
 
     @Test
@@ -76,12 +89,12 @@ class HeadwayTest {
 
     @Test
     void anEagerReaderNeverPauses() {
-        headway = headway(true);
+        throttle = throttle(true);
         assertThat(shareOfTimePaused(100 * MILLISECOND, 32, this::flatOut)).isZero();
     }
 
-    private Headway headway(boolean eager) {
-        return new Headway(position, eager, () -> nanos += 100);
+    private ReadThrottle throttle(boolean eager) {
+        return new ReadThrottle(position, eager, sequence -> concurrent, () -> nanos += 100);
     }
 
     /** Traffic maps the pause that the reader has just made to the run of messages that it then finds. */
@@ -89,11 +102,13 @@ class HeadwayTest {
         long paused = 0;
         for (long end = nanos + duration; nanos < end; ) {
             long before = nanos;
-            headway.keep();
+            while (throttle.allow(256) == 1) {
+                polls++;
+            }
             long pause = nanos - before;
             paused += pause;
             position += traffic.applyAsLong(pause);
-            headway.onCaughtUp(position, length);
+            throttle.onCaughtUp(position, length);
         }
         return (double) paused / duration;
     }

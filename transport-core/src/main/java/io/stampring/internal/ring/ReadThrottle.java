@@ -1,0 +1,93 @@
+package io.stampring.internal.ring;
+
+import io.stampring.internal.layout.RingGeometry;
+import java.util.function.LongPredicate;
+import java.util.function.LongSupplier;
+
+/**
+ * Keeps a reader off the heels of a publisher that is going flat out. There, the reader and its prefetcher take each
+ * cache line away while it is being written, and both sides run at a fraction of their speed.
+ *
+ * <p>The cure is a <em>pause</em> whenever the reader has caught up, in which the publisher gets ahead. A pause neither
+ * blocks the thread nor hides messages: each poll in it delivers one, and takes about as long as a cache miss. This
+ * class makes the pauses, and times <em>samples</em> of the traffic for the {@link ThrottlePolicy}. One thread.
+ */
+public final class ReadThrottle {
+    /** Between distant cores, a much shorter pause lets the publisher get too few lines ahead to regain its speed. */
+    static final long PAUSE_NANOS = 32_000;
+    /** The time from one poll to the next in a pause. What the caller spends on other things counts. */
+    static final long STEP_NANOS = 400;
+
+    private static final long SAMPLE_LINES = 1024;
+
+    private final ThrottlePolicy policy = new ThrottlePolicy();
+    private final LongSupplier clock;
+    private final LongPredicate isPublished;
+    private final boolean eager;
+
+    private long caughtUpAt;
+    private long sampleStart;
+    private long sampleLines;
+
+    private boolean paused;
+    private long pauseStart;
+    private long lastStep;
+
+    /** An eager reader never pauses. */
+    public ReadThrottle(long position, boolean eager, LongPredicate isPublished, LongSupplier nanoClock) {
+        this.eager = eager;
+        this.isPublished = isPublished;
+        clock = nanoClock;
+        caughtUpAt = position;
+        sampleStart = clock.getAsLong();
+    }
+
+    /** How many of the messages that a poll asks for it may deliver now. */
+    public int allow(int limit) {
+        return paused && step() ? 1 : limit;
+    }
+
+    /** There was nothing to read at this position. The last message stands for the others in its length. */
+    public void onCaughtUp(long position, int lastLength) {
+        long run = Math.min(position - caughtUpAt, Integer.MAX_VALUE);
+        caughtUpAt = position;
+        sampleLines += run * (1 + lastLength / RingGeometry.CACHE_LINE);
+        // While messages come one at a time there is nothing to gain, so not even the clock is read.
+        if (policy.isThrottling() ? !paused : run > 1 && sampleLines >= SAMPLE_LINES && !eager) {
+            long now = sample();
+            paused = policy.isThrottling() && comesWithinAStep(position, now);
+            pauseStart = now;
+            lastStep = now;
+        }
+    }
+
+    private boolean step() {
+        long now = clock.getAsLong();
+        while (now - lastStep < STEP_NANOS) {
+            now = clock.getAsLong();
+        }
+        lastStep = now;
+        paused = now - pauseStart < PAUSE_NANOS;
+        return paused;
+    }
+
+    /** Ends the sample if it is full, or if pauses have made it slow. Returns the time. */
+    private long sample() {
+        long now = clock.getAsLong();
+        double elapsed = (double) (now - sampleStart);
+        if (sampleLines >= SAMPLE_LINES || policy.isTooSlow(elapsed / SAMPLE_LINES)) {
+            policy.onSample(elapsed / (double) Math.max(1, sampleLines));
+            sampleStart = now;
+            sampleLines = 0;
+        }
+        return now;
+    }
+
+    /** If it does not, the publisher has stopped for now, or is this very thread. */
+    private boolean comesWithinAStep(long sequence, long start) {
+        while (clock.getAsLong() - start < STEP_NANOS) {
+            Thread.onSpinWait();
+        }
+        return isPublished.test(sequence);
+    }
+}
