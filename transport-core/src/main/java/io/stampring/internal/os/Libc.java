@@ -56,7 +56,8 @@ final class Libc {
     static final int FUTEX_WAKE = 1;
 
     private static final int SEEK_END = 2;
-    private static final long SYS_FUTEX = "aarch64".equals(System.getProperty("os.arch")) ? 98 : 202;
+    private static final boolean AARCH64 = "aarch64".equals(System.getProperty("os.arch"));
+    private static final long SYS_FUTEX = number(202, 98);
 
     private static final Invoker INVOKER = Invoker.getInstance();
     private static final LastError LAST_ERROR = LastError.getInstance();
@@ -138,7 +139,17 @@ final class Libc {
     }
 
     static long futex(long address, int operation, int value, long timeout) {
-        return longCall(SYSCALL, SYS_FUTEX, address, operation, value, timeout, 0);
+        return syscall(SYS_FUTEX, address, operation, value, timeout, 0);
+    }
+
+    /** The number of a system call on this architecture. */
+    static long number(int onX86, int onAarch64) {
+        return AARCH64 ? onAarch64 : onX86;
+    }
+
+    /** For the calls that not every C library has a function for. */
+    static long syscall(long number, long a, long b, long c, long d, long e) {
+        return longCall(SYSCALL, number, a, b, c, d, e);
     }
 
     /** The C library's words for a failed call's result. */
