@@ -10,7 +10,7 @@ import io.stampring.benchmarks.peers.SocketTransport;
 import io.stampring.cli.internal.bench.RingTransport;
 import java.util.List;
 
-/** The trials that time single messages through the default ring. */
+/** The trials that time single messages through a ring. */
 final class LatencyTrials {
     private static final String PACED = "listen pace";
 
@@ -25,10 +25,10 @@ final class LatencyTrials {
         for (int bytes : SIZES) {
             trial.column(bytes + " B")
                     .add(US, RingTransport.class, "size=" + bytes, "ping pong")
-                    .add(AERON, AeronTransport.class, FOR_LATENCY + "size=" + bytes, "ping pong")
-                    .add("C floor", (heat, common) -> Programs.floor(heat, "round-trip", bytes));
+                    .add(US + ", fitted", RingTransport.class, "mebibytes=12 size=" + bytes, "ping pong")
+                    .add(AERON, AeronTransport.class, FOR_LATENCY + "size=" + bytes, "ping pong");
         }
-        return trial;
+        return trial.column("32 B").add("C floor", (heat, common) -> Programs.floor(heat, "round-trip", 32));
     }
 
     private static Trial paced() {

@@ -56,8 +56,10 @@ final class ThroughputTrials {
                     .add(BATCHES, RingTransport.class, "batch=16" + size, STREAMING)
                     .add("Default ring, claims", RingTransport.class, "claim=1" + size, STREAMING)
                     .add(LOSSY, RingTransport.class, "lossy=1" + size, STREAMING)
-                    .add("Default ring, C header", (heat, common) -> Programs.header(heat, bytes))
-                    .add(FLOOR, (heat, common) -> Programs.floor(heat, "throughput", bytes));
+                    .add("Default ring, C header", (heat, common) -> Programs.header(heat, bytes));
+            if (bytes == SIZES.get(0)) { // beyond one line a message, a bare loop is no floor: it has no throttle
+                trial.add(FLOOR, (heat, common) -> Programs.floor(heat, "throughput", bytes));
+            }
             if (release != null) {
                 trial.add(
                         RELEASE,

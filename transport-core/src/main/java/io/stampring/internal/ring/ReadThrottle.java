@@ -9,14 +9,18 @@ import java.util.function.LongSupplier;
  * cache line away while it is being written, and both sides run at a fraction of their speed.
  *
  * <p>The cure is a <em>pause</em> whenever the reader has caught up, in which the publisher gets ahead. A pause neither
- * blocks the thread nor hides messages: each poll in it delivers one, and takes about as long as a cache miss. This
+ * blocks the thread nor hides messages: each poll in it delivers one, and takes about as long as its cache misses. This
  * class makes the pauses, and times <em>samples</em> of the traffic for the {@link ThrottlePolicy}. One thread.
  */
 public final class ReadThrottle {
     /** Between distant cores, a much shorter pause lets the publisher get too few lines ahead to regain its speed. */
-    static final long PAUSE_NANOS = 32_000;
+    private static final long PAUSE_NANOS = 32_000;
     /** The time from one poll to the next in a pause. What the caller spends on other things counts. */
-    static final long STEP_NANOS = 400;
+    private static final long SHORTEST_STEP_NANOS = 400;
+    /** Longer messages get longer steps, or one a step would be most of what the publisher can write. */
+    private static final long STEP_NANOS_PER_LINE = 200;
+
+    private static final long LONGEST_STEP_NANOS = 2000;
 
     private static final long SAMPLE_LINES = 1024;
 
@@ -31,6 +35,7 @@ public final class ReadThrottle {
 
     private boolean paused;
     private long pauseStart;
+    private long stepNanos;
     private long lastStep;
 
     /** An eager reader never pauses. */
@@ -51,10 +56,12 @@ public final class ReadThrottle {
     public void onCaughtUp(long position, int lastLength) {
         long run = Math.min(position - caughtUpAt, Integer.MAX_VALUE);
         caughtUpAt = position;
-        sampleLines += run * (1 + lastLength / RingGeometry.CACHE_LINE);
+        int lines = 1 + lastLength / RingGeometry.CACHE_LINE;
+        sampleLines += run * lines;
         // While messages come one at a time there is nothing to gain, so not even the clock is read.
         if (policy.isThrottling() ? !paused : run > 1 && sampleLines >= SAMPLE_LINES && !eager) {
             long now = sample();
+            stepNanos = Math.min(SHORTEST_STEP_NANOS + STEP_NANOS_PER_LINE * (lines - 1), LONGEST_STEP_NANOS);
             paused = policy.isThrottling() && comesWithinAStep(position, now);
             pauseStart = now;
             lastStep = now;
@@ -63,7 +70,7 @@ public final class ReadThrottle {
 
     private boolean step() {
         long now = clock.getAsLong();
-        while (now - lastStep < STEP_NANOS) {
+        while (now - lastStep < stepNanos) {
             now = clock.getAsLong();
         }
         lastStep = now;
@@ -85,7 +92,7 @@ public final class ReadThrottle {
 
     /** If it does not, the publisher has stopped for now, or is this very thread. */
     private boolean comesWithinAStep(long sequence, long start) {
-        while (clock.getAsLong() - start < STEP_NANOS) {
+        while (clock.getAsLong() - start < stepNanos) {
             Thread.onSpinWait();
         }
         return isPublished.test(sequence);

@@ -1,7 +1,5 @@
 package io.stampring.internal.ring;
 
-import java.util.Arrays;
-
 /**
  * Decides when a reader pauses. Pauses speed up a publisher that is going flat out, but to one that sets its own pace
  * they only add latency, and the one way to tell the two apart is to try. So in heavy traffic the reader tries now and
@@ -31,7 +29,9 @@ final class ThrottlePolicy {
 
     private static final int MOST_CREDIT = 8 * COST_OF_A_SLOW_SAMPLE;
 
+    /** In rising order. */
     private final double[] recent = new double[BASELINE_SAMPLES];
+
     private int recorded;
     private double baseline = HEAVY_PACE;
     private int wait = BASELINE_SAMPLES;
@@ -56,10 +56,13 @@ final class ThrottlePolicy {
             judge(pace);
             return;
         }
-        recent[recorded++] = pace;
+        int at = recorded++;
+        for (; at > 0 && recent[at - 1] > pace; at--) {
+            recent[at] = recent[at - 1];
+        }
+        recent[at] = pace;
         if (recorded == BASELINE_SAMPLES) {
             recorded = 0;
-            Arrays.sort(recent);
             consider(recent[BASELINE_SAMPLES / 2]);
         }
     }
