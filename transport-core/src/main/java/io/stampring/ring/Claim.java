@@ -2,6 +2,7 @@ package io.stampring.ring;
 
 import io.stampring.internal.os.Platform;
 import io.stampring.internal.os.Window;
+import java.nio.ByteBuffer;
 import org.agrona.MutableDirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -33,6 +34,14 @@ public final class Claim implements AutoCloseable {
     /** The claimed bytes, from index 0. They hold old data, not zeros. Empty while the claim is not open. */
     public MutableDirectBuffer buffer() {
         return window;
+    }
+
+    /**
+     * The claimed bytes as a direct buffer at position 0, with no copy and no allocation. Each call gives the same
+     * object, reset. It is empty once the claim has ended; a slice or duplicate of it must not be used after that.
+     */
+    public ByteBuffer byteBuffer() {
+        return window.forWriting();
     }
 
     /** Publishes all the claimed bytes, and returns their sequence. */
@@ -84,6 +93,6 @@ public final class Claim implements AutoCloseable {
 
     private void end() {
         open = false;
-        window.show(0, 0);
+        window.hide();
     }
 }

@@ -2,6 +2,7 @@ package io.stampring.ring;
 
 import io.stampring.internal.file.Backoff;
 import java.util.Objects;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLongArray;
 import org.agrona.DirectBuffer;
 
@@ -74,6 +75,27 @@ public final class ConcurrentPublisher implements AutoCloseable {
                 (sequence = offer(type, buffer, offset, length)) == Publisher.BACK_PRESSURED;
                 attempt++) {
             Backoff.pause(attempt);
+        }
+        return sequence;
+    }
+
+    /** As {@link Publisher#publish(int, byte[], long, TimeUnit)}. */
+    public long publish(int type, byte[] message, long timeout, TimeUnit unit) throws InterruptedException {
+        long sequence = offer(type, message);
+        long start = sequence < 0 ? System.nanoTime() : 0;
+        for (long attempt = 0; sequence < 0 && RoomWait.pause(attempt, start, unit.toNanos(timeout)); attempt++) {
+            sequence = offer(type, message);
+        }
+        return sequence;
+    }
+
+    /** The same for part of a buffer. */
+    public long publish(int type, DirectBuffer buffer, int offset, int length, long timeout, TimeUnit unit)
+            throws InterruptedException {
+        long sequence = offer(type, buffer, offset, length);
+        long start = sequence < 0 ? System.nanoTime() : 0;
+        for (long attempt = 0; sequence < 0 && RoomWait.pause(attempt, start, unit.toNanos(timeout)); attempt++) {
+            sequence = offer(type, buffer, offset, length);
         }
         return sequence;
     }

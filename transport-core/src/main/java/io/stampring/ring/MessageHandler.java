@@ -1,15 +1,31 @@
 package io.stampring.ring;
 
+import io.stampring.internal.os.Window;
+import java.nio.ByteBuffer;
 import org.agrona.DirectBuffer;
 
 /** Receives messages, on the thread that calls {@link Subscriber#poll}. */
 @FunctionalInterface
 public interface MessageHandler {
     /**
-     * Handles one message. If this throws, the exception leaves {@code poll} and the message is delivered again.
+     * Handles one message. If this throws, the exception leaves {@code poll} and the message is delivered again,
+     * unless it is {@linkplain Subscriber#skip skipped}.
      *
      * @param message exactly the payload, from index 0 to {@code capacity()}; valid until this call returns, and never
      *     to be written to
      */
     void onMessage(long sequence, int type, DirectBuffer message);
+
+    /**
+     * The message in hand as a read-only direct buffer at position 0, with no copy and no allocation. Like the message, it
+     * is valid until the handler returns. Any other buffer, such as a test's, is copied.
+     */
+    static ByteBuffer asByteBuffer(DirectBuffer message) {
+        if (message instanceof Window window && window.byteArray() == null) {
+            return window.forReading();
+        }
+        byte[] copy = new byte[message.capacity()];
+        message.getBytes(0, copy);
+        return ByteBuffer.wrap(copy).asReadOnlyBuffer();
+    }
 }

@@ -143,6 +143,27 @@ public final class Publisher implements AutoCloseable {
         return sequence;
     }
 
+    /** Publishes a message, waiting at most so long for room. Returns its sequence, or {@link #BACK_PRESSURED}. */
+    public long publish(int type, byte[] message, long timeout, TimeUnit unit) throws InterruptedException {
+        long sequence = offer(type, message);
+        long start = sequence < 0 ? System.nanoTime() : 0;
+        for (long attempt = 0; sequence < 0 && RoomWait.pause(attempt, start, unit.toNanos(timeout)); attempt++) {
+            sequence = offer(type, message);
+        }
+        return sequence;
+    }
+
+    /** The same for part of a buffer. */
+    public long publish(int type, DirectBuffer buffer, int offset, int length, long timeout, TimeUnit unit)
+            throws InterruptedException {
+        long sequence = offer(type, buffer, offset, length);
+        long start = sequence < 0 ? System.nanoTime() : 0;
+        for (long attempt = 0; sequence < 0 && RoomWait.pause(attempt, start, unit.toNanos(timeout)); attempt++) {
+            sequence = offer(type, buffer, offset, length);
+        }
+        return sequence;
+    }
+
     /**
      * Opens a claim on space for the next message, if there is room. Until it is committed or aborted, publishing
      * anything else throws {@link IllegalStateException}. Closing the publisher aborts it.

@@ -37,6 +37,11 @@ final class ReadLoop {
     /** Where the run of messages that is being delivered ends. */
     private long runEnd;
 
+    /** The last sequence whose handler threw. */
+    private long failed = -1;
+    /** A sequence to pass over as soon as the followers can be told. */
+    private long unwanted = -1;
+
     private long lost;
     private int emptyPolls;
     private boolean polling;
@@ -83,7 +88,7 @@ final class ReadLoop {
             onEmptyPoll();
             return 0;
         }
-        return pollSome(handler, allowed);
+        return position == unwanted && skipTo(position + 1) == 0 ? 0 : pollSome(handler, allowed);
     }
 
     void endBatch() {
@@ -113,6 +118,19 @@ final class ReadLoop {
         moveTo(target);
         acknowledgements.onPassed(first, target);
         return target - first;
+    }
+
+    /** Whether the handler has thrown on the next message since this was last asked. */
+    boolean takeFailure() {
+        boolean atPosition = failed == position;
+        failed = -1;
+        return atPosition;
+    }
+
+    /** Passes over the next message now, or else in the first poll that can. */
+    void skipWhenPossible() {
+        unwanted = position;
+        skipTo(position + 1);
     }
 
     /** Whether the upstreams need no look before the next message is read. */
@@ -186,7 +204,8 @@ final class ReadLoop {
         for (long left = limit; left > 0 && !batchEnded; ) {
             long first = position;
             if (first >= released && !askUpstreams(first, left == limit)) {
-                return;
+                left = position > first ? left - 1 : 0; // a gap was reported, or an upstream has to go first
+                continue;
             }
             runEnd = Math.min(first + left, released);
             int found = deliverRun(handler);
@@ -217,7 +236,12 @@ final class ReadLoop {
                 break;
             }
             checkOpen(); // an unvalidated descriptor may have come from pages that were taken away
-            handler.onMessage(sequence, type, payload);
+            try {
+                handler.onMessage(sequence, type, payload);
+            } catch (Throwable e) {
+                failed = sequence;
+                throw e;
+            }
             checkOpen(); // and so may the payload
             position = ++sequence;
         } while (sequence < runEnd);

@@ -127,6 +127,16 @@ public final class Subscriber implements AutoCloseable {
     }
 
     /**
+     * Passes over the next message, such as one whose handler has just thrown. As with {@link #skipToNewest}, it does not
+     * count as lost here, and is a gap to the followers.
+     *
+     * @return false if no message is waiting, or a lossless or durable follower is seven such gaps behind
+     */
+    public boolean skip() {
+        return pending() > 0 && loop.skipTo(loop.position() + 1) > 0;
+    }
+
+    /**
      * Passes over all but the newest message, and returns how many that was. They do not count as lost here, but this
      * subscriber has not handled them, so its followers get them as a gap. It passes over nothing while a lossless or
      * durable follower is seven such gaps behind.
@@ -202,6 +212,10 @@ public final class Subscriber implements AutoCloseable {
             vigil.close();
             ring.close(loop::leave);
         }
+    }
+
+    ReadLoop loop() {
+        return loop;
     }
 
     boolean isClosed() {

@@ -1,11 +1,10 @@
 package io.stampring.ring;
 
-import io.stampring.StampringException;
+import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.agrona.CloseHelper;
 import org.agrona.concurrent.Agent;
-import org.agrona.concurrent.AgentTerminationException;
 
 /**
  * Several subscribers on one thread, which is also how several publisher processes feed one consumer. Each has a
@@ -24,8 +23,6 @@ import org.agrona.concurrent.AgentTerminationException;
  * <p>One thread at a time may use it, and its handlers may add and remove. Any thread may call {@link #close}.
  */
 public final class SubscriberSet implements AutoCloseable {
-    private static final int AGENT_LIMIT = 256;
-
     private volatile Member[] members = {};
     private int turn;
 
@@ -80,47 +77,30 @@ public final class SubscriberSet implements AutoCloseable {
         return true;
     }
 
+    /** The set as an agent that {@linkplain FailurePolicy#RETRY delivers a message again} if its handler throws. */
+    public Agent asAgent(String name) {
+        return asAgent(name, FailurePolicy.RETRY);
+    }
+
     /**
      * The set as an agent, to which an {@link org.agrona.concurrent.AgentRunner} gives a thread, an idle strategy and
-     * an error handler. Closing the runner closes the set. A message whose handler threw is delivered again, so an
-     * error handler that cannot cure the cause should throw {@link AgentTerminationException}. The agent ends by itself
+     * an error handler. That handler hears of every failure. Closing the runner closes the set. The agent ends by itself
      * when a subscriber is closed, a ring is damaged or an upstream has ended.
      *
      * @param name becomes the thread's name
+     * @param policy what becomes of a message whose handler throws
      */
-    public Agent asAgent(String name) {
-        return new Agent() {
-            @Override
-            public int doWork() {
-                try {
-                    return poll(AGENT_LIMIT);
-                } catch (StampringException | IllegalStateException e) {
-                    throw isBeyondCure(e) ? new AgentTerminationException(e.getMessage(), e) : e;
-                }
-            }
-
-            @Override
-            public void onClose() {
-                close();
-            }
-
-            @Override
-            public String roleName() {
-                return name;
-            }
-        };
+    public Agent asAgent(String name, FailurePolicy policy) {
+        return new SetAgent(this, name, Objects.requireNonNull(policy, "policy"));
     }
 
     /** Closes every subscriber in the set. */
     @Override
     public void close() {
-        CloseHelper.closeAll(Stream.of(members).map(Member::subscriber).toList());
+        CloseHelper.closeAll(subscribers());
     }
 
-    private boolean isBeyondCure(RuntimeException e) {
-        return e instanceof StampringException failure
-                ? failure.reason() == StampringException.Reason.BAD_FILE
-                        || failure.reason() == StampringException.Reason.PEER_ENDED
-                : Stream.of(members).anyMatch(member -> member.subscriber().isClosed());
+    List<Subscriber> subscribers() {
+        return Stream.of(members).map(Member::subscriber).toList();
     }
 }

@@ -23,7 +23,8 @@ class AllocationTest extends RingFixture {
 
     static final class Meter {
         private static final ThreadMXBean THREADS = (ThreadMXBean) ManagementFactory.getThreadMXBean();
-        private static final MessageHandler HANDLER = (sequence, type, message) -> message.getByte(0);
+        private static final MessageHandler HANDLER = (sequence, type, message) ->
+                MessageHandler.asByteBuffer(message).get();
 
         private final byte[] array = new byte[200];
         private final UnsafeBuffer buffer = new UnsafeBuffer(ByteBuffer.allocateDirect(200));
@@ -71,6 +72,7 @@ class AllocationTest extends RingFixture {
             publisher.offer(2, buffer, 0, length);
             publisher.tryClaim(3, length, claim);
             claim.buffer().putByte(0, (byte) 1);
+            claim.byteBuffer().put((byte) 1);
             claim.commit();
             publisher.offer(batch.add(4, buffer, 0, length).add(5, buffer, 0, 1));
         }

@@ -2,6 +2,8 @@ package io.stampring.ring;
 
 import static io.stampring.StampringException.Reason.IN_USE;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
+import static java.util.concurrent.TimeUnit.DAYS;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -12,6 +14,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.FutureTask;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -144,6 +147,29 @@ class PublishTest extends RingFixture {
             };
             assertThat(subscriber.poll(check, 10)).isOne();
         }
+    }
+
+    @Test
+    void aPublishWithATimeoutGivesUpOnAFullRingAndGoesOnOnceThereIsRoom() throws Exception {
+        Publisher publisher = publisher(TINY);
+        ConcurrentPublisher shared = new ConcurrentPublisher(publisher);
+        Recorder reader = subscribe(SubscriberOptions.lossless());
+        send(publisher, 8, 1);
+        UnsafeBuffer buffer = new UnsafeBuffer(new byte[1]);
+
+        assertThat(List.of(
+                        publisher.publish(0, new byte[1], 0, MILLISECONDS),
+                        publisher.publish(0, buffer, 0, 1, 5, MILLISECONDS),
+                        shared.publish(0, new byte[1], Long.MIN_VALUE, MILLISECONDS),
+                        shared.publish(0, buffer, 0, 1, 5, MILLISECONDS)))
+                .containsOnly(Publisher.BACK_PRESSURED);
+        Thread.currentThread().interrupt();
+        assertThatThrownBy(() -> publisher.publish(0, new byte[1], 1, DAYS)).isInstanceOf(InterruptedException.class);
+
+        FutureTask<Long> waiting = new FutureTask<>(() -> publisher.publish(0, new byte[1], Long.MAX_VALUE, DAYS));
+        new Thread(waiting).start();
+        reader.poll(1);
+        assertThat(waiting.get()).isEqualTo(8);
     }
 
     /** Large enough for the publisher to prefetch, which must change no byte that a reader can see. */

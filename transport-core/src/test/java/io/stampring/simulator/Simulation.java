@@ -92,7 +92,7 @@ final class Simulation {
             case POLL -> subscriber.poll(random);
             case AWAIT -> subscriber.awaitAndPoll(random);
             case ACKNOWLEDGE -> subscriber.acknowledge(random);
-            case SKIP -> subscriber.skip();
+            case SKIP -> subscriber.skip(random.nextInt(3) == 0);
             case CLOSE -> subscriber.close();
             default -> kill("subscriber " + subscriber.number);
         }

@@ -160,7 +160,31 @@ final class SubscriberProcess extends Machine.Process {
         }
     }
 
-    void skip() {
+    void skip(boolean justOne) {
+        if (justOne) {
+            skipOne();
+        } else {
+            skipToNewest();
+        }
+    }
+
+    private void skipOne() {
+        call("skips one", () -> {
+            long next = contract.next();
+            boolean waiting = next < world.history.certainEnd();
+            contract.movingUnseen = true;
+            boolean skipped = subscriber.skip();
+            check(
+                    skipped ? next < world.history.possibleEnd() : !waiting || contract.mayRefuseToSkip(),
+                    "a skip passes over one message, if there is one",
+                    () -> contract.name + " at " + next + " got " + skipped);
+            if (skipped) {
+                contract.passOver(1);
+            }
+        });
+    }
+
+    private void skipToNewest() {
         call("skips to the newest", () -> {
             long newest = world.history.certainEnd() - 1;
             contract.movingUnseen = true;

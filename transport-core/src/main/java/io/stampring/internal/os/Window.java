@@ -1,5 +1,6 @@
 package io.stampring.internal.os;
 
+import java.nio.ByteBuffer;
 import java.util.Objects;
 import org.agrona.UnsafeApi;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -11,6 +12,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Window extends UnsafeBuffer {
     private @Nullable Object owner;
+    private @Nullable ByteBufferView readView;
+    private @Nullable ByteBufferView writeView;
 
     public Window() {
         super(0, 0);
@@ -29,6 +32,30 @@ public final class Window extends UnsafeBuffer {
         }
         addressOffset = address;
         capacity = length;
+    }
+
+    /** Shows nothing, also through the buffer that {@link #forWriting} gave. */
+    public void hide() {
+        show(0, 0);
+        if (writeView != null) {
+            writeView.show(0, 0, owner);
+        }
+    }
+
+    /** Allocates only the first time. */
+    public ByteBuffer forReading() {
+        if (readView == null) {
+            readView = new ByteBufferView(false);
+        }
+        return readView.show(addressOffset, byteArray == null ? capacity : 0, owner);
+    }
+
+    /** Allocates only the first time. */
+    public ByteBuffer forWriting() {
+        if (writeView == null) {
+            writeView = new ByteBufferView(true);
+        }
+        return writeView.show(addressOffset, byteArray == null ? capacity : 0, owner);
     }
 
     @Override

@@ -1,0 +1,62 @@
+package io.stampring.ring;
+
+import io.stampring.StampringException;
+import org.agrona.concurrent.Agent;
+import org.agrona.concurrent.AgentTerminationException;
+
+/** Polls a set for an agent runner, and decides what a failure leads to. */
+final class SetAgent implements Agent {
+    private static final int LIMIT = 256;
+
+    private final SubscriberSet set;
+    private final String name;
+    private final FailurePolicy policy;
+
+    SetAgent(SubscriberSet set, String name, FailurePolicy policy) {
+        this.set = set;
+        this.name = name;
+        this.policy = policy;
+    }
+
+    @Override
+    public int doWork() {
+        try {
+            return set.poll(LIMIT);
+        } catch (AgentTerminationException e) {
+            throw e;
+        } catch (Throwable e) {
+            if (endsAgent(e)) {
+                throw new AgentTerminationException(e.getMessage(), e);
+            }
+            throw e;
+        }
+    }
+
+    @Override
+    public void onClose() {
+        set.close();
+    }
+
+    @Override
+    public String roleName() {
+        return name;
+    }
+
+    private boolean endsAgent(Throwable e) {
+        for (Subscriber subscriber : set.subscribers()) {
+            if (policy != FailurePolicy.RETRY
+                    && !subscriber.isClosed()
+                    && subscriber.loop().takeFailure()) {
+                if (policy == FailurePolicy.SKIP) {
+                    subscriber.loop().skipWhenPossible();
+                }
+                return policy == FailurePolicy.STOP;
+            }
+        }
+        return e instanceof StampringException failure
+                ? failure.reason() == StampringException.Reason.BAD_FILE
+                        || failure.reason() == StampringException.Reason.PEER_ENDED
+                : e instanceof IllegalStateException
+                        && set.subscribers().stream().anyMatch(Subscriber::isClosed);
+    }
+}
