@@ -103,8 +103,8 @@ class FollowerTest extends RingFixture {
         send(publisher, 1, 8);
         risk.drain();
 
-        assertThat(trading.drain() + ", " + trading.drain()).isEqualTo("lost 0..2, 3");
-        assertThat(audit.drain() + ", " + audit.drain()).isEqualTo("lost 0..2, 3");
+        assertThat(trading.drain()).isEqualTo("lost 0..2, 3");
+        assertThat(audit.drain()).isEqualTo("lost 0..2, 3");
     }
 
     @Test
@@ -124,8 +124,8 @@ class FollowerTest extends RingFixture {
         send(publisher, 1, 8);
         decode.drain();
 
-        assertThat(risk.drain() + ", " + risk.drain()).isEqualTo("lost 3, 4");
-        assertThat(trading.drain() + ", " + trading.drain()).isEqualTo("0..2, lost 3, 4");
+        assertThat(risk.drain()).isEqualTo("lost 3, 4");
+        assertThat(trading.drain()).isEqualTo("0..2, lost 3, 4");
     }
 
     @Test
@@ -141,10 +141,10 @@ class FollowerTest extends RingFixture {
         send(publisher, 2, 8);
 
         assertThat(risk.subscriber.skipToNewest()).isZero();
-        assertThat(trading.drain() + ", " + trading.drain()).isEqualTo("lost 0, 1, lost 2");
+        assertThat(trading.poll(3)).isEqualTo("lost 0, 1, lost 2");
         assertThat(risk.subscriber.skipToNewest()).isEqualTo(1);
         for (int sequence = 3; sequence < 17; sequence += 2) {
-            assertThat(trading.drain()).isEqualTo(sequence + ", lost " + (sequence + 1));
+            assertThat(trading.poll(2)).isEqualTo(sequence + ", lost " + (sequence + 1));
         }
     }
 
@@ -162,7 +162,7 @@ class FollowerTest extends RingFixture {
         risk.subscriber.skipToNewest();
         risk.drain();
 
-        assertThat(trading.drain() + ", " + trading.drain()).isEqualTo("0, lost 1..4, 5");
+        assertThat(trading.drain()).isEqualTo("0, lost 1..4, 5");
     }
 
     @Test
