@@ -1,7 +1,6 @@
 package io.stampring.ring;
 
 import io.stampring.StampringException;
-import io.stampring.internal.file.Backoff;
 import io.stampring.internal.ring.Acknowledgements;
 import io.stampring.internal.ring.ReadThrottle;
 import io.stampring.internal.ring.Registration;
@@ -138,16 +137,13 @@ final class ReadLoop {
         return position < released;
     }
 
-    /** Sleeps until the other stages let {@link #poll} get past a sequence that is published. False on timeout. */
-    boolean awaitRelease(long timeoutNanos) throws InterruptedException {
-        long start = System.nanoTime();
-        if (!upstreams.await(position, timeoutNanos)) {
-            return false;
-        }
-        Registration row = registration;
-        return row == null
-                || position >= upstreams.passedOverUpTo()
-                || Backoff.await(() -> closed || row.canSkipFrom(position), timeoutNanos - (System.nanoTime() - start));
+    Upstreams upstreams() {
+        return upstreams;
+    }
+
+    /** Whether, as of the last look at the upstreams, a gap is next that the followers cannot be told of yet. */
+    boolean isHeldByFollowers() {
+        return registration != null && position < upstreams.passedOverUpTo() && !registration.canSkipFrom(position);
     }
 
     /** From any thread: a poll or a wait that is under way throws. */

@@ -3,13 +3,19 @@ package io.stampring.ring;
 import static io.stampring.StampringException.Reason.PERMISSION;
 
 import io.stampring.StampringException;
+import io.stampring.internal.file.Backoff;
 import io.stampring.internal.file.MappedFile;
+import io.stampring.internal.file.Sleeper;
 import io.stampring.internal.layout.RowLayout;
 import io.stampring.internal.ring.Epochs;
 import io.stampring.internal.ring.RingFile;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One reader of a ring. Every sequence from its start on is delivered or reported lost, once, and in order.
@@ -30,6 +36,10 @@ public final class Subscriber implements AutoCloseable {
     private final RingFile ring;
     private final ReadLoop loop;
     private final Vigil vigil;
+    /** What to sleep on, as of the last {@link #look}. */
+    private Sleeper sleeper;
+
+    private @Nullable AsyncWait asyncWait;
 
     private Subscriber(RingFile ring, SubscriberOptions.Settings settings) {
         this.ring = ring;
@@ -40,6 +50,7 @@ public final class Subscriber implements AutoCloseable {
         ring.mapped().mapping().preTouch();
         loop = new ReadLoop(ring, settings);
         vigil = new Vigil(ring, loop.reader());
+        sleeper = vigil.sleeper();
     }
 
     /** Subscribes {@linkplain SubscriberOptions#lossy lossily}, from the next message published. */
@@ -85,23 +96,43 @@ public final class Subscriber implements AutoCloseable {
 
     /**
      * Sleeps until there is something to poll, or something else worth knowing. For the lowest latency, do not call
-     * this: poll in a loop, with an {@link org.agrona.concurrent.IdleStrategy}.
+     * this: poll in a loop, with an {@link org.agrona.concurrent.IdleStrategy}. A virtual thread parks, and
+     * frees its carrier.
      *
      * @throws InterruptedException within 40 ms of an interrupt
      */
     public Wakeup await(long timeout, TimeUnit unit) throws InterruptedException {
-        loop.checkOpen();
-        try {
-            long nanos = unit.toNanos(timeout);
-            long start = loop.isReleased() ? 0 : System.nanoTime();
-            Wakeup wakeup = vigil.await(loop.position(), nanos);
-            if (wakeup != Wakeup.READY || loop.isReleased()) {
+        checkCanWait();
+        Backoff.checkInterrupt();
+        if (isReady()) {
+            return Wakeup.READY;
+        }
+        long remaining = Math.max(0, unit.toNanos(timeout));
+        for (long deadline = System.nanoTime() + remaining; ; remaining = deadline - System.nanoTime()) {
+            Wakeup wakeup = look(remaining > 0);
+            if (wakeup != Wakeup.TIMEOUT || remaining <= 0) {
                 return wakeup;
             }
-            return loop.awaitRelease(Math.max(0, nanos) - (System.nanoTime() - start)) ? wakeup : Wakeup.TIMEOUT;
-        } finally {
+            sleeper.sleep(remaining);
             loop.checkOpen();
+            Backoff.checkInterrupt();
         }
+    }
+
+    /**
+     * As {@link #await} with no timeout, for an event loop: it returns at once, and no thread of yours waits. The future
+     * gets what {@code await} would return or throw. Cancel it to stop waiting. Each call allocates.
+     *
+     * <p>Until the future is done, tasks on the executor use this subscriber. So only an executor's single thread may poll
+     * meanwhile, and nobody may start a second wait.
+     *
+     * @param executor completes the future, unless it is complete on return; its {@code execute} must not block
+     */
+    public CompletableFuture<Wakeup> whenReady(Executor executor) {
+        checkCanWait();
+        AsyncWait wait = new AsyncWait(this, Objects.requireNonNull(executor));
+        asyncWait = wait;
+        return wait.start();
     }
 
     /**
@@ -220,6 +251,53 @@ public final class Subscriber implements AutoCloseable {
 
     boolean isClosed() {
         return loop.isClosed();
+    }
+
+    void checkCanWait() {
+        loop.checkOpen();
+        if (asyncWait != null) {
+            if (!asyncWait.isOver()) {
+                throw new IllegalStateException(
+                        "this subscriber of " + ring.shared().path() + " is waiting already; cancel the future of whenReady first");
+            }
+            asyncWait = null;
+        }
+    }
+
+    /** A quick look. A follower may be ready although this is false. */
+    boolean isReady() {
+        boolean ready = loop.isReleased() && loop.reader().isReady(loop.position());
+        loop.checkOpen();
+        return ready;
+    }
+
+    /**
+     * One turn of a wait, but for its sleep. {@code TIMEOUT} means that there is no news.
+     *
+     * @param announce whether the caller means to sleep on {@link #sleeper} in that case
+     */
+    Wakeup look(boolean announce) {
+        loop.checkOpen();
+        try {
+            long position = loop.position();
+            Wakeup wakeup = vigil.look(position, announce);
+            sleeper = vigil.sleeper();
+            if (wakeup != Wakeup.READY || loop.isReleased()) {
+                return wakeup;
+            }
+            Sleeper upstream = loop.upstreams().awaited(position, announce);
+            if (upstream == null && !loop.isHeldByFollowers()) {
+                return Wakeup.READY;
+            }
+            sleeper = upstream != null ? upstream : sleeper.idleAt(position).polling();
+            return Wakeup.TIMEOUT;
+        } finally {
+            loop.checkOpen(); // to a reader, pages that a close took away look like damage
+        }
+    }
+
+    Sleeper sleeper() {
+        return sleeper;
     }
 
     private static RingFile openFile(Path path, SubscriberOptions.Settings settings) {

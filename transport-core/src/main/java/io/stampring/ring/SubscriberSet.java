@@ -1,7 +1,10 @@
 package io.stampring.ring;
 
 import java.util.List;
+import io.stampring.internal.file.Backoff;
+import io.stampring.internal.file.SleeperSet;
 import java.util.Objects;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.agrona.CloseHelper;
 import org.agrona.concurrent.Agent;
@@ -16,13 +19,15 @@ import org.agrona.concurrent.Agent;
  *     feeds.add(Subscriber.open(topics.path(venue)), (sequence, type, message) -> onQuote(venue, message));
  * }
  * while (running) {
- *     idle.idle(feeds.poll(64));
+ *     feeds.await(1, SECONDS);
+ *     feeds.poll(64);
  * }
  * }</pre>
  *
  * <p>One thread at a time may use it, and its handlers may add and remove. Any thread may call {@link #close}.
  */
 public final class SubscriberSet implements AutoCloseable {
+    private final SleeperSet sleepers = new SleeperSet();
     private volatile Member[] members = {};
     private int turn;
 
@@ -67,6 +72,31 @@ public final class SubscriberSet implements AutoCloseable {
         return count;
     }
 
+    /**
+     * As {@link Subscriber#await}, on all of them at once: returns what one of them would. After {@code
+     * PUBLISHER_CHANGED} or {@code UNLINKED}, ask the subscribers which it was. An empty set sleeps for the whole time.
+     */
+    public Wakeup await(long timeout, TimeUnit unit) throws InterruptedException {
+        Member[] all = members;
+        for (Member member : all) {
+            member.subscriber().checkCanWait();
+        }
+        long remaining = Math.max(0, unit.toNanos(timeout));
+        try {
+            for (long deadline = System.nanoTime() + remaining; ; remaining = deadline - System.nanoTime()) {
+                Backoff.checkInterrupt();
+                Wakeup wakeup = look(all, remaining > 0);
+                if (wakeup != Wakeup.TIMEOUT || remaining <= 0) {
+                    return wakeup;
+                }
+                sleepers.sleep(remaining);
+                sleepers.clear();
+            }
+        } finally {
+            sleepers.clear();
+        }
+    }
+
     /** Whether {@link Subscriber#isFinished} holds for them all. */
     public boolean isFinished() {
         for (Member member : members) {
@@ -102,5 +132,21 @@ public final class SubscriberSet implements AutoCloseable {
 
     List<Subscriber> subscribers() {
         return Stream.of(members).map(Member::subscriber).toList();
+    }
+
+    private Wakeup look(Member[] all, boolean announce) {
+        for (Member member : all) { // first, since each flag that is raised costs a publisher a wake-up
+            if (member.subscriber().isReady()) {
+                return Wakeup.READY;
+            }
+        }
+        for (Member member : all) {
+            Wakeup wakeup = member.subscriber().look(announce);
+            if (wakeup != Wakeup.TIMEOUT) {
+                return wakeup;
+            }
+            sleepers.add(member.subscriber().sleeper());
+        }
+        return Wakeup.TIMEOUT;
     }
 }

@@ -1,6 +1,6 @@
 package io.stampring.ring;
 
-import io.stampring.internal.file.Backoff;
+import io.stampring.internal.file.Probe;
 import io.stampring.internal.file.Sleeper;
 import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.internal.ring.Epochs;
@@ -9,13 +9,15 @@ import io.stampring.internal.ring.RingReader;
 import java.util.concurrent.TimeUnit;
 
 /**
- * What a subscriber does when there is nothing to read: it sleeps, and watches the publisher and the file. The status
- * is always read before the last look for data, since a publisher may publish and close in between.
+ * What a subscriber does when there is nothing to read: it watches the publisher and the file, and gets ready to
+ * sleep. The status is always read before the last look for data, since a publisher may publish and close in between.
  */
 final class Vigil {
     private static final long PROBE_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
     /** System calls are most of what an idle subscriber costs, so on a quiet ring they are this far apart. */
     private static final long QUIET_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+    /** A watcher probes at its first tick after this, which is still within the quiet interval. */
+    private static final long WATCHED_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(350);
 
     private final RingFile ring;
     private final RingReader reader;
@@ -29,22 +31,55 @@ final class Vigil {
     private long idleSince;
     private long lastFileCheck;
     private boolean unlinkReported;
-    private volatile boolean closed;
 
     Vigil(RingFile ring, RingReader reader) {
         this.ring = ring;
         this.reader = reader;
         epochs = new Epochs(ring);
-        sleeper = new Sleeper(ring.doorbell(), ring.mapped().isWritable());
+        sleeper = new Sleeper(ring.mapped(), ring.doorbell(), new Probe(WATCHED_INTERVAL_NANOS, this::findTrouble));
         probedStatus = epochs.probedStatus();
         reportedStatus = probedStatus;
         lastProbe = System.nanoTime();
         lastFileCheck = lastProbe;
     }
 
-    Wakeup await(long position, long timeoutNanos) throws InterruptedException {
-        Backoff.checkInterrupt();
-        return reader.isReady(position) ? Wakeup.READY : sleep(position, timeoutNanos);
+    /**
+     * Never waits. {@code TIMEOUT} means that there is no news.
+     *
+     * @param announce whether the caller means to sleep on {@link #sleeper} in that case
+     */
+    Wakeup look(long position, boolean announce) {
+        if (reader.isReady(position)) {
+            return Wakeup.READY; // without raising the flag, which would cost the publisher another wake-up
+        }
+        long now = System.nanoTime();
+        if (position != idlePosition) {
+            idlePosition = position;
+            idleSince = now;
+        }
+        if (announce) {
+            sleeper.announce();
+        }
+        adoptWatchersProbe(position);
+        long status = status(now, now - idleSince < QUIET_INTERVAL_NANOS ? PROBE_INTERVAL_NANOS : QUIET_INTERVAL_NANOS);
+        boolean unlinked = isNewlyUnlinked(position, now);
+        if (reader.isReady(position)) {
+            return Wakeup.READY;
+        }
+        if (status != reportedStatus) {
+            reportedStatus = status;
+            return Wakeup.PUBLISHER_CHANGED;
+        }
+        if (unlinked) {
+            unlinkReported = true;
+            return Wakeup.UNLINKED;
+        }
+        sleeper.idleFor(now - idleSince);
+        return Wakeup.TIMEOUT;
+    }
+
+    Sleeper sleeper() {
+        return sleeper;
     }
 
     boolean isFinished(long position) {
@@ -60,45 +95,26 @@ final class Vigil {
     }
 
     void close() {
-        closed = true;
         sleeper.close();
     }
 
-    private Wakeup sleep(long position, long timeoutNanos) throws InterruptedException {
-        long start = System.nanoTime();
-        if (position != idlePosition) {
-            idlePosition = position;
-            idleSince = start;
+    /** On a watcher's thread. */
+    private long findTrouble() {
+        ring.mapped().checkLength();
+        long status = epochs.probedStatus();
+        boolean died = PublisherBlock.state(status) == PublisherBlock.STATE_DEAD;
+        return (died ? status << 1 : Probe.ALL_WELL) | (ring.shared().isUnlinked() ? 1 : 0);
+    }
+
+    private void adoptWatchersProbe(long position) {
+        long allWell = sleeper.lastAllWell();
+        if (allWell - lastProbe > 0) {
+            lastProbe = allWell;
         }
-        for (long now = start; !closed; now = System.nanoTime()) {
-            long remaining = timeoutNanos - (now - start);
-            if (remaining > 0) {
-                sleeper.announce();
-            }
-            long status =
-                    status(now, now - idleSince < QUIET_INTERVAL_NANOS ? PROBE_INTERVAL_NANOS : QUIET_INTERVAL_NANOS);
-            boolean unlinked = isNewlyUnlinked(position, now);
-            if (reader.isReady(position)) {
-                break;
-            }
-            if (status != reportedStatus) {
-                reportedStatus = status;
-                return Wakeup.PUBLISHER_CHANGED;
-            }
-            if (unlinked) {
-                unlinkReported = true;
-                return Wakeup.UNLINKED;
-            }
-            if (remaining <= 0) {
-                return Wakeup.TIMEOUT;
-            }
-            sleeper.sleep(now - idleSince, remaining);
-            Backoff.checkInterrupt();
-            if (reader.isReady(position)) {
-                break; // without raising the flag again, which would cost the publisher another wake-up
-            }
+        if (allWell - lastFileCheck > 0) {
+            lastFileCheck = allWell;
+            reader.checkNotStuck(position);
         }
-        return Wakeup.READY;
     }
 
     /** The publisher's status. Only a death takes a system call to see, and that is looked for now and then. */

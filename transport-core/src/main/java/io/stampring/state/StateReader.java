@@ -5,6 +5,7 @@ import io.stampring.StampringException;
 import io.stampring.internal.file.Backoff;
 import io.stampring.internal.file.MappedFile;
 import io.stampring.internal.file.Patience;
+import io.stampring.internal.file.Probe;
 import io.stampring.internal.file.Sleeper;
 import io.stampring.internal.layout.Locks;
 import io.stampring.internal.layout.state.StateLayout;
@@ -42,7 +43,7 @@ public final class StateReader implements AutoCloseable {
         file.unpinAll(row);
         file.reader(row).enter();
         file.mapped().mapping().preTouch();
-        sleeper = new Sleeper(file.doorbell(), true);
+        sleeper = new Sleeper(file.mapped(), file.doorbell(), Probe.NONE);
     }
 
     /**
@@ -98,7 +99,7 @@ public final class StateReader implements AutoCloseable {
             }
             sleeper.announce();
             if (version() <= version) {
-                sleeper.sleepAt(version, unit.toNanos(timeout) - waited);
+                sleeper.idleAt(version).sleep(unit.toNanos(timeout) - waited);
             }
         }
         return true;

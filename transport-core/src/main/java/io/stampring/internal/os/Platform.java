@@ -17,7 +17,13 @@ public interface Platform {
     boolean canWake();
 
     /** Sleeps while the 32-bit word at the address holds {@code expected}, at most this long. May return early. */
-    void sleep(long address, int expected, long nanos);
+    void sleep(long address, int expected, long nanos, WaitList scratch);
+
+    /** How many words {@link #sleepOnAny} takes; 1 if it is not to be had. */
+    int mostWords();
+
+    /** Sleeps while every word holds its value, until one is woken, at most this long. May return early. */
+    void sleepOnAny(WaitList words, long nanos);
 
     /** Wakes all who sleep on the word, in any process. */
     void wake(long address);

@@ -19,7 +19,17 @@ final class PortablePlatform implements Platform {
     }
 
     @Override
-    public void sleep(long address, int expected, long nanos) {
+    public void sleep(long address, int expected, long nanos, WaitList scratch) {
+        LockSupport.parkNanos(nanos);
+    }
+
+    @Override
+    public int mostWords() {
+        return 1;
+    }
+
+    @Override
+    public void sleepOnAny(WaitList words, long nanos) {
         LockSupport.parkNanos(nanos);
     }
 

@@ -3,7 +3,7 @@ package io.stampring.internal.ring;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.stampring.StampringException;
-import io.stampring.internal.file.Backoff;
+import io.stampring.internal.file.Probe;
 import io.stampring.internal.file.Sleeper;
 import io.stampring.internal.layout.RowLayout;
 import io.stampring.internal.os.Memory;
@@ -11,6 +11,7 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The subscribers that a follower comes after. Each is known by its row and generation, never again by its name, so
@@ -28,7 +29,6 @@ public final class Upstreams {
     private long finishedUpTo;
     private long passedOverUpTo;
     private long lastProbe = System.nanoTime();
-    private volatile boolean closed;
 
     private static final class Upstream {
         final String name;
@@ -94,29 +94,30 @@ public final class Upstreams {
         }
     }
 
-    /** Sleeps until they have all finished a sequence, or one has passed it over. False on timeout. */
-    public boolean await(long sequence, long timeoutNanos) throws InterruptedException {
-        long start = System.nanoTime();
+    /**
+     * The sleeper of an upstream that holds this sequence back. Null if they have all finished it, or one has passed it
+     * over.
+     *
+     * @param announce whether the caller means to sleep on it
+     */
+    public @Nullable Sleeper awaited(long sequence, boolean announce) {
         for (Upstream upstream : all) {
-            while (isAwaited(upstream, sequence) && !closed) {
+            if (isAwaited(upstream, sequence)) {
                 checkCanRelease(sequence);
-                long waited = System.nanoTime() - start;
-                if (waited >= timeoutNanos) {
-                    return false;
+                if (announce) {
+                    upstream.sleeper.announce();
                 }
-                upstream.sleeper.announce();
                 if (isAwaited(upstream, sequence)) {
+                    upstream.sleeper.idleAt(upstream.upTo);
                     boolean left = table.word(upstream.row) != upstream.word; // and will not ring again
-                    upstream.sleeper.sleepAt(upstream.upTo, left ? PROBE_INTERVAL_NANOS : timeoutNanos - waited);
+                    return left ? upstream.sleeper.polling() : upstream.sleeper;
                 }
-                Backoff.checkInterrupt();
             }
         }
-        return true;
+        return null;
     }
 
     public void close() {
-        closed = true;
         Stream.of(all).forEach(upstream -> upstream.sleeper.close());
     }
 
@@ -187,8 +188,14 @@ public final class Upstreams {
         }
         int row = found.get(0).index();
         long word = found.get(0).word();
-        Sleeper sleeper = new Sleeper(table.doorbell(row), ring.mapped().isWritable());
+        Sleeper sleeper = new Sleeper(ring.mapped(), table.doorbell(row), new Probe(PROBE_INTERVAL_NANOS, () -> findTrouble(row, word)));
         return new Upstream(name, row, word, sleeper, new FinishedRuns(ring, row, word));
+    }
+
+    /** On a watcher's thread, and for the followers of a later owner of the row too. */
+    private long findTrouble(int row, long followed) {
+        long word = table.word(row);
+        return table.isDead(row, word) ? ~word : word ^ followed;
     }
 
     private StampringException ended(Upstream upstream, long sequence) {

@@ -8,6 +8,7 @@ import io.stampring.ProcessState;
 import io.stampring.StampringException;
 import io.stampring.internal.file.Notifier;
 import io.stampring.internal.file.Presence;
+import io.stampring.internal.file.Probe;
 import io.stampring.internal.file.Sleeper;
 import io.stampring.internal.layout.stream.StreamLayout;
 import io.stampring.internal.os.Memory;
@@ -79,8 +80,9 @@ public abstract class Direction {
         notifier = new Notifier(
                 file.word(side, writing ? StreamLayout.DATA_DOORBELL_OFFSET : StreamLayout.ROOM_DOORBELL_OFFSET));
         sleeper = new Sleeper(
+                file.mapped(),
                 file.word(other, writing ? StreamLayout.ROOM_DOORBELL_OFFSET : StreamLayout.DATA_DOORBELL_OFFSET),
-                true);
+                new Probe(PROBE_NANOS, this::findTrouble));
         lead = writing ? size : 0;
     }
 
@@ -245,12 +247,18 @@ public abstract class Direction {
         }
     }
 
+    /** On a watcher's thread. */
+    private long findTrouble() {
+        file.mapped().checkLength();
+        return peer.probed() == ProcessState.DEAD ? 1 : Probe.ALL_WELL;
+    }
+
     private void pause(boolean sleepy, long waited, long timeoutNanos) throws InterruptedIOException {
         if (Thread.currentThread().isInterrupted()) {
             throw interrupted();
         }
         if (sleepy) {
-            sleeper.sleepAt(limit, timeoutNanos - waited);
+            sleeper.idleAt(limit).sleep(timeoutNanos - waited);
         } else if (waited >= YIELD_NANOS) {
             Thread.yield();
         } else {
