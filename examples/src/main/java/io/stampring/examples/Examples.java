@@ -2,6 +2,7 @@ package io.stampring.examples;
 
 import io.stampring.StampringException;
 import io.stampring.examples.diamond.Diamond;
+import io.stampring.examples.flow.FlowPrinter;
 import io.stampring.examples.hello.HelloPublisher;
 import io.stampring.examples.hello.HelloSubscriber;
 import io.stampring.examples.iex.IexPublisher;
@@ -32,6 +33,7 @@ public final class Examples {
             new Example("order-client", "RING STREAM", Orders::trade),
             new Example("sbe-publisher", "RING", SbeQuotes::publish),
             new Example("sbe-subscriber", "RING", SbeQuotes::subscribe),
+            new Example("flow", "RING", FlowPrinter::main),
             new Example("diamond", "RING journal|risk|trading DIRECTORY", Diamond::main));
 
     private Examples() {}
