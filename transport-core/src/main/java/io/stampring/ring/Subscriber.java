@@ -10,8 +10,8 @@ import io.stampring.internal.layout.RowLayout;
 import io.stampring.internal.ring.Epochs;
 import io.stampring.internal.ring.RingFile;
 import java.nio.file.Path;
-import java.util.Optional;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
@@ -257,8 +257,8 @@ public final class Subscriber implements AutoCloseable {
         loop.checkOpen();
         if (asyncWait != null) {
             if (!asyncWait.isOver()) {
-                throw new IllegalStateException(
-                        "this subscriber of " + ring.shared().path() + " is waiting already; cancel the future of whenReady first");
+                throw new IllegalStateException("this subscriber of "
+                        + ring.shared().path() + " is waiting already; cancel the future of whenReady first");
             }
             asyncWait = null;
         }

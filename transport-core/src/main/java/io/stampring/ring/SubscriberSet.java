@@ -1,8 +1,8 @@
 package io.stampring.ring;
 
-import java.util.List;
 import io.stampring.internal.file.Backoff;
 import io.stampring.internal.file.SleeperSet;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;

@@ -46,12 +46,20 @@ class HelperThreadsTest {
     void andSoTheyAreOnAKernelThatSleepsOnOneWordOnly() throws IOException {
         Path trace = sandbox.file("trace");
         List<String> command = new ArrayList<>(List.of(
-                "strace", "-f", "--seccomp-bpf", "-o" + trace, "-etrace=futex_waitv", "-einject=futex_waitv:error=ENOSYS"));
-        assumeTrue(sandbox.can("sh", "-c", String.join(" ", command) + " true"), "needs a strace that knows futex_waitv");
+                "strace",
+                "-f",
+                "--seccomp-bpf",
+                "-o" + trace,
+                "-etrace=futex_waitv",
+                "-einject=futex_waitv:error=ENOSYS"));
+        assumeTrue(
+                sandbox.can("sh", "-c", String.join(" ", command) + " true"), "needs a strace that knows futex_waitv");
         command.addAll(
                 Sandbox.javaCommand(List.of(Remote.UNBOUNDED_SLEEPS), Waiters.class, "platform", "sets", "futures"));
         run(command);
-        assertThat(Files.readAllLines(trace)).filteredOn(line -> line.contains("futex_waitv(")).hasSize(1);
+        assertThat(Files.readAllLines(trace))
+                .filteredOn(line -> line.contains("futex_waitv("))
+                .hasSize(1);
     }
 
     @Test

@@ -135,7 +135,9 @@ public final class Waiters {
         assertFails(awaiting, IllegalStateException.class);
         assertFails(reading, AsynchronousCloseException.class);
         Rings.publish(publisher, 1);
-        assertThat(result(survivor)).as("whose doorbell was watched through the closed one").isEqualTo(Wakeup.READY);
+        assertThat(result(survivor))
+                .as("whose doorbell was watched through the closed one")
+                .isEqualTo(Wakeup.READY);
     }
 
     /** On both sides of the most words that one system call takes. */
@@ -283,7 +285,9 @@ public final class Waiters {
     private <T> Future<T> parked(Callable<T> work) throws ReflectiveOperationException {
         Future<T> task = start(work);
         Thread thread = threads.get(threads.size() - 1);
-        Await.until("it waits", () -> task.isDone() || thread.getState() == Thread.State.TIMED_WAITING || isInKernel(thread));
+        Await.until(
+                "it waits",
+                () -> task.isDone() || thread.getState() == Thread.State.TIMED_WAITING || isInKernel(thread));
         return task;
     }
 
@@ -304,7 +308,8 @@ public final class Waiters {
 
     private static List<Thread> helpers() {
         return Thread.getAllStackTraces().keySet().stream()
-                .filter(thread -> List.of("stampring-watcher", "stampring-timer").contains(thread.getName()))
+                .filter(thread ->
+                        List.of("stampring-watcher", "stampring-timer").contains(thread.getName()))
                 .toList();
     }
 }

@@ -29,7 +29,8 @@ class WhenReadyTest extends RingFixture {
         CompletableFuture<String> told = new CompletableFuture<>();
         CompletableFuture<Void> ready = subscriber
                 .whenReady(loop)
-                .thenAccept(wakeup -> told.complete(wakeup + " on " + Thread.currentThread().getName()));
+                .thenAccept(wakeup ->
+                        told.complete(wakeup + " on " + Thread.currentThread().getName()));
         assertThat(ready).isNotDone();
         send(publisher, 1, 1);
         assertThat(result(told)).isEqualTo("READY on loop");

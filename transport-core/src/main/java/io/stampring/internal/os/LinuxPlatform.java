@@ -45,7 +45,8 @@ final class LinuxPlatform implements Platform {
     @Override
     public int mostWords() {
         if (mostWords == 0) {
-            // Linux has it since 5.16, and then refuses an empty list. An older one, or a seccomp filter, says otherwise.
+            // Linux has it since 5.16, and then refuses an empty list. An older one, or a seccomp filter, says
+            // otherwise.
             mostWords = Libc.syscall(SYS_FUTEX_WAITV, 0, 0, 0, 0, 0) == -Libc.EINVAL ? FUTEX_WAITV_MAX : 1;
         }
         return mostWords;

@@ -22,8 +22,8 @@ public final class WaitList {
     private int size;
 
     public WaitList(int capacity) {
-        memory = ByteBuffer.allocateDirect(WORDS_OFFSET + capacity * WORD_LENGTH)
-                .order(ByteOrder.nativeOrder());
+        memory =
+                ByteBuffer.allocateDirect(WORDS_OFFSET + capacity * WORD_LENGTH).order(ByteOrder.nativeOrder());
         address = BufferUtil.address(memory);
     }
 

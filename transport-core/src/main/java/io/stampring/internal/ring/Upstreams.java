@@ -188,7 +188,8 @@ public final class Upstreams {
         }
         int row = found.get(0).index();
         long word = found.get(0).word();
-        Sleeper sleeper = new Sleeper(ring.mapped(), table.doorbell(row), new Probe(PROBE_INTERVAL_NANOS, () -> findTrouble(row, word)));
+        Sleeper sleeper = new Sleeper(
+                ring.mapped(), table.doorbell(row), new Probe(PROBE_INTERVAL_NANOS, () -> findTrouble(row, word)));
         return new Upstream(name, row, word, sleeper, new FinishedRuns(ring, row, word));
     }
 
