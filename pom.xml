@@ -27,7 +27,7 @@
     <lint>-Xlint:all</lint>
     <!-- For the JVMs that drive the tests. The processes under stress have every compiler. -->
     <test.flags>-XX:+UseSerialGC -XX:TieredStopAtLevel=1</test.flags>
-    <module.name>io.stampring.${project.artifactId}</module.name>
+    <jffi.version>1.4.7</jffi.version>
     <sbe.version>1.38.1</sbe.version>
   </properties>
 
@@ -75,6 +75,7 @@
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
       <version>1.0.0</version>
+      <scope>provided</scope>
     </dependency>
     <dependency>
       <groupId>org.junit.jupiter</groupId>
@@ -99,17 +100,18 @@
         <plugin>
           <artifactId>maven-compiler-plugin</artifactId>
           <version>3.14.1</version>
+          <configuration>
+            <!-- Tests reach into the internal packages, so they are built and run on the class path. -->
+            <useModulePath>false</useModulePath>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.4.2</version>
-          <configuration>
-            <archive>
-              <manifestEntries>
-                <Automatic-Module-Name>${module.name}</Automatic-Module-Name>
-              </manifestEntries>
-            </archive>
-          </configuration>
+        </plugin>
+        <plugin>
+          <artifactId>maven-dependency-plugin</artifactId>
+          <version>3.8.1</version>
         </plugin>
         <plugin>
           <artifactId>maven-install-plugin</artifactId>
@@ -160,6 +162,7 @@
           <version>3.5.4</version>
           <configuration>
             <argLine>${jvm.flags} ${test.flags}</argLine>
+            <useModulePath>false</useModulePath>
             <systemPropertyVariables>
               <junit.jupiter.execution.timeout.default>120s</junit.jupiter.execution.timeout.default>
             </systemPropertyVariables>
@@ -172,6 +175,7 @@
           <version>3.5.4</version>
           <configuration>
             <argLine>${jvm.flags} ${test.flags}</argLine>
+            <useModulePath>false</useModulePath>
             <systemPropertyVariables>
               <junit.jupiter.execution.timeout.default>120s</junit.jupiter.execution.timeout.default>
             </systemPropertyVariables>
@@ -268,6 +272,8 @@
             <configuration>
               <configLocation>${maven.multiModuleProjectDirectory}/.mvn/checkstyle.xml</configLocation>
               <sourceDirectories>${project.build.sourceDirectory}</sourceDirectories>
+              <!-- Checkstyle cannot parse it. -->
+              <excludes>module-info.java</excludes>
               <includeTestSourceDirectory>true</includeTestSourceDirectory>
               <consoleOutput>true</consoleOutput>
             </configuration>

@@ -11,10 +11,6 @@
   <artifactId>native-layout</artifactId>
   <description>The file format: offsets, stamp arithmetic and header validation.</description>
 
-  <properties>
-    <module.name>io.stampring.layout</module.name>
-  </properties>
-
   <profiles>
     <profile>
       <id>release</id>

@@ -12,7 +12,6 @@
   <description>The stampring command.</description>
 
   <properties>
-    <module.name>io.stampring.cli</module.name>
     <!-- Most tests spend their time starting one JVM after another. -->
     <forkCount>2</forkCount>
     <jackson.version>2.21.4</jackson.version>
@@ -51,6 +50,23 @@
       <groupId>io.aeron</groupId>
       <artifactId>aeron-driver</artifactId>
       <version>1.49.3</version>
+    </dependency>
+    <dependency>
+      <groupId>net.openhft</groupId>
+      <artifactId>chronicle-core</artifactId>
+      <version>2026.5</version>
+      <exclusions>
+        <!-- Reports usage over the network. -->
+        <exclusion>
+          <groupId>net.openhft</groupId>
+          <artifactId>chronicle-analytics</artifactId>
+        </exclusion>
+        <!-- Two more bridges to the C library. Chronicle starts them if it finds them, and does without. -->
+        <exclusion>
+          <groupId>net.openhft</groupId>
+          <artifactId>posix</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <!-- Without a provider, Chronicle's logging complains on stderr. -->
     <dependency>

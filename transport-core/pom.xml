@@ -12,9 +12,10 @@
   <description>The Stampring library.</description>
 
   <properties>
-    <module.name>io.stampring.core</module.name>
     <!-- Most tests spend their time starting one JVM after another. -->
     <forkCount>2</forkCount>
+    <!-- The API carries JSpecify annotations, and a user needs no jar for them. -->
+    <lint>-Xlint:all,-exports</lint>
   </properties>
 
   <dependencies>
@@ -26,22 +27,24 @@
       <groupId>org.agrona</groupId>
       <artifactId>agrona</artifactId>
     </dependency>
+    <!-- System calls before JDK 22. -->
     <dependency>
-      <groupId>net.openhft</groupId>
-      <artifactId>chronicle-core</artifactId>
-      <version>2026.5</version>
-      <exclusions>
-        <!-- Reports usage over the network. -->
-        <exclusion>
-          <groupId>net.openhft</groupId>
-          <artifactId>chronicle-analytics</artifactId>
-        </exclusion>
-        <!-- A second native bridge, which we never reach. -->
-        <exclusion>
-          <groupId>net.java.dev.jna</groupId>
-          <artifactId>*</artifactId>
-        </exclusion>
-      </exclusions>
+      <groupId>com.github.jnr</groupId>
+      <artifactId>jffi</artifactId>
+      <version>${jffi.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>com.github.jnr</groupId>
+      <artifactId>jffi</artifactId>
+      <version>${jffi.version}</version>
+      <classifier>native</classifier>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.ow2.asm</groupId>
+      <artifactId>asm</artifactId>
+      <version>9.8</version>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>net.jqwik</groupId>
@@ -53,6 +56,20 @@
 
   <build>
     <plugins>
+      <!-- jffi is not required by name; JffiFunction says why. -->
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-compile</id>
+            <configuration>
+              <compilerArgs combine.children="append">
+                <arg>--add-reads=io.stampring.core=ALL-UNNAMED</arg>
+              </compilerArgs>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <!-- Tests tagged "portable" run again on that platform, but for those also tagged "linux" or "slow". -->
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
@@ -72,6 +89,62 @@
             </configuration>
           </execution>
         </executions>
+      </plugin>
+      <!-- For EmbeddingIT: the jars that an embedder gets, the oldest Agronas that work, and one that does not. -->
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <configuration>
+          <silent>true</silent>
+          <skip>${skipTests}</skip>
+        </configuration>
+        <executions>
+          <execution>
+            <id>embedder</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>build-classpath</goal>
+            </goals>
+            <configuration>
+              <includeScope>runtime</includeScope>
+              <outputFile>${project.build.directory}/embedding/dependencies</outputFile>
+            </configuration>
+          </execution>
+          <execution>
+            <id>old-agronas</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>copy</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${project.build.directory}/embedding</outputDirectory>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>org.agrona</groupId>
+                  <artifactId>agrona</artifactId>
+                  <version>2.2.1</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.agrona</groupId>
+                  <artifactId>agrona</artifactId>
+                  <version>2.0.0</version>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.agrona</groupId>
+                  <artifactId>agrona</artifactId>
+                  <version>1.23.1</version>
+                </artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-failsafe-plugin</artifactId>
+        <configuration>
+          <systemPropertyVariables>
+            <stampring.jar>${project.build.directory}/${project.build.finalName}.jar</stampring.jar>
+          </systemPropertyVariables>
+        </configuration>
       </plugin>
       <!-- The other modules' tests share the helpers in io.stampring.testing. -->
       <plugin>
@@ -93,6 +166,36 @@
   </build>
 
   <profiles>
+    <!-- The tests that make system calls run again through the foreign function API, but for the slow ones. -->
+    <profile>
+      <id>foreign</id>
+      <activation>
+        <property>
+          <name>env.JAVA25</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>foreign</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <jvm>${env.JAVA25}/bin/java</jvm>
+                  <groups>portable,linux</groups>
+                  <excludedGroups>slow</excludedGroups>
+                  <reportNameSuffix>foreign</reportNameSuffix>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <profile>
       <id>release</id>
       <activation>
@@ -109,6 +212,8 @@
             <artifactId>maven-javadoc-plugin</artifactId>
             <configuration>
               <excludePackageNames>io.stampring.internal.*</excludePackageNames>
+              <legacyMode>false</legacyMode>
+              <additionalOptions>--add-reads io.stampring.core=ALL-UNNAMED</additionalOptions>
             </configuration>
           </plugin>
           <plugin>

@@ -60,7 +60,18 @@ class ArchitectureTest {
                 .resideOutsideOfPackage("io.stampring.internal.os")
                 .should()
                 .dependOnClassesThat()
-                .haveNameMatching("org\\.agrona\\.UnsafeApi|com\\.kenai\\..*|net\\.openhft\\..*")
+                .haveNameMatching("org\\.agrona\\.UnsafeApi|com\\.kenai\\..*")
+                .check(CLASSES);
+    }
+
+    @Test
+    void onlyHostStartsChronicle() {
+        noClasses()
+                .that()
+                .doNotHaveSimpleName("Host")
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching("net\\.openhft\\.(?!chronicle\\.core\\.time\\.TimeProvider$).*")
                 .check(CLASSES);
     }
 

@@ -1,20 +1,6 @@
 package io.stampring.internal.os;
 
-import com.kenai.jffi.CallContext;
-import com.kenai.jffi.CallingConvention;
-import com.kenai.jffi.Invoker;
-import com.kenai.jffi.LastError;
-import com.kenai.jffi.Library;
-import com.kenai.jffi.Type;
-
-/**
- * Linux system calls on x86-64 and aarch64. Each returns its result, or {@code -errno}, and allocates nothing.
- *
- * <p>They go through jffi, the layer under Chronicle's posix and jnr-ffi. Called directly it starts in a third of the
- * time, and it neither logs nor touches {@code sun.misc.Unsafe}, so an embedder's stderr stays empty. On both
- * architectures integer arguments travel in the same registers whether or not a function is variadic, and spare ones
- * are ignored, so one signature serves all.
- */
+/** Linux system calls on x86-64 and aarch64. Each returns its result, or {@code -errno}, and allocates nothing. */
 final class Libc {
     static final int EPERM = 1;
     static final int ENOENT = 2;
@@ -59,27 +45,21 @@ final class Libc {
     private static final boolean AARCH64 = "aarch64".equals(System.getProperty("os.arch"));
     private static final long SYS_FUTEX = number(202, 98);
 
-    private static final Invoker INVOKER = Invoker.getInstance();
-    private static final LastError LAST_ERROR = LastError.getInstance();
-    private static final Type WORD = Type.SINT64;
-    private static final CallContext SIX_WORDS = CallContext.getCallContext(
-            WORD, new Type[] {WORD, WORD, WORD, WORD, WORD, WORD}, CallingConvention.DEFAULT, true);
-
-    private static final long OPEN = symbol("open");
-    private static final long CLOSE = symbol("close");
-    private static final long LSEEK = symbol("lseek");
-    private static final long PREAD = symbol("pread");
-    private static final long PWRITE = symbol("pwrite");
-    private static final long POSIX_FALLOCATE = symbol("posix_fallocate");
-    private static final long FCNTL = symbol("fcntl");
-    private static final long MMAP = symbol("mmap");
-    private static final long MUNMAP = symbol("munmap");
-    private static final long MPROTECT = symbol("mprotect");
-    private static final long MADVISE = symbol("madvise");
-    private static final long MLOCK = symbol("mlock");
-    private static final long POLL = symbol("poll");
-    private static final long STRERROR = symbol("strerror");
-    private static final long SYSCALL = symbol("syscall");
+    private static final NativeFunction OPEN = NativeFunction.named("open");
+    private static final NativeFunction CLOSE = NativeFunction.named("close");
+    private static final NativeFunction LSEEK = NativeFunction.named("lseek");
+    private static final NativeFunction PREAD = NativeFunction.named("pread");
+    private static final NativeFunction PWRITE = NativeFunction.named("pwrite");
+    private static final NativeFunction POSIX_FALLOCATE = NativeFunction.named("posix_fallocate");
+    private static final NativeFunction FCNTL = NativeFunction.named("fcntl");
+    private static final NativeFunction MMAP = NativeFunction.named("mmap");
+    private static final NativeFunction MUNMAP = NativeFunction.named("munmap");
+    private static final NativeFunction MPROTECT = NativeFunction.named("mprotect");
+    private static final NativeFunction MADVISE = NativeFunction.named("madvise");
+    private static final NativeFunction MLOCK = NativeFunction.named("mlock");
+    private static final NativeFunction POLL = NativeFunction.named("poll");
+    private static final NativeFunction STRERROR = NativeFunction.named("strerror");
+    private static final NativeFunction SYSCALL = NativeFunction.named("syscall");
 
     private Libc() {}
 
@@ -87,55 +67,55 @@ final class Libc {
     static void load() {}
 
     static int open(long path, int flags) {
-        return intCall(OPEN, path, flags, 0);
+        return OPEN.callInt(path, flags, 0);
     }
 
     static void close(int fd) {
-        intCall(CLOSE, fd, 0, 0); // the descriptor is gone whatever this returns
+        CLOSE.callInt(fd, 0, 0); // the descriptor is gone whatever this returns
     }
 
     static long size(int fd) {
-        return longCall(LSEEK, fd, 0, SEEK_END, 0, 0, 0);
+        return LSEEK.callLong(fd, 0, SEEK_END, 0, 0, 0);
     }
 
     static long pread(int fd, long buffer, long length, long offset) {
-        return longCall(PREAD, fd, buffer, length, offset, 0, 0);
+        return PREAD.callLong(fd, buffer, length, offset, 0, 0);
     }
 
     static long pwrite(int fd, long buffer, long length, long offset) {
-        return longCall(PWRITE, fd, buffer, length, offset, 0, 0);
+        return PWRITE.callLong(fd, buffer, length, offset, 0, 0);
     }
 
     static int fallocate(int fd, long offset, long length) {
-        return -(int) INVOKER.invokeN6(SIX_WORDS, POSIX_FALLOCATE, fd, offset, length, 0, 0, 0); // returns its errno
+        return -POSIX_FALLOCATE.callInt(fd, offset, length); // returns its errno
     }
 
     static int fcntl(int fd, int command, long argument) {
-        return intCall(FCNTL, fd, command, argument);
+        return FCNTL.callInt(fd, command, argument);
     }
 
     static long mmap(long address, long length, int protection, int flags, int fd) {
-        return longCall(MMAP, address, length, protection, flags, fd, 0);
+        return MMAP.callLong(address, length, protection, flags, fd, 0);
     }
 
     static int munmap(long address, long length) {
-        return intCall(MUNMAP, address, length, 0);
+        return MUNMAP.callInt(address, length, 0);
     }
 
     static int mprotect(long address, long length, int protection) {
-        return intCall(MPROTECT, address, length, protection);
+        return MPROTECT.callInt(address, length, protection);
     }
 
     static int madvise(long address, long length, int advice) {
-        return intCall(MADVISE, address, length, advice);
+        return MADVISE.callInt(address, length, advice);
     }
 
     static int mlock(long address, long length) {
-        return intCall(MLOCK, address, length, 0);
+        return MLOCK.callInt(address, length, 0);
     }
 
     static int poll(long descriptors, int count, int timeoutMillis) {
-        return intCall(POLL, descriptors, count, timeoutMillis);
+        return POLL.callInt(descriptors, count, timeoutMillis);
     }
 
     static long futex(long address, int operation, int value, long timeout) {
@@ -149,33 +129,15 @@ final class Libc {
 
     /** For the calls that not every C library has a function for. */
     static long syscall(long number, long a, long b, long c, long d, long e) {
-        return longCall(SYSCALL, number, a, b, c, d, e);
+        return SYSCALL.callLong(number, a, b, c, d, e);
     }
 
     /** The C library's words for a failed call's result. */
     static String describe(long result) {
         StringBuilder text = new StringBuilder();
-        for (long at = longCall(STRERROR, -result, 0, 0, 0, 0, 0); Memory.getByte(at) != 0; at++) {
+        for (long at = STRERROR.callLong(-result, 0, 0, 0, 0, 0); Memory.getByte(at) != 0; at++) {
             text.append((char) (Memory.getByte(at) & 0xFF));
         }
         return text.toString();
-    }
-
-    private static int intCall(long function, long a, long b, long c) {
-        int result = (int) INVOKER.invokeN6(SIX_WORDS, function, a, b, c, 0, 0, 0);
-        return result == -1 ? -LAST_ERROR.get() : result;
-    }
-
-    private static long longCall(long function, long a, long b, long c, long d, long e, long f) {
-        long result = INVOKER.invokeN6(SIX_WORDS, function, a, b, c, d, e, f);
-        return result == -1 ? -LAST_ERROR.get() : result;
-    }
-
-    private static long symbol(String name) {
-        long address = Library.getDefault().getSymbolAddress(name);
-        if (address == 0) {
-            throw new UnsatisfiedLinkError("the C library has no " + name);
-        }
-        return address;
     }
 }

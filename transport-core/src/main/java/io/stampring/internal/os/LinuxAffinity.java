@@ -3,14 +3,14 @@ package io.stampring.internal.os;
 import static io.stampring.StampringException.Reason.SYSTEM;
 
 import io.stampring.StampringException;
-import java.lang.ref.Reference;
-import net.openhft.posix.PosixAPI;
-import net.openhft.posix.PosixRuntimeException;
 import org.agrona.UnsafeApi;
 
-/** CPU affinity, through Chronicle's posix layer. Only a process that asks for it loads it. */
+/** CPU affinity, by {@code sched_setaffinity}. */
 final class LinuxAffinity {
     private static final int MAX_CPUS = 8192;
+    private static final int MASK_LENGTH = MAX_CPUS / Byte.SIZE;
+    private static final long SYS_SCHED_SETAFFINITY = Libc.number(203, 122);
+    private static final int THIS_THREAD = 0;
 
     private LinuxAffinity() {}
 
@@ -18,30 +18,20 @@ final class LinuxAffinity {
         if (cpu < 0 || cpu >= MAX_CPUS) {
             throw new IllegalArgumentException("the CPU must be from 0 to " + (MAX_CPUS - 1) + ", not " + cpu);
         }
-        int length = MAX_CPUS / Byte.SIZE;
-        NativeBlock mask = new NativeBlock(length);
-        UnsafeApi.setMemory(mask.address(), length, (byte) 0);
-        UnsafeApi.putByte(mask.address() + cpu / Byte.SIZE, (byte) (1 << (cpu % Byte.SIZE)));
-        String failure = "cannot pin this thread to CPU " + cpu + "; choose one that `taskset -cp PID` lists";
+        long result;
+        long mask = UnsafeApi.allocateMemory(MASK_LENGTH);
         try {
-            if (posix().sched_setaffinity(0, length, mask.address()) != 0) {
-                throw new StampringException(SYSTEM, failure);
-            }
-        } catch (IllegalArgumentException | PosixRuntimeException e) {
-            throw new StampringException(SYSTEM, failure, e);
+            UnsafeApi.setMemory(mask, MASK_LENGTH, (byte) 0);
+            UnsafeApi.putByte(mask + cpu / Byte.SIZE, (byte) (1 << (cpu % Byte.SIZE)));
+            result = Libc.syscall(SYS_SCHED_SETAFFINITY, THIS_THREAD, MASK_LENGTH, mask, 0, 0);
         } finally {
-            Reference.reachabilityFence(mask);
+            UnsafeApi.freeMemory(mask);
         }
-    }
-
-    private static PosixAPI posix() {
-        // Keeps jffi off sun.misc.Unsafe, about which JDK 24 and later warn.
-        System.getProperties().putIfAbsent("jffi.unsafe.disabled", "true");
-        PosixAPI posix = PosixAPI.posix();
-        // When it cannot load, Chronicle substitutes an implementation that does nothing and reports success.
-        if (posix.getClass().getSimpleName().startsWith("NoOp")) {
-            throw new StampringException(SYSTEM, "Chronicle's posix layer did not load; put jnr-ffi on the class path");
+        if (result < 0) {
+            String cure = result == -Libc.EINVAL
+                    ? "; choose one that `taskset -cp PID` lists"
+                    : ": " + Libc.describe(result) + "; allow the system call sched_setaffinity for this process";
+            throw new StampringException(SYSTEM, "cannot pin this thread to CPU " + cpu + cure);
         }
-        return posix;
     }
 }

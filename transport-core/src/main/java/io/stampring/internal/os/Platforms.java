@@ -5,7 +5,6 @@ import static io.stampring.StampringException.Reason.SYSTEM;
 import io.stampring.StampringException;
 import java.nio.ByteOrder;
 import java.util.Set;
-import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** Chooses the platform, once. It never falls back in silence: the portable one promises less. */
@@ -13,6 +12,8 @@ final class Platforms {
     private static final String PROPERTY = "stampring.platform";
 
     private static @Nullable Platform current;
+    /** Only the first attempt to initialise a class tells why it failed. */
+    private static @Nullable String loadFailure;
 
     private Platforms() {}
 
@@ -26,12 +27,9 @@ final class Platforms {
 
     /** Must run before any Agrona buffer is loaded, or the user gets a bare IllegalAccessError. */
     private static void checkJvm() {
-        if (!Object.class.getModule().isExported("jdk.internal.misc", DirectBuffer.class.getModule())) {
-            Module agrona = DirectBuffer.class.getModule();
-            throw new StampringException(
-                    SYSTEM,
-                    "this JVM gives no access to raw memory; start it with --add-opens java.base/jdk.internal.misc="
-                            + (agrona.isNamed() ? agrona.getName() : "ALL-UNNAMED"));
+        String fault = LoadErrors.ofAgrona();
+        if (fault != null) {
+            throw new StampringException(SYSTEM, fault);
         }
         if (ByteOrder.nativeOrder() != ByteOrder.LITTLE_ENDIAN) {
             throw new StampringException(SYSTEM, "this CPU is big-endian; Stampring needs a little-endian one");
@@ -49,15 +47,15 @@ final class Platforms {
             throw new StampringException(
                     SYSTEM, "-D" + PROPERTY + "=" + name + " is not available here; leave it out or say portable");
         }
+        if (loadFailure != null) {
+            throw new StampringException(SYSTEM, loadFailure);
+        }
         try {
+            Libc.load();
             return new LinuxPlatform();
         } catch (LinkageError e) {
-            throw new StampringException(
-                    SYSTEM,
-                    "cannot load jffi, the bridge to the C library; point -Djava.io.tmpdir at a writable directory"
-                            + " that is not mounted noexec and pass --enable-native-access=ALL-UNNAMED, or settle for -D"
-                            + PROPERTY + "=portable",
-                    e);
+            loadFailure = LoadErrors.ofLibc(e);
+            throw new StampringException(SYSTEM, loadFailure, e);
         }
     }
 }

@@ -5,6 +5,7 @@ import io.stampring.cli.internal.bench.Placement;
 import io.stampring.cli.internal.bench.RingAdvice;
 import io.stampring.cli.internal.bench.RingTransport;
 import io.stampring.cli.internal.shell.Exit;
+import io.stampring.cli.internal.shell.Host;
 import io.stampring.cli.internal.shell.JsonLines;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Stdout;
@@ -71,6 +72,11 @@ final class BenchCommand implements Callable<Integer> {
             RingGeometry.checkRange("--length", length, Long.BYTES, LONGEST);
         }
         checkCpus();
+        Host.Facts host = Host.facts();
+        if (!json) {
+            out.print(host.cpu() + ", " + host.cpus() + " CPUs, pages of " + host.pageSize() / 1024 + " KiB, "
+                    + host.os() + ", JDK " + host.jdk() + "\n\n");
+        }
         List<Integer> sizes = length == null ? SIZES : List.of(length);
         latency("round trip", sizes.get(0), List.of(), "ping", "pong");
         latency("blocking wake-up", sizes.get(0), List.of("blocking=1", "rate=5000"), "listen", "pace");
@@ -157,6 +163,14 @@ final class BenchCommand implements Callable<Integer> {
                 fields.writeNumberField(figure.getKey(), figure.getValue());
             }
             fields.writeStringField("placement", placement.toString());
+            Host.Facts host = Host.facts();
+            fields.writeObjectFieldStart("host");
+            fields.writeStringField("cpu", host.cpu());
+            fields.writeNumberField("cpus", host.cpus());
+            fields.writeNumberField("pageSize", host.pageSize());
+            fields.writeStringField("os", host.os());
+            fields.writeNumberField("jdk", host.jdk());
+            fields.writeEndObject();
         });
     }
 }

@@ -1,6 +1,7 @@
 package io.stampring.cli.internal.recording;
 
 import io.stampring.cli.internal.shell.Failure;
+import io.stampring.cli.internal.shell.Host;
 import io.stampring.cli.internal.tail.Sink;
 import io.stampring.cli.internal.tail.Source;
 import io.stampring.internal.os.FileErrors;
@@ -14,10 +15,9 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import java.util.Objects;
 import java.util.zip.CRC32C;
+import net.openhft.chronicle.core.time.TimeProvider;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +32,7 @@ public final class RecordingWriter implements Sink, AutoCloseable {
     private final boolean overwrite;
     private final CRC32C crc = new CRC32C();
     /** Times follow the monotonic clock from here, so a step of the wall clock does not bend a replay. */
-    private final long clockOffset = Instant.EPOCH.until(Instant.now(), ChronoUnit.NANOS) - System.nanoTime();
+    private final long clockOffset;
 
     private @Nullable FileOutputStream file;
     private @Nullable Failure failure;
@@ -42,6 +42,11 @@ public final class RecordingWriter implements Sink, AutoCloseable {
     private long messages;
 
     public RecordingWriter(Path path, boolean overwrite) {
+        this(path, overwrite, Host.clock());
+    }
+
+    RecordingWriter(Path path, boolean overwrite, TimeProvider wallClock) {
+        this.clockOffset = wallClock.currentTimeNanos() - System.nanoTime();
         this.path = path;
         this.overwrite = overwrite;
         if (!overwrite && Files.exists(path, LinkOption.NOFOLLOW_LINKS)) {
