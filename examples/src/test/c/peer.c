@@ -134,6 +134,8 @@ static void run(const char *path, const char *step, int64_t number) {
     else if (STEP("read-only")) subscribe(path, STAMPRING_READ_ONLY);
     else if (STEP("read")) read_to_the_end();
     else if (STEP("wait")) printf("wakeup %ld\n", check(stampring_wait(&subscriber, number * 1000000)));
+    else if (STEP("enter-directory")) check(chdir(getenv("STAMPRING_DIR")));
+    else if (STEP("leave-directory")) check(chdir("/"));
     else if (STEP("pause")) puts("paused"), getchar();
     else abort();
 }

@@ -99,7 +99,7 @@ typedef struct {
     char *path_;
     int data_fd_, lock_fd_;
     bool writable_;
-    uint64_t device_, inode_;
+    uint64_t device_, inode_, birth_;
     int64_t length_, block_offset_, slots_offset_, spill_offset_, inline_limit_;
     unsigned char *base_;
 } stampring_ring;
@@ -357,6 +357,7 @@ enum {
     STAMPRING_MILLI_ = 1000000,
     STAMPRING_SLEEP_BOUND_ = 40 * STAMPRING_MILLI_,
     STAMPRING_PATIENCE_STEPS_ = 10000, /* of 200 us, for a lock that others hold for microseconds */
+    STAMPRING_ATTEMPTS_ = 100,
     STAMPRING_MAX_PATH_ = 4096
 };
 
@@ -424,22 +425,58 @@ __attribute__((format(printf, 1, 2), cold)) static inline void stampring_say_(co
         STAMPRING_LET_(outcome_, (call)); \
     } while (0)
 
+#define STAMPRING_USE_TMPFS_ "put the ring on a tmpfs such as /dev/shm"
+
+/* NULL for a cause that has no known cure. */
+static inline const char *stampring_cure_(int number) {
+    switch (number) {
+    case EPERM: return "see `lsattr`, and the security policy of this process";
+    case ENOENT: return "check the path, or create it first";
+    case EIO: return "see `dmesg` for the device or server that failed";
+    case ENOMEM: return "raise `ulimit -v`, or vm.max_map_count if /proc/PID/maps has that many lines";
+    case EACCES: return "run as a user whom it and its directories allow (`namei -l` shows them), or have that mode widened";
+    case ENODEV: return "its file system cannot share pages, so " STAMPRING_USE_TMPFS_;
+    case ENOTDIR: return "a part of the path is a file, so choose another path";
+    case ENFILE: return "raise fs.file-max";
+    case EMFILE: return "close some, or raise `ulimit -n` (LimitNOFILE in systemd)";
+    case EFBIG: return "make it smaller, or raise `ulimit -f` (LimitFSIZE in systemd)";
+    case ENOSPC: return "make it smaller, or free some space or some inodes (`df` and `df -i` show which)";
+    case EROFS: return "mount it read-write, or use a directory that is";
+    case ENAMETOOLONG: return "choose a shorter name";
+    case ENOLCK: return "its file system gives no locks, so " STAMPRING_USE_TMPFS_;
+    case ELOOP: return "mend the link that leads back to itself";
+    case EOPNOTSUPP: return "its file system cannot do that, so " STAMPRING_USE_TMPFS_;
+    case ESTALE: return "another host has removed it, so " STAMPRING_USE_TMPFS_;
+    case EDQUOT: return "delete some of this user's files, or have the quota raised";
+    default: return NULL;
+    }
+}
+
 static inline int stampring_errno_(const char *action, const char *path) {
     int number = errno;
-    int code = STAMPRING_E_SYSTEM;
-    const char *cure = "check the path and the process's limits";
-    if (number == ENOENT) {
-        code = STAMPRING_E_NOT_FOUND;
-        cure = "check the path, or create the ring first";
-    } else if (number == EACCES || number == EPERM || number == EROFS) {
-        code = STAMPRING_E_PERMISSION;
-        cure = "check its owner and mode";
-    } else if (number == ENOSPC || number == EDQUOT || number == EFBIG) {
-        code = STAMPRING_E_FULL;
-        cure = "make it smaller or the file system larger";
+    const char *cure = stampring_cure_(number);
+    struct stat link;
+    if (number == ENOENT && stampring_lstat_(path, &link) == 0 && S_ISLNK(link.st_mode))
+        cure = "it is a symbolic link to nothing, so remove the link or create its target";
+    stampring_say_("cannot %s %s: %s%s%s", action, path, strerror(number), cure ? "; " : "", cure ? cure : "");
+    if (number == ENOENT) return STAMPRING_E_NOT_FOUND;
+    if (number == EACCES || number == EPERM || number == EROFS) return STAMPRING_E_PERMISSION;
+    return number == ENOSPC || number == EDQUOT || number == EFBIG ? STAMPRING_E_FULL : STAMPRING_E_SYSTEM;
+}
+
+/* Makes a path absolute, so that no later chdir changes what it names. It stays as it is if the working directory has
+ * no name that this process can use. */
+static inline int stampring_resolve_(const char *path, char resolved[STAMPRING_MAX_PATH_]) {
+    size_t length = strlen(path), start = 0;
+    struct stat directory;
+    if (length == 0 || length >= STAMPRING_MAX_PATH_) return STAMPRING_FAIL_(ARGUMENT, "a path must have 1 to 4095 bytes");
+    if (*path != '/' && getcwd(resolved, STAMPRING_MAX_PATH_) && strlen(resolved) + 1 + length < STAMPRING_MAX_PATH_ &&
+        stat(resolved, &directory) == 0) {
+        start = strlen(resolved);
+        if (start > 1) resolved[start++] = '/';
     }
-    stampring_say_("cannot %s %s: %s; %s", action, path, strerror(number), cure);
-    return code;
+    memcpy(resolved + start, path, length + 1);
+    return 0;
 }
 
 static inline int stampring_damaged_(const stampring_ring *ring, const char *detail) {
@@ -712,6 +749,8 @@ static inline int stampring_install_(const stampring_ring *ring, const stampring
     munmap(start, (size_t)ring->slots_offset_);
     if (stampring_syscall_(SYS_fchmod, (long)fd, (long)config->mode) != 0) return stampring_errno_("create", path);
     if (link(temporary, path) == 0) return 0; /* unlike a rename, never replaces */
+    if (errno == EPERM)
+        return STAMPRING_FAIL_(PERMISSION, "cannot create %s: its file system has no hard links; " STAMPRING_USE_TMPFS_, path);
     return errno == ENOENT ? 1 : stampring_errno_("create", path);
 }
 
@@ -741,22 +780,27 @@ static inline int stampring_create(const char *path, const stampring_config *con
     const stampring_config chosen = config ? *config : stampring_default_config();
     stampring_ring ring;
     STAMPRING_TRY_(stampring_plan_(&ring, &chosen));
-    if (!*path || strlen(path) >= STAMPRING_MAX_PATH_)
-        return STAMPRING_FAIL_(ARGUMENT, "a path must have 1 to 4095 bytes");
-    char directory[STAMPRING_MAX_PATH_], temporary[STAMPRING_MAX_PATH_ + 32];
+    char resolved[STAMPRING_MAX_PATH_], directory[STAMPRING_MAX_PATH_], temporary[STAMPRING_MAX_PATH_ + 32];
+    STAMPRING_TRY_(stampring_resolve_(path, resolved));
+    path = resolved;
     const char *slash = strrchr(path, '/');
     snprintf(directory, sizeof directory, "%.*s", slash ? (int)(slash - path) + 1 : 2, slash ? path : "./");
     stampring_sweep_(directory);
 
-    for (int result = 1; result != 0;) {
+    for (int result = 1, attempt = 0; result != 0; attempt++) {
         struct stat file;
         struct statvfs disk;
         if (stampring_lstat_(path, &file) == 0) /* also when a rival won, and took the space that we lacked */
             return STAMPRING_FAIL_(ALREADY_EXISTS, "%s already exists; remove it first, or choose another name", path);
         if (result < 0) return result;
+        if (attempt == STAMPRING_ATTEMPTS_)
+            return STAMPRING_FAIL_(SYSTEM, "cannot create %s: its temporary file was deleted or locked %d times over; stop "
+                                   "what does that to .stampring-*.tmp, or use another directory", path, attempt);
         if (statvfs(directory, &disk) == 0 && disk.f_blocks && disk.f_bfree * disk.f_frsize < (uint64_t)ring.length_) {
-            errno = ENOSPC; /* at once, rather than fill the file system first */
-            result = stampring_errno_("reserve space for", path);
+            /* at once, rather than fill the file system first */
+            result = STAMPRING_FAIL_(FULL, "no space for %s: it needs %ld bytes and %lu are free; make it smaller or the file "
+                                     "system larger (in Docker, --shm-size)", path, ring.length_,
+                                     (unsigned long)(disk.f_bavail * disk.f_frsize));
             continue;
         }
         snprintf(temporary, sizeof temporary, "%s.stampring-%016lx.tmp", directory, stampring_random_());
@@ -777,8 +821,22 @@ static inline bool stampring_is_same_(const stampring_ring *ring, const struct s
     return file->st_dev == ring->device_ && file->st_ino == ring->inode_;
 }
 
+/* A file's time of birth on an overlay, and otherwise 0. An overlay copies a file of a lower layer when it is first opened
+ * for writing. Earlier mappings stay on the original, and only this time tells. */
+static inline uint64_t stampring_overlay_birth_(int fd) {
+    uint64_t answer[32] = {0}; /* struct statfs, and then struct statx */
+    if (stampring_syscall_(SYS_fstatfs, (long)fd, answer) != 0 || (uint32_t)answer[0] != 0x794C7630) return 0;
+#ifdef SYS_statx
+    long empty_path = 0x1000, birth = 0x800;
+    if (stampring_syscall_(SYS_statx, (long)fd, "", empty_path, birth, answer) == 0 && (answer[0] & (uint64_t)birth))
+        return answer[10] * 1000000000 + (uint32_t)answer[11];
+#endif
+    return 0;
+}
+
 static inline bool stampring_is_unlinked(const stampring_ring *ring) {
     struct stat file;
+    if (ring->birth_ && stampring_overlay_birth_(ring->data_fd_) != ring->birth_) return true;
     return stat(ring->path_, &file) == 0 ? !stampring_is_same_(ring, &file) : errno == ENOENT;
 }
 
@@ -792,13 +850,29 @@ static inline int stampring_open_file_(stampring_ring *ring) {
     struct stat file;
     if (stat(path, &file) != 0) return stampring_errno_("open", path);
     if (!S_ISREG(file.st_mode)) return STAMPRING_FAIL_(BAD_FILE, "%s is not a regular file; check the path", path);
-    ring->device_ = file.st_dev;
-    ring->inode_ = file.st_ino;
     for (int i = 0; i < 2; i++) {
         int fd = open(path, (ring->writable_ ? O_RDWR : O_RDONLY) | O_NONBLOCK | STAMPRING_CLOEXEC_);
         if (fd < 0) return stampring_errno_(ring->writable_ ? "write to" : "read", path);
         *(i == 0 ? &ring->data_fd_ : &ring->lock_fd_) = fd;
-        if (fstat(fd, &file) != 0 || !stampring_is_same_(ring, &file)) return stampring_removed_(ring);
+        if (fstat(fd, &file) != 0) return stampring_errno_("examine", path);
+        if (i == 0) { /* not before: opening it may have made an overlay copy it */
+            ring->device_ = file.st_dev;
+            ring->inode_ = file.st_ino;
+        }
+        if (!stampring_is_same_(ring, &file)) return stampring_removed_(ring);
+    }
+    if (!ring->writable_) ring->birth_ = stampring_overlay_birth_(ring->data_fd_);
+    return 0;
+}
+
+/* Backs a sparse copy with storage, or else a full file system would show as SIGBUS. */
+static inline int stampring_fill_holes_(const stampring_ring *ring) {
+    struct stat file;
+    if (fstat(ring->data_fd_, &file) != 0 || file.st_blocks * 512 >= ring->length_) return 0;
+    for (int64_t done = 0; done < ring->length_; done += 64 << 20) {
+        int64_t step = stampring_min_(64 << 20, ring->length_ - done);
+        if (stampring_syscall_(SYS_fallocate, (long)ring->data_fd_, 0L, done, step) != 0 && (errno == ENOSPC || errno == EDQUOT))
+            return stampring_errno_("reserve space for the holes in", ring->path_);
     }
     return 0;
 }
@@ -808,6 +882,7 @@ static inline int stampring_map_(stampring_ring *ring, stampring_access_ access)
     STAMPRING_TRY_(stampring_open_file_(ring));
     if (read(ring->data_fd_, header, sizeof header) < 0) return stampring_errno_("read", ring->path_);
     STAMPRING_LET_(type_length, stampring_decode_(ring, header));
+    if (ring->writable_) STAMPRING_TRY_(stampring_fill_holes_(ring));
     void *base = mmap(NULL, (size_t)ring->length_, PROT_READ, MAP_SHARED, ring->data_fd_, 0);
     if (base == MAP_FAILED) return stampring_errno_("map", ring->path_);
     ring->base_ = (unsigned char *)base;
@@ -828,6 +903,8 @@ static inline int stampring_open_as_(stampring_ring *ring, const char *path, sta
     memset(ring, 0, sizeof *ring);
     ring->data_fd_ = ring->lock_fd_ = -1;
     ring->writable_ = access != STAMPRING_READS_;
+    char resolved[STAMPRING_MAX_PATH_];
+    if (stampring_resolve_(path, resolved) == 0) path = resolved; /* or else the system says what is wrong with it */
     ring->path_ = (char *)malloc(strlen(path) + 1);
     if (!ring->path_) return stampring_errno_("open", path);
     strcpy(ring->path_, path);
@@ -1746,6 +1823,8 @@ static inline int64_t stampring_offer_gap(stampring_publisher *pub, int64_t coun
     const stampring_ring *ring = &pub->ring;
     const int64_t first = pub->next_sequence, most = STAMPRING_STAMPS_SEQUENCE_LIMIT / 2 - first;
     STAMPRING_TRY_(stampring_check_idle_(pub));
+    if (most < 1)
+        return STAMPRING_FAIL_(ARGUMENT, "%s is past the last sequence that a gap can reach; go on in a new ring", ring->path_);
     if (!stampring_within_(count, 1, most))
         return STAMPRING_FAIL_(ARGUMENT, "the length of a gap must be from 1 to %ld, not %ld", most, count);
     STAMPRING_TRY_(stampring_pass_gate_(pub, first + stampring_min_(count, ring->slots) - 1 - ring->slots));

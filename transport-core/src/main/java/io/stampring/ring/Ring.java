@@ -8,6 +8,7 @@ import io.stampring.StampringException;
 import io.stampring.internal.file.Backoff;
 import io.stampring.internal.file.MappedFile;
 import io.stampring.internal.file.SharedFile;
+import io.stampring.internal.os.FileNames;
 import io.stampring.internal.ring.Registration;
 import io.stampring.internal.ring.RingFile;
 import java.nio.file.Files;
@@ -35,7 +36,8 @@ public final class Ring {
 
     /** Waits until there is a file at this path. A ring is whole as soon as it is there. False on timeout. */
     public static boolean await(Path path, long timeout, TimeUnit unit) throws InterruptedException {
-        return Backoff.await(() -> Files.exists(path), unit.toNanos(timeout));
+        Path resolved = FileNames.resolve(path);
+        return Backoff.await(() -> Files.exists(resolved), unit.toNanos(timeout));
     }
 
     /** Looks at a ring. Needs only read permission, and changes nothing. */

@@ -7,6 +7,7 @@ import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import io.stampring.StampringException;
 import io.stampring.internal.file.FileCreator;
 import io.stampring.internal.os.FileErrors;
+import io.stampring.internal.os.FileNames;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
@@ -32,7 +33,7 @@ public final class Topics {
 
     /** The topics in this directory. */
     public static Topics in(Path directory) {
-        return new Topics(directory.toAbsolutePath());
+        return new Topics(FileNames.resolve(directory));
     }
 
     /**
@@ -48,10 +49,8 @@ public final class Topics {
         Path parent = Files.isDirectory(shm) ? shm : Path.of(System.getProperty("java.io.tmpdir"));
         try {
             if (isChosen) {
-                return in(
-                        Files.isDirectory(Path.of(chosen))
-                                ? Path.of(chosen)
-                                : Files.createDirectories(Path.of(chosen)));
+                Path directory = FileNames.resolve(Path.of(chosen));
+                return in(Files.isDirectory(directory) ? directory : Files.createDirectories(directory));
             }
             return in(privateDirectory(parent));
         } catch (IOException e) {
@@ -116,8 +115,9 @@ public final class Topics {
                     || found.permissions().contains(PosixFilePermission.OTHERS_WRITE)) {
                 throw new StampringException(
                         PERMISSION,
-                        directory + " is not a directory that you alone own and can write to; remove it, or set"
-                                + " STAMPRING_DIR");
+                        directory + " is not a directory that you alone own and can write to; "
+                                + (ours ? "remove it" : "have " + found.owner().getName() + " remove it")
+                                + ", or set STAMPRING_DIR");
             }
             return directory;
         }

@@ -3,6 +3,7 @@ package io.stampring.state;
 import io.stampring.internal.state.Blocks;
 import io.stampring.internal.state.Commit;
 import io.stampring.internal.state.Key;
+import java.lang.ref.Reference;
 
 /**
  * One version of a tree or of a subtree, unchanged for as long as it is open. It holds all of each commit or none of it.
@@ -10,11 +11,11 @@ import io.stampring.internal.state.Key;
  */
 public final class Snapshot extends StateView implements AutoCloseable {
     private final StateReader reader;
-    private final int pin;
+    private final Pins.Pin pin;
     private final Commit commit;
     private boolean released;
 
-    Snapshot(StateReader reader, Blocks blocks, Key key, String prefix, int pin, Commit commit) {
+    Snapshot(StateReader reader, Blocks blocks, Key key, String prefix, Pins.Pin pin, Commit commit) {
         super(blocks, key, prefix);
         this.reader = reader;
         this.pin = pin;
@@ -36,6 +37,7 @@ public final class Snapshot extends StateView implements AutoCloseable {
             throw new IllegalStateException("this snapshot has been released; take another");
         }
         reader.checkOpen();
+        Reference.reachabilityFence(pin); // every read ends here, so none outlasts the pin
         return 0;
     }
 

@@ -8,7 +8,7 @@ import io.stampring.internal.file.Patience;
 import io.stampring.internal.file.Probe;
 import io.stampring.internal.file.Sleeper;
 import io.stampring.internal.layout.Locks;
-import io.stampring.internal.layout.state.StateLayout;
+import io.stampring.internal.os.Cleanup;
 import io.stampring.internal.state.Commit;
 import io.stampring.internal.state.Key;
 import io.stampring.internal.state.StateFile;
@@ -32,7 +32,7 @@ public final class StateReader implements AutoCloseable {
     private final int row;
     private final Sleeper sleeper;
     private final Key key = new Key();
-    private int pinsInUse;
+    private final Pins pins = new Pins(this);
     private volatile boolean closed;
 
     private StateReader(StateFile file) {
@@ -70,16 +70,11 @@ public final class StateReader implements AutoCloseable {
     /** The same for one subtree, whose keys are then relative to this one. */
     public Snapshot snapshot(String subtree) {
         key.set(subtree, "");
-        int pin = Integer.numberOfTrailingZeros(~pinsInUse);
-        if (pin >= StateLayout.PINS) {
-            throw new IllegalStateException(
-                    "this reader has " + StateLayout.PINS + " snapshots open; close one, or open another reader");
-        }
+        int pin = pins.findFree();
         Commit commit = new Commit();
         file.pin(row, pin, commit);
         checkOpen();
-        pinsInUse |= 1 << pin;
-        return new Snapshot(this, file.blocks(), key, subtree, pin, commit);
+        return new Snapshot(this, file.blocks(), key, subtree, pins.lend(pin), commit);
     }
 
     /** The latest version. */
@@ -128,12 +123,22 @@ public final class StateReader implements AutoCloseable {
         return file.writer().probed();
     }
 
-    void release(int pin) {
-        pinsInUse &= ~(1 << pin);
+    void release(Pins.Pin pin) {
+        pins.takeBack(pin);
         if (!closed) {
-            file.unpin(row, pin);
+            file.unpin(row, pin.index());
         }
         Reference.reachabilityFence(this);
+    }
+
+    /** On the cleaner's thread, for a snapshot that was collected unclosed. */
+    synchronized void releaseAbandoned(int pin) {
+        if (!closed) {
+            file.unpin(row, pin);
+            pins.recover(pin);
+            Cleanup.warn("a snapshot of " + file.path() + " was never closed, and has been collected; it kept its"
+                    + " version's space until now, so close it when you are done");
+        }
     }
 
     void checkOpen() {

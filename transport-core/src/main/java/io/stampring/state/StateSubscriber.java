@@ -6,6 +6,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import io.stampring.ProcessState;
 import io.stampring.StampringException;
 import io.stampring.internal.file.Sleeper;
+import io.stampring.internal.os.FileNames;
 import io.stampring.ring.Delivery;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Subscriber;
@@ -80,7 +81,7 @@ public final class StateSubscriber implements AutoCloseable {
         }
         StateReader reader = StateReader.open(state);
         try {
-            return new StateSubscriber(ring, reader, delivery != Delivery.LOSSY, onSnapshot);
+            return new StateSubscriber(FileNames.resolve(ring), reader, delivery != Delivery.LOSSY, onSnapshot);
         } catch (RuntimeException e) {
             reader.close();
             throw e;

@@ -7,7 +7,13 @@ import io.stampring.internal.state.TreeWriter;
 import io.stampring.ring.RingInfo;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
+import java.lang.ref.Reference;
+import java.lang.ref.WeakReference;
 import java.nio.file.Path;
+import java.util.Collections;
+import java.util.Map;
+import java.util.Objects;
+import java.util.WeakHashMap;
 import java.util.function.Consumer;
 import org.agrona.DirectBuffer;
 
@@ -30,7 +36,10 @@ public final class StateWriter implements AutoCloseable {
 
     private final StateFile file;
     private final TreeWriter writer;
-    private final ThreadLocal<Transaction> transactions;
+    /** Weak, or a thread that outlives this writer would keep it, its role and this library's class loader. */
+    private final ThreadLocal<WeakReference<Transaction>> transactions;
+    /** Keeps each transaction for as long as both its thread and this writer last. */
+    private final Map<Thread, Transaction> kept = Collections.synchronizedMap(new WeakHashMap<>());
 
     /** Applies one of a ring's messages to the tree. */
     @FunctionalInterface
@@ -44,7 +53,11 @@ public final class StateWriter implements AutoCloseable {
         TreeWriter opened = new TreeWriter(file);
         this.file = file;
         writer = opened;
-        transactions = ThreadLocal.withInitial(() -> new Transaction(opened, opened.newDraft()));
+        transactions = ThreadLocal.withInitial(() -> {
+            Transaction tx = new Transaction(opened, opened.newDraft());
+            kept.put(Thread.currentThread(), tx);
+            return new WeakReference<>(tx);
+        });
     }
 
     /** Opens a state file of any size, or creates one with the {@linkplain StateConfig#defaults defaults}. */
@@ -71,7 +84,8 @@ public final class StateWriter implements AutoCloseable {
      * @return the version that holds its changes; the current one if it changed nothing
      */
     public long update(Consumer<Transaction> body) {
-        Transaction tx = transactions.get();
+        Transaction tx = Objects.requireNonNull(transactions.get().get());
+        Reference.reachabilityFence(this);
         if (tx.isUnderWay()) {
             throw new IllegalStateException("transactions do not nest; use the one that is under way");
         }

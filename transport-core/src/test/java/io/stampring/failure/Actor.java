@@ -51,6 +51,7 @@ final class Actor {
             case "read" -> read(Long.parseLong(argument));
             case "await" -> subscriber.await(1, TimeUnit.HOURS);
             case "state" -> Ring.inspect(ring).publisher().state();
+            case "unlinked" -> subscriber.isUnlinked();
             case "clock" -> System.currentTimeMillis();
             case "files" -> List.of(ring.toFile().getParentFile().list());
             case "join" -> background.join();
@@ -92,6 +93,7 @@ final class Actor {
         return switch (kind) {
             case "lossy" -> SubscriberOptions.lossy();
             case "lossless" -> SubscriberOptions.lossless();
+            case "read-only" -> SubscriberOptions.readOnly();
             case "durable" -> SubscriberOptions.durable(Rings.NAME);
             case "manual" -> SubscriberOptions.durable(Rings.NAME).manualAcknowledge();
             default -> throw new IllegalArgumentException(kind);

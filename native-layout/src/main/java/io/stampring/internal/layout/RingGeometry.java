@@ -77,7 +77,11 @@ public record RingGeometry(int slots, int slotSize, int maxMessage, long spillSi
     /** Throws an {@link IllegalArgumentException} that names {@code what}, unless the value is in range. */
     public static void checkRange(String what, long value, long min, long max) {
         if (value < min || value > max) {
-            throw new IllegalArgumentException(what + " must be from " + min + " to " + max + ", not " + value);
+            String range = min == max ? String.valueOf(min) : "from " + min + " to " + max;
+            throw new IllegalArgumentException(
+                    min > max
+                            ? what + " cannot be " + value + " or anything else: its limit is used up; use a new file"
+                            : what + " must be " + range + ", not " + value);
         }
     }
 

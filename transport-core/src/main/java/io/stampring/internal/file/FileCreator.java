@@ -2,15 +2,19 @@ package io.stampring.internal.file;
 
 import static io.stampring.StampringException.Reason.FULL;
 import static io.stampring.StampringException.Reason.NOT_FOUND;
+import static io.stampring.StampringException.Reason.SYSTEM;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
 import io.stampring.StampringException;
 import io.stampring.internal.layout.Locks;
 import io.stampring.internal.os.FileErrors;
+import io.stampring.internal.os.FileNames;
 import io.stampring.internal.os.OpenFile;
 import io.stampring.internal.os.Platform;
 import java.io.File;
 import java.io.IOException;
+import java.nio.file.DirectoryIteratorException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -19,8 +23,10 @@ import java.nio.file.attribute.PosixFilePermission;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.EnumSet;
 import java.util.HexFormat;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.ToLongFunction;
 
 /**
  * Makes a file appear whole or not at all: reserve every page under a temporary name, initialise, link into place.
@@ -33,6 +39,7 @@ public final class FileCreator {
     private static final String PREFIX = ".stampring-";
     private static final String SUFFIX = ".tmp";
     private static final int RANDOM_DIGITS = 16;
+    private static final int ATTEMPTS = 100;
 
     private enum Outcome {
         CREATED,
@@ -43,25 +50,34 @@ public final class FileCreator {
     private FileCreator() {}
 
     /** Returns false, and changes nothing, if something is at the path already. */
-    public static boolean create(Path path, long length, byte[] start, int mode) {
+    public static boolean create(Path given, long length, byte[] start, int mode) {
+        Path path = FileNames.resolve(given);
         Platform platform = Platform.current();
         sweep(path);
-        Outcome outcome = Outcome.SWEPT_AWAY;
-        while (outcome == Outcome.SWEPT_AWAY) {
+        for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
             if (Files.exists(path, NOFOLLOW_LINKS)) {
                 return false;
             }
             try {
-                checkSpace(path, length);
-                outcome = attempt(platform, path, length, start, mode);
+                checkSpace(path, length, File::getFreeSpace);
+                Outcome outcome = attempt(platform, path, length, start, mode);
+                if (outcome != Outcome.SWEPT_AWAY) {
+                    return outcome == Outcome.CREATED;
+                }
             } catch (StampringException e) {
                 if (Files.exists(path, NOFOLLOW_LINKS)) {
                     return false; // a rival won, and may have taken the space that we lacked
                 }
-                throw e.reason() == FULL ? noSpace(path, length) : e;
+                if (e.reason() == FULL) {
+                    checkSpace(path, length, File::getUsableSpace); // or else it was a quota, a limit or the inodes
+                }
+                throw e;
             }
         }
-        return outcome == Outcome.CREATED;
+        throw new StampringException(
+                SYSTEM,
+                "cannot create " + path + ": its temporary file was deleted or locked " + ATTEMPTS
+                        + " times over; stop what does that to " + PREFIX + "*" + SUFFIX + ", or use another directory");
     }
 
     /** A random id for a new file. */
@@ -80,10 +96,20 @@ public final class FileCreator {
 
     /** Deletes what killed creators left in the directory of this path, as far as we are allowed to. */
     public static void sweep(Path path) {
-        File directory = directory(path);
-        String[] names = directory.list((unused, name) -> isTemporary(name));
-        for (String name : names == null ? new String[0] : names) {
-            deleteIfAbandoned(directory.toPath().resolve(name));
+        try (DirectoryStream<Path> found = Files.newDirectoryStream(
+                directory(FileNames.resolve(path)), file -> isTemporary(String.valueOf(file.getFileName())))) {
+            found.forEach(FileCreator::deleteIfAbandoned);
+        } catch (IOException | DirectoryIteratorException cannotList) {
+            // Whatever matters about this directory shows when the file itself is made or opened.
+        }
+    }
+
+    /** Deletes a file if it can, and says whether it did. */
+    public static boolean tryDelete(Path path) {
+        try {
+            return Files.deleteIfExists(path);
+        } catch (IOException notAllowed) {
+            return false;
         }
     }
 
@@ -98,8 +124,9 @@ public final class FileCreator {
                 Files.createFile(temporary);
             }
         } catch (IOException e) {
-            throw FileErrors.of("create a file in", directory(path).toPath(), e);
+            throw FileErrors.of("create a file in", directory(path), e);
         }
+        String action = "set the mode of";
         // Until we hold its lock, the file looks abandoned to a rival's sweep.
         try (OpenFile file = platform.open(temporary, true)) {
             if (!file.tryLock(Locks.CREATOR, 1)) {
@@ -109,6 +136,7 @@ public final class FileCreator {
             if (posix) {
                 Files.setPosixFilePermissions(temporary, permissions(mode));
             }
+            action = FileErrors.LINK;
             Files.createLink(path, temporary); // unlike a rename, never replaces
             return Outcome.CREATED;
         } catch (FileAlreadyExistsException e) {
@@ -116,14 +144,14 @@ public final class FileCreator {
         } catch (NoSuchFileException e) {
             return Outcome.SWEPT_AWAY;
         } catch (IOException e) {
-            throw FileErrors.of("create", path, e);
+            throw FileErrors.of(action, path, e);
         } catch (StampringException e) {
             if (e.reason() == NOT_FOUND) {
                 return Outcome.SWEPT_AWAY;
             }
             throw e;
         } finally {
-            temporary.toFile().delete();
+            tryDelete(temporary);
         }
     }
 
@@ -132,7 +160,7 @@ public final class FileCreator {
             return false;
         }
         try (OpenFile file = Platform.current().open(temporary, true)) {
-            return file.tryLock(Locks.CREATOR, 1) && temporary.toFile().delete();
+            return file.tryLock(Locks.CREATOR, 1) && tryDelete(temporary);
         } catch (StampringException anotherUsersOrGone) {
             return false;
         }
@@ -145,24 +173,18 @@ public final class FileCreator {
     }
 
     /** Refuses at once what would otherwise fill the file system first. An unlimited tmpfs reports a size of 0. */
-    private static void checkSpace(Path path, long length) {
-        File directory = directory(path);
-        if (directory.getTotalSpace() > 0 && directory.getFreeSpace() < length) {
-            throw noSpace(path, length);
+    private static void checkSpace(Path path, long length, ToLongFunction<File> free) {
+        File directory = directory(path).toFile();
+        if (directory.getTotalSpace() > 0 && free.applyAsLong(directory) < length) {
+            throw new StampringException(
+                    FULL,
+                    "no space for " + path + ": it needs " + length + " bytes and " + directory.getUsableSpace()
+                            + " are free; make it smaller or the file system larger (in Docker, --shm-size)");
         }
     }
 
-    private static StampringException noSpace(Path path, long length) {
-        return new StampringException(
-                FULL,
-                "no space for " + path + ": it needs " + length + " bytes and "
-                        + directory(path).getUsableSpace()
-                        + " are free; make it smaller or the file system larger (in Docker, --shm-size)");
-    }
-
-    private static File directory(Path path) {
-        Path parent = path.toAbsolutePath().getParent();
-        return (parent == null ? path : parent).toFile();
+    private static Path directory(Path path) {
+        return Objects.requireNonNullElse(path.getParent(), path);
     }
 
     /** The permissions of a mode such as octal 640. */

@@ -3,7 +3,10 @@ package io.stampring.internal.file;
 import io.stampring.StampringException;
 import io.stampring.internal.layout.FileHeader;
 import io.stampring.internal.layout.LayoutException;
+import io.stampring.internal.os.Cleanup;
 import io.stampring.internal.os.Mapping;
+import java.lang.ref.Cleaner;
+import java.lang.ref.Reference;
 import java.nio.file.Path;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -15,6 +18,8 @@ public final class MappedFile {
     private final long length;
     private final long dataOffset;
     private final Access access;
+    private final Abandonment abandonment;
+    private final Cleaner.Cleanable watch;
 
     /** What an opener may write. */
     public enum Access {
@@ -30,6 +35,25 @@ public final class MappedFile {
         T load(SharedFile shared) throws LayoutException;
     }
 
+    /** Closes the file if it is collected unclosed. By then no thread and no buffer can reach its pages. */
+    private static final class Abandonment implements Runnable {
+        private final SharedFile shared;
+        private volatile boolean cancelled;
+
+        Abandonment(SharedFile shared) {
+            this.shared = shared;
+        }
+
+        @Override
+        public void run() {
+            if (!cancelled) {
+                shared.close();
+                Cleanup.warn("a handle on " + shared.path() + " was never closed, and has been collected; to the"
+                        + " others it has died, so close it when you are done");
+            }
+        }
+    }
+
     public MappedFile(SharedFile shared, long length, long dataOffset, Access access) {
         this.shared = shared;
         this.length = length;
@@ -37,6 +61,8 @@ public final class MappedFile {
         this.access = access;
         mapping =
                 shared.file().map(length, access == Access.WRITE ? length : access == Access.CONTROL ? dataOffset : 0);
+        abandonment = new Abandonment(shared);
+        watch = Cleanup.register(this, abandonment);
     }
 
     public static <T> T open(Path path, Access access, Loader<T> loader) {
@@ -46,7 +72,7 @@ public final class MappedFile {
         } catch (LayoutException e) {
             shared.close();
             throw shared.refuse(e);
-        } catch (RuntimeException e) {
+        } catch (RuntimeException | Error e) {
             shared.close();
             throw e;
         }
@@ -106,6 +132,7 @@ public final class MappedFile {
 
     /** Closes a file that only the calling thread has seen. */
     public void discard() {
+        stopWatching();
         mapping.unmap();
         shared.close();
     }
@@ -115,13 +142,24 @@ public final class MappedFile {
      * are taken away at once. Then {@code lastWords} runs on a mapping of its own, and only then are the locks released.
      */
     public void close(Consumer<MappedFile> lastWords) {
+        stopWatching();
         try (shared) {
             mapping.revoke();
             if (isWritable() && shared.file().size() >= length) {
                 MappedFile fresh = new MappedFile(shared, length, dataOffset, Access.CONTROL);
-                lastWords.accept(fresh);
-                fresh.mapping.unmap();
+                fresh.stopWatching();
+                try {
+                    lastWords.accept(fresh);
+                } finally {
+                    fresh.mapping.unmap();
+                }
             }
         }
+    }
+
+    private void stopWatching() {
+        abandonment.cancelled = true;
+        watch.clean();
+        Reference.reachabilityFence(this);
     }
 }

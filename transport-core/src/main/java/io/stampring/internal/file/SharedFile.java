@@ -3,12 +3,14 @@ package io.stampring.internal.file;
 import static io.stampring.StampringException.Reason.BAD_FILE;
 import static io.stampring.StampringException.Reason.IN_USE;
 import static io.stampring.StampringException.Reason.NOT_FOUND;
+import static io.stampring.StampringException.Reason.SYSTEM;
 
 import io.stampring.StampringException;
 import io.stampring.internal.layout.FileHeader;
 import io.stampring.internal.layout.LayoutException;
 import io.stampring.internal.layout.Locks;
 import io.stampring.internal.os.FileErrors;
+import io.stampring.internal.os.FileNames;
 import io.stampring.internal.os.OpenFile;
 import io.stampring.internal.os.Platform;
 import java.io.IOException;
@@ -17,8 +19,10 @@ import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.Objects;
 
-/** An open file that knows the name it was opened under, and the locks of its roles. Thread-safe. */
+/** An open file that knows the absolute name it was opened under, and the locks of its roles. Thread-safe. */
 public final class SharedFile implements AutoCloseable {
+    private static final int ATTEMPTS = 100;
+
     private final Path path;
     private final Object identity;
     private final OpenFile file;
@@ -29,9 +33,10 @@ public final class SharedFile implements AutoCloseable {
         this.file = file;
     }
 
-    public static SharedFile open(Path path, boolean writable) {
+    public static SharedFile open(Path given, boolean writable) {
+        Path path = FileNames.resolve(given);
         Platform platform = Platform.current();
-        while (true) {
+        for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
             Object identity = identify(path);
             SharedFile shared = new SharedFile(path, identity, platform.open(path, writable));
             if (!shared.isUnlinked()) {
@@ -39,6 +44,10 @@ public final class SharedFile implements AutoCloseable {
             }
             shared.close(); // replaced while we opened it: we cannot tell which one we have
         }
+        throw new StampringException(
+                SYSTEM,
+                path + " was another file each of the " + ATTEMPTS + " times that it was opened; stop what keeps"
+                        + " replacing it, or if nothing does, put it on a tmpfs such as /dev/shm");
     }
 
     /** Deletes one of our files, sound or not, unless a process holds a role in it. */
@@ -68,7 +77,7 @@ public final class SharedFile implements AutoCloseable {
     /** Whether the name now leads nowhere, or to another file. */
     public boolean isUnlinked() {
         try {
-            return !identify(path).equals(identity);
+            return !identify(path).equals(identity) || file.isSuperseded();
         } catch (StampringException e) {
             return e.reason() == NOT_FOUND || e.reason() == BAD_FILE;
         }
@@ -87,7 +96,7 @@ public final class SharedFile implements AutoCloseable {
         try {
             Files.delete(path);
         } catch (IOException e) {
-            throw FileErrors.of("remove", path, e);
+            throw FileErrors.of(FileErrors.REMOVE, path, e);
         }
     }
 

@@ -1,11 +1,6 @@
 package io.stampring.internal.os;
 
-import io.stampring.StampringException;
-import io.stampring.StampringException.Reason;
-import java.lang.ref.Reference;
-import java.nio.charset.Charset;
 import java.nio.file.Path;
-import java.util.Arrays;
 import org.agrona.UnsafeApi;
 
 /**
@@ -16,7 +11,6 @@ import org.agrona.UnsafeApi;
  */
 final class LinuxFile implements OpenFile {
     // struct flock, the same on both architectures. Whence (at 2) and pid (at 24) must be 0.
-    private static final int FLOCK_LENGTH = 32;
     private static final int FLOCK_START_OFFSET = 8;
     private static final int FLOCK_LEN_OFFSET = 16;
     private static final int FLOCK_PID_OFFSET = 24;
@@ -24,21 +18,37 @@ final class LinuxFile implements OpenFile {
     /** tmpfs undoes an interrupted fallocate, so a large one could start over for ever. */
     private static final long RESERVE_STEP = 64L << 20;
 
+    private static final long SYS_FALLOCATE = Libc.number(285, 47);
+    private static final int ENOMEM = 12;
+
     private final Path path;
-    private final NativeBlock flock = new NativeBlock(FLOCK_LENGTH);
     private final int dataFd;
     private final int lockFd;
+    /** Room for the structure that a call takes. */
+    private final NativeBlock scratch = new NativeBlock(LinuxStorage.SCRATCH_LENGTH);
+
+    private final LinuxStorage storage;
+    private boolean mapped;
     private boolean closed;
 
     LinuxFile(Path path, boolean writable) {
         this.path = path;
-        dataFd = open(writable);
+        NativeBlock name = toNative(FileNames.terminated(path));
+        int first = -1;
         try {
-            lockFd = open(writable);
+            first = open(name, writable);
+            lockFd = open(name, writable);
         } catch (RuntimeException e) {
-            Libc.close(dataFd);
+            if (first >= 0) {
+                Libc.close(first);
+            }
+            scratch.free();
             throw e;
+        } finally {
+            name.free();
         }
+        dataFd = first;
+        storage = new LinuxStorage(dataFd, scratch.address());
     }
 
     @Override
@@ -58,7 +68,7 @@ final class LinuxFile implements OpenFile {
             done += count == -Libc.EINTR ? 0 : (int) check("read", count);
         }
         byte[] bytes = Memory.getBytes(block.address(), done);
-        Reference.reachabilityFence(block);
+        block.free();
         return bytes;
     }
 
@@ -77,17 +87,35 @@ final class LinuxFile implements OpenFile {
             long count = Libc.pwrite(dataFd(), block.address() + done, start.length - done, done);
             done += count == -Libc.EINTR ? 0 : check("write", count);
         }
-        Reference.reachabilityFence(block);
+        block.free();
     }
 
     @Override
     public synchronized Mapping map(long length, long writableLength) {
-        long address = check("map", Libc.mmap(0, length, Libc.PROT_READ, Libc.MAP_SHARED, dataFd()));
-        LinuxMapping mapping = new LinuxMapping(address, length, writableLength);
+        checkOpen();
+        if (!mapped) {
+            mapped = true;
+            storage.warnIfRemote(path);
+            if (writableLength > 0 && storage.hasHoles(length)) {
+                fillHoles(length);
+            }
+            AddressSpace.makeRoom(length);
+        }
+        long address = Libc.mmap(0, length, Libc.PROT_READ, Libc.MAP_SHARED, dataFd);
+        if (address == -ENOMEM) {
+            AddressSpace.collect();
+            address = Libc.mmap(0, length, Libc.PROT_READ, Libc.MAP_SHARED, dataFd);
+        }
+        LinuxMapping mapping = new LinuxMapping(check("map", address), length, writableLength);
         if (writableLength > 0) {
             check("map", Libc.mprotect(address, writableLength, Libc.PROT_READ_WRITE));
         }
         return mapping;
+    }
+
+    @Override
+    public synchronized boolean isSuperseded() {
+        return !closed && storage.wasCopiedUp();
     }
 
     @Override
@@ -109,7 +137,7 @@ final class LinuxFile implements OpenFile {
     @Override
     public synchronized boolean isLocked(long offset) {
         check("probe a lock on", fcntl(dataFd, Libc.F_OFD_GETLK, Libc.F_RDLCK, offset, 1));
-        return UnsafeApi.getShort(flock.address()) != Libc.F_UNLCK;
+        return UnsafeApi.getShort(scratch.address()) != Libc.F_UNLCK;
     }
 
     @Override
@@ -120,24 +148,32 @@ final class LinuxFile implements OpenFile {
             closed = true;
             Libc.close(lockFd);
             Libc.close(dataFd);
+            scratch.free();
         }
     }
 
-    private int open(boolean writable) {
-        byte[] name = path.toString().getBytes(Charset.forName(System.getProperty("sun.jnu.encoding", "UTF-8")));
-        NativeBlock terminated = toNative(Arrays.copyOf(name, name.length + 1));
+    /** Or else a full file system would show as a fault. Not the C library's call, which may fall back on writing. */
+    private void fillHoles(long length) {
+        for (long done = 0; done < length; done += RESERVE_STEP) {
+            long result = Libc.syscall(SYS_FALLOCATE, dataFd, 0, done, Math.min(RESERVE_STEP, length - done), 0);
+            if (result == -Libc.ENOSPC || result == -Libc.EDQUOT) {
+                check("reserve space for the holes in", result);
+            }
+        }
+    }
+
+    private int open(NativeBlock name, boolean writable) {
         int flags = (writable ? Libc.O_RDWR : Libc.O_RDONLY) | Libc.O_CLOEXEC | Libc.O_NONBLOCK;
         int fd;
         do {
-            fd = Libc.open(terminated.address(), flags);
+            fd = Libc.open(name.address(), flags);
         } while (fd == -Libc.EINTR);
-        Reference.reachabilityFence(terminated);
         return (int) check(writable ? "write to" : "read", fd);
     }
 
     private int fcntl(int fd, int command, int type, long offset, long length) {
         checkOpen();
-        long address = flock.address();
+        long address = scratch.address();
         int result;
         do {
             UnsafeApi.putLong(address, type);
@@ -161,21 +197,10 @@ final class LinuxFile implements OpenFile {
     }
 
     private long check(String action, long result) {
-        if (result >= 0) {
-            return result;
+        if (result < 0) {
+            throw FileErrors.of(action, path, result);
         }
-        Reason reason =
-                switch ((int) -result) {
-                    case Libc.ENOENT -> Reason.NOT_FOUND;
-                    case Libc.EACCES, Libc.EPERM, Libc.EROFS -> Reason.PERMISSION;
-                    case Libc.ENOSPC, Libc.EDQUOT, Libc.EFBIG -> Reason.FULL;
-                    default -> Reason.SYSTEM;
-                };
-        throw failure(reason, action, Libc.describe(result));
-    }
-
-    private StampringException failure(Reason reason, String action, String cause) {
-        return FileErrors.of(reason, action, path, cause, null);
+        return result;
     }
 
     private static NativeBlock toNative(byte[] bytes) {

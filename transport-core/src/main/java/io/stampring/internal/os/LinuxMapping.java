@@ -19,7 +19,7 @@ final class LinuxMapping implements Mapping {
         this.address = address;
         this.length = length;
         this.writableLength = writableLength;
-        unmapper = NativeBlock.CLEANER.register(this, () -> Libc.munmap(address, length));
+        unmapper = AddressSpace.track(this, length, () -> Libc.munmap(address, length));
     }
 
     @Override
@@ -39,10 +39,11 @@ final class LinuxMapping implements Mapping {
         int result = Libc.mlock(address, length); // Chronicle's reports success without trying, on some JVMs
         Reference.reachabilityFence(this);
         if (result < 0) {
+            String cure = result == -Libc.EAGAIN
+                    ? "free some memory, or raise the container's limit"
+                    : "raise `ulimit -l` (LimitMEMLOCK in systemd)";
             throw new StampringException(
-                    SYSTEM,
-                    "cannot lock " + length + " bytes in memory: " + Libc.describe(result)
-                            + "; raise `ulimit -l` (LimitMEMLOCK in systemd)");
+                    SYSTEM, "cannot lock " + length + " bytes in memory: " + Libc.describe(result) + "; " + cure);
         }
     }
 
@@ -54,7 +55,10 @@ final class LinuxMapping implements Mapping {
         Reference.reachabilityFence(this);
         if (result < 0) {
             throw new StampringException(
-                    SYSTEM, "cannot detach a mapping: " + Libc.describe(result) + "; raise vm.max_map_count");
+                    SYSTEM,
+                    "cannot put " + length + " private bytes in the place of a closed file: " + Libc.describe(result)
+                            + "; they count towards `ulimit -d`, vm.max_map_count and strict overcommit, so raise"
+                            + " the one that is set low");
         }
     }
 

@@ -16,6 +16,9 @@ public interface OpenFile extends AutoCloseable {
     /** Maps the first {@code length} bytes. The first {@code writableLength} of them can be written. */
     Mapping map(long length, long writableLength);
 
+    /** Whether the file system has put a copy in this file's place, under the same identity, which mappings miss. */
+    boolean isSuperseded();
+
     boolean tryLock(long offset, long length);
 
     /** Releases a range exactly as it was locked. */

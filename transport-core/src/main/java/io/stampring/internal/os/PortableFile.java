@@ -1,5 +1,6 @@
 package io.stampring.internal.os;
 
+import io.stampring.StampringException;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.MappedByteBuffer;
@@ -30,6 +31,12 @@ final class PortableFile implements OpenFile {
 
     PortableFile(Path path, boolean writable) {
         this.path = path;
+        if (!FileNames.isText(path)) {
+            throw new StampringException(
+                    StampringException.Reason.SYSTEM,
+                    "the portable platform cannot open " + path
+                            + ", whose name is not in this locale's character set; set LC_ALL=C.UTF-8, or rename it");
+        }
         try {
             descriptors = PortableDescriptors.acquire(path);
             try {
@@ -76,6 +83,7 @@ final class PortableFile implements OpenFile {
     @Override
     public Mapping map(long length, long writableLength) {
         checkMappable(length);
+        AddressSpace.makeRoom(length);
         MapMode mode = writableLength > 0 ? MapMode.READ_WRITE : MapMode.READ_ONLY;
         CompletableFuture<MappedByteBuffer> mapped = CompletableFuture.supplyAsync(
                 () -> run("map", () -> file.getChannel().map(mode, 0, length)),
@@ -85,6 +93,11 @@ final class PortableFile implements OpenFile {
         } catch (CompletionException e) {
             throw e.getCause() instanceof RuntimeException cause ? cause : e;
         }
+    }
+
+    @Override
+    public boolean isSuperseded() {
+        return false; // the JDK cannot tell
     }
 
     @Override
@@ -112,7 +125,7 @@ final class PortableFile implements OpenFile {
     @Override
     public void close() {
         try {
-            synchronized (descriptors) {
+            synchronized (descriptors.monitor()) {
                 if (closed) {
                     return;
                 }
@@ -143,7 +156,7 @@ final class PortableFile implements OpenFile {
     }
 
     private <T> T run(String action, Operation<T> operation) {
-        synchronized (descriptors) {
+        synchronized (descriptors.monitor()) {
             if (closed) {
                 throw new IllegalStateException(path + " is closed");
             }

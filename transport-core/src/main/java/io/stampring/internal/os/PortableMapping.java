@@ -1,14 +1,17 @@
 package io.stampring.internal.os;
 
+import java.lang.ref.Cleaner;
 import java.nio.MappedByteBuffer;
 import org.agrona.BufferUtil;
 
 /** A {@link MappedByteBuffer}, which the JDK unmaps once it is unreachable. */
 final class PortableMapping implements Mapping {
     private final MappedByteBuffer buffer;
+    private final Cleaner.Cleanable counted;
 
     PortableMapping(MappedByteBuffer buffer) {
         this.buffer = buffer;
+        counted = AddressSpace.track(this, buffer.capacity(), () -> {}); // the JDK does the unmapping
     }
 
     @Override
@@ -34,5 +37,6 @@ final class PortableMapping implements Mapping {
     @Override
     public void unmap() {
         BufferUtil.free(buffer);
+        counted.clean();
     }
 }

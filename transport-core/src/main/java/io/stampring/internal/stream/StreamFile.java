@@ -8,12 +8,15 @@ import io.stampring.internal.file.Notifier;
 import io.stampring.internal.file.Presence;
 import io.stampring.internal.layout.FileHeader;
 import io.stampring.internal.layout.stream.StreamLayout;
+import io.stampring.internal.os.FileNames;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.function.Consumer;
 
 /** A validated, mapped stream, and the taking of its two roles. Thread-safe. */
 public record StreamFile(MappedFile mapped, StreamLayout layout) {
+    private static final int ATTEMPTS = 100;
+
     public static StreamFile open(Path path, MappedFile.Access access) {
         return MappedFile.open(path, access, shared -> {
             StreamLayout layout = StreamLayout.decode(
@@ -25,8 +28,9 @@ public record StreamFile(MappedFile mapped, StreamLayout layout) {
     }
 
     /** Makes a new file, in place of any stream whose listener has gone. A connector of the old one keeps that. */
-    public static StreamFile listen(Path path, StreamLayout layout, int mode) {
-        while (true) {
+    public static StreamFile listen(Path given, StreamLayout layout, int mode) {
+        Path path = FileNames.resolve(given);
+        for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
             boolean ours = FileCreator.create(
                     path, layout.fileLength(), layout.encode(FileCreator.newId(), System.currentTimeMillis()), mode);
             try {
@@ -45,9 +49,14 @@ public record StreamFile(MappedFile mapped, StreamLayout layout) {
                 }
             }
         }
+        throw new StampringException(
+                StampringException.Reason.IN_USE,
+                path + " was removed or replaced each of the " + ATTEMPTS
+                        + " times that it was made; stop what does that, or use another path");
     }
 
-    public static StreamFile connect(Path path) {
+    public static StreamFile connect(Path given) {
+        Path path = FileNames.resolve(given);
         if (Files.notExists(path)) {
             throw nobodyListens(path);
         }
@@ -84,7 +93,7 @@ public record StreamFile(MappedFile mapped, StreamLayout layout) {
             new Notifier(last.word(side, StreamLayout.DATA_DOORBELL_OFFSET)).reset();
             new Notifier(last.word(side, StreamLayout.ROOM_DOORBELL_OFFSET)).reset();
             if (side == StreamLayout.LISTENER && !fresh.shared().isUnlinked()) {
-                path().toFile().delete(); // where that fails, the next listener replaces it
+                FileCreator.tryDelete(path()); // where that fails, the next listener replaces it
             }
         });
     }

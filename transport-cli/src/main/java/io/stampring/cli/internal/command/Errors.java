@@ -69,10 +69,13 @@ final class Errors {
             return String.valueOf(e.getMessage());
         }
         if (e instanceof InternalError && String.valueOf(e.getMessage()).contains("unsafe memory access")) {
-            return "the file was truncated while in use; remove it and create it again";
+            return "a page of the file is missing: it was truncated while in use, or it is a sparse copy on a full file"
+                    + " system (`ls -ls` shows which); remove it and create it again";
         }
         if (e instanceof OutOfMemoryError) {
-            return "out of memory; give the JVM more, as with STAMPRING_JAVA_OPTS=-Xmx4g";
+            return String.valueOf(e.getMessage()).contains("native thread")
+                    ? "cannot start a thread; raise `ulimit -u`, `ulimit -v` or the container's limit on processes"
+                    : "out of memory; give the JVM more, as with STAMPRING_JAVA_OPTS=-Xmx4g";
         }
         return e + "; run again with --verbose to see where";
     }

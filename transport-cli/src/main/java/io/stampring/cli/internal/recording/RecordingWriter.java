@@ -164,8 +164,8 @@ public final class RecordingWriter implements Sink, AutoCloseable {
             Objects.requireNonNull(file).write(bytes, 0, length);
         } catch (IOException e) {
             failure = new Failure(
-                    "cannot write to " + path + ": " + e.getMessage()
-                            + "; what is there can be read, so free some space and record to a new file",
+                    FileErrors.of("write to", path, e).getMessage()
+                            + "; what is there can be read, so go on in a new file",
                     e);
             throw failure;
         }
