@@ -136,6 +136,7 @@ static void run(const char *path, const char *step, int64_t number) {
     else if (STEP("wait")) printf("wakeup %ld\n", check(stampring_wait(&subscriber, number * 1000000)));
     else if (STEP("enter-directory")) check(chdir(getenv("STAMPRING_DIR")));
     else if (STEP("leave-directory")) check(chdir("/"));
+    else if (STEP("unlinked")) printf("unlinked %d\n", stampring_is_unlinked(&subscriber.ring));
     else if (STEP("pause")) puts("paused"), getchar();
     else abort();
 }

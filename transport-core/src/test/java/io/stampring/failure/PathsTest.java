@@ -57,6 +57,7 @@ class PathsTest extends Scene {
         String mount = "cd \"$STAMPRING_DIR\" && mount -t overlay -o lowerdir=lower,upperdir=upper,workdir=work none"
                 + " merged && exec \"$@\"";
         Remote remote = remoteUnder("an overlay", "unshare", "-Urm", "sh", "-c", mount, "sh");
+        sandbox.own(() -> sandbox.file("work/work").toFile().delete()); // the kernel leaves it with mode 0
         remote.run("use " + sandbox.file("merged/r"), "subscribe read-only");
         assertThat(remote.ask("unlinked")).isEqualTo("false");
 

@@ -32,6 +32,14 @@ final class CPrograms {
         return start(sandbox, build(sandbox, "peer", "cc", C + STRICT + PEER), ring, steps);
     }
 
+    /** The same after a shell command, in a mount namespace of its own. */
+    static Child peerAfter(Sandbox sandbox, String setUp, Path ring, String steps) {
+        String program = build(sandbox, "peer", "cc", C + STRICT + PEER);
+        assumeTrue(sandbox.can("unshare", "-Urm", "true"), "needs a mount namespace");
+        String script = "cd \"$STAMPRING_DIR\" && " + setUp + " && exec \"$0\" \"$1\" " + steps;
+        return sandbox.start(List.of("unshare", "-Urm", "sh", "-c", script, program, ring.toString()));
+    }
+
     /** Starts one case of {@code tuning.c}. */
     static Child tuning(Sandbox sandbox, Path ring, String name) {
         String program = build(sandbox, "tuning", "cc", C + STRICT + "src/test/c/tuning.c");
