@@ -9,6 +9,7 @@ import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.layout.SlotLayout;
 import io.stampring.internal.layout.Stamps;
+import io.stampring.internal.os.FileNames;
 import io.stampring.internal.os.Memory;
 import io.stampring.internal.ring.Epochs;
 import io.stampring.internal.ring.RingFile;
@@ -73,12 +74,13 @@ public final class Publisher implements AutoCloseable {
      * @throws StampringException if it has a live publisher, conflicts with the config, or is not a sound ring
      */
     public static Publisher open(Path path, RingConfig config) {
-        if (Files.exists(path)) {
-            FileCreator.sweep(path);
+        Path file = FileNames.resolve(path);
+        if (Files.exists(file)) {
+            FileCreator.sweep(file);
         } else {
-            config.create(path);
+            config.create(file);
         }
-        RingFile ring = RingFile.open(path, MappedFile.Access.WRITE);
+        RingFile ring = RingFile.open(file, MappedFile.Access.WRITE);
         return ring.mapped().handTo(() -> new Publisher(ring, config));
     }
 
@@ -304,6 +306,9 @@ public final class Publisher implements AutoCloseable {
             throw new IllegalStateException("a claim is open; commit or abort it first");
         }
         checkType(type);
+        if (length < 0) {
+            throw new IllegalArgumentException("a message's length must be 0 or more, not " + length);
+        }
         throw new IllegalArgumentException("a message of " + length + " bytes does not fit "
                 + ring.shared().path() + ", which takes 0 to " + maxMessage
                 + "; create the ring with a larger longest message");

@@ -2,6 +2,7 @@ package io.stampring.failure;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
@@ -20,6 +21,7 @@ import java.lang.ref.WeakReference;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -53,12 +55,13 @@ class RedeployTest extends Scene {
     @Test
     @LinuxOnly
     void closedRangesComeBackBeforeTheAddressSpaceRunsOut() {
-        Ring.create(ring, RingConfig.defaults().slots(1 << 20)); // 200 of these are over the limit
-        List<String> command =
-                new ArrayList<>(List.of("sh", "-c", "ulimit -v 6291456; MALLOC_ARENA_MAX=2 exec \"$@\"", "sh"));
-        command.addAll(Sandbox.javaCommand(List.of("-Xms1g", "-Xmx1g"), Application.class, ring));
+        assumeTrue(sandbox.can("prlimit", "--version"), "needs prlimit");
+        Ring.create(ring, RingConfig.defaults());
+        ProcessBuilder reopener =
+                new ProcessBuilder(Sandbox.javaCommand(List.of("-Xms1g", "-Xmx1g"), Application.class, ring));
+        reopener.environment().put("MALLOC_ARENA_MAX", "1");
 
-        sandbox.start(command).expectExit(0);
+        sandbox.start(reopener).expectExit(0);
     }
 
     static final class Server {
@@ -90,8 +93,13 @@ class RedeployTest extends Scene {
     }
 
     public static final class Application {
-        public static void main(String[] arguments) {
-            for (int i = 0; i < 200; i++) {
+        public static void main(String[] arguments) throws Exception {
+            String status = Files.readString(Path.of("/proc/self/status"));
+            long used = 1024 * Long.parseLong(status.replaceAll("(?s).*VmSize:\\s*(\\d+).*", "$1"));
+            long room = 30 * Files.size(Path.of(arguments[0]));
+            String self = "--pid=" + ProcessHandle.current().pid();
+            assertThat(new ProcessBuilder("prlimit", self, "--as=" + (used + room)).start().waitFor()).isZero();
+            for (int i = 0; i < 100; i++) {
                 visit(Path.of(arguments[0]));
             }
         }

@@ -46,7 +46,7 @@ public final class MappedFile {
 
         @Override
         public void run() {
-            if (!cancelled) {
+            if (!cancelled && !shared.isClosed()) {
                 shared.close();
                 Cleanup.warn("a handle on " + shared.path() + " was never closed, and has been collected; to the"
                         + " others it has died, so close it when you are done");

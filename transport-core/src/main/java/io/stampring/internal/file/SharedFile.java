@@ -26,6 +26,7 @@ public final class SharedFile implements AutoCloseable {
     private final Path path;
     private final Object identity;
     private final OpenFile file;
+    private volatile boolean closed;
 
     private SharedFile(Path path, Object identity, OpenFile file) {
         this.path = path;
@@ -131,7 +132,12 @@ public final class SharedFile implements AutoCloseable {
 
     @Override
     public void close() {
+        closed = true;
         file.close();
+    }
+
+    boolean isClosed() {
+        return closed;
     }
 
     private static Object identify(Path path) {
