@@ -43,9 +43,7 @@ class CuresTest extends Scene {
     @LinuxOnly
     void aSparseCopyOnAFullFileSystemIsNotCalledTruncated() {
         Remote remote = onTmpfs("size=8m").run("publisher 65536", "close");
-        inNamespaceOf(
-                remote,
-                "cd \"$STAMPRING_DIR\" && fallocate --dig-holes test.ring && fallocate -l 7m filler");
+        inNamespaceOf(remote, "cd \"$STAMPRING_DIR\" && fallocate --dig-holes test.ring && fallocate -l 7m filler");
 
         assertThat(remote.ask("publisher 65536")).matches("error FULL .*holes.*free some space.*");
 

@@ -14,7 +14,8 @@ import org.junit.jupiter.api.Test;
 class PathsTest extends Scene {
     @Test
     void aRelativePathIsRelativeToUserDirForEveryCall() {
-        remote("-Duser.dir=" + sandbox.directory()).run("use test.ring", "publisher", "subscribe lossless", "publish 3");
+        remote("-Duser.dir=" + sandbox.directory())
+                .run("use test.ring", "publisher", "subscribe lossless", "publish 3");
 
         assertThat(files()).containsExactly("test.ring");
     }

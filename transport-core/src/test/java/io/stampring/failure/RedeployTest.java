@@ -98,7 +98,10 @@ class RedeployTest extends Scene {
             long used = 1024 * Long.parseLong(status.replaceAll("(?s).*VmSize:\\s*(\\d+).*", "$1"));
             long room = 30 * Files.size(Path.of(arguments[0]));
             String self = "--pid=" + ProcessHandle.current().pid();
-            assertThat(new ProcessBuilder("prlimit", self, "--as=" + (used + room)).start().waitFor()).isZero();
+            assertThat(new ProcessBuilder("prlimit", self, "--as=" + (used + room))
+                            .start()
+                            .waitFor())
+                    .isZero();
             for (int i = 0; i < 100; i++) {
                 visit(Path.of(arguments[0]));
             }

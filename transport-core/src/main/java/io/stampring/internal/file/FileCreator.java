@@ -77,7 +77,8 @@ public final class FileCreator {
         throw new StampringException(
                 SYSTEM,
                 "cannot create " + path + ": its temporary file was deleted or locked " + ATTEMPTS
-                        + " times over; stop what does that to " + PREFIX + "*" + SUFFIX + ", or use another directory");
+                        + " times over; stop what does that to " + PREFIX + "*" + SUFFIX
+                        + ", or use another directory");
     }
 
     /** A random id for a new file. */
