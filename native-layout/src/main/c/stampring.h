@@ -431,7 +431,7 @@ __attribute__((format(printf, 1, 2), cold)) static inline void stampring_say_(co
 static inline const char *stampring_cure_(int number) {
     switch (number) {
     case EPERM: return "see `lsattr`, and the security policy of this process";
-    case ENOENT: return "check the path, or create it first";
+    case ENOENT: return "check the path, or create the ring first";
     case EIO: return "see `dmesg` for the device or server that failed";
     case ENOMEM: return "raise `ulimit -v`, or vm.max_map_count if /proc/PID/maps has that many lines";
     case EACCES: return "run as a user whom it and its directories allow (`namei -l` shows them), or have that mode widened";
@@ -805,6 +805,8 @@ static inline int stampring_create(const char *path, const stampring_config *con
         }
         snprintf(temporary, sizeof temporary, "%s.stampring-%016lx.tmp", directory, stampring_random_());
         int fd = open(temporary, O_RDWR | O_CREAT | O_EXCL | STAMPRING_CLOEXEC_, 0600);
+        if (fd < 0 && errno == ENOENT)
+            return STAMPRING_FAIL_(NOT_FOUND, "there is no directory %s; check the path, or create that first", directory);
         if (fd < 0) return stampring_errno_("create a file in", directory);
         result = stampring_install_(&ring, &chosen, fd, temporary, path);
         unlink(temporary);
