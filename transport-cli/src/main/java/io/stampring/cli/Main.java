@@ -11,6 +11,8 @@ public final class Main {
 
     /** Runs one command and exits with its code. */
     public static void main(String[] arguments) {
+        // The library's warnings, as one line like the command's own.
+        System.getProperties().putIfAbsent("java.util.logging.SimpleFormatter.format", "stampring: %5$s%n");
         boolean rehearse = Boolean.getBoolean("stampring.rehearse");
         Signals.exitAfter(() -> rehearse ? Rehearsal.run() : Stampring.run(Arguments.asTyped(arguments)));
     }

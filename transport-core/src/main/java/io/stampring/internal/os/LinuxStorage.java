@@ -52,7 +52,7 @@ final class LinuxStorage {
         String kind = REMOTE.get(type);
         if (kind != null && WARNED_OF.add(kind)) {
             Cleanup.warn(path + " is on a file system of type " + kind + ", where another host or another mount"
-                    + " does not see the same pages; put it on a tmpfs such as /dev/shm");
+                    + " does not see the same pages; put it on a tmpfs such as /dev/shm, and bridge between hosts");
         }
     }
 
