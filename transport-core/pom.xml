@@ -188,6 +188,11 @@
                   <jvm>${env.JAVA25}/bin/java</jvm>
                   <groups>portable,linux</groups>
                   <excludedGroups>slow</excludedGroups>
+                  <excludes>
+                    <!-- It starts that JDK itself. -->
+                    <exclude>**/HelperThreadsTest.java</exclude>
+                    <exclude>**/*$*</exclude>
+                  </excludes>
                   <reportNameSuffix>foreign</reportNameSuffix>
                 </configuration>
               </execution>

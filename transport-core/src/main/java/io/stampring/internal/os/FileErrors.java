@@ -72,7 +72,7 @@ public final class FileErrors {
 
     /** The action completes "cannot ... PATH". */
     public static StampringException of(String action, Path path, IOException e) {
-        String cause = cause(e);
+        String cause = cause(path, e);
         return of(action, path, cause, errno -> cause.contains(errno.words), e);
     }
 
@@ -91,9 +91,9 @@ public final class FileErrors {
                 .orElseGet(() -> new StampringException(SYSTEM, failure, e));
     }
 
-    private static String cause(IOException e) {
+    private static String cause(Path path, IOException e) {
         if (e instanceof NoSuchFileException) {
-            return Errno.ENOENT.words;
+            return leadsThroughAFile(path) ? Errno.ENOTDIR.words : Errno.ENOENT.words; // JDK 25 throws it for both
         } else if (e instanceof AccessDeniedException) {
             return Errno.EACCES.words;
         } else if (e instanceof FileAlreadyExistsException) {
@@ -103,6 +103,15 @@ public final class FileErrors {
         }
         String words = e instanceof FileSystemException f ? f.getReason() : e.getMessage();
         return Objects.requireNonNullElse(words, e.getClass().getSimpleName());
+    }
+
+    private static boolean leadsThroughAFile(Path path) {
+        for (Path part = path.getParent(); part != null; part = part.getParent()) {
+            if (Files.exists(part)) {
+                return !Files.isDirectory(part);
+            }
+        }
+        return false;
     }
 
     private static String cure(Errno errno, String action, Path given) {

@@ -51,7 +51,6 @@ final class Platforms {
             throw new StampringException(SYSTEM, loadFailure);
         }
         try {
-            Libc.load();
             return new LinuxPlatform();
         } catch (LinkageError e) {
             loadFailure = LoadErrors.ofLibc(e);
