@@ -90,6 +90,10 @@ final class ReadLoop {
         return position == unwanted && skipTo(position + 1) == 0 ? 0 : pollSome(handler, allowed);
     }
 
+    boolean isBetweenSteps() {
+        return throttle.isBetweenSteps();
+    }
+
     void endBatch() {
         batchEnded = true;
         runEnd = 0;

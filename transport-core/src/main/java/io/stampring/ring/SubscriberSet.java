@@ -57,17 +57,26 @@ public final class SubscriberSet implements AutoCloseable {
     }
 
     /**
-     * Polls each subscriber once, for up to {@code limit} messages, and returns how many there were in all. After an
+     * Gives each subscriber a turn of up to {@code limit} messages, and returns how many there were in all. After an
      * exception the next call goes on with the next subscriber, so neither a busy ring nor a failing one starves the
      * others. Allocates nothing.
      */
     public int poll(int limit) {
         Member[] round = members;
         int count = 0;
-        for (int i = 0; i < round.length && round == members; i++) {
-            int index = turn < round.length ? turn : 0;
-            turn = index + 1;
-            count += round[index].subscriber().poll(round[index].handler(), limit);
+        // A throttled member misses its turn, and so delays no other. But 0 has to mean that none has a message.
+        for (boolean missed = true; missed && count == 0 && round == members; ) {
+            missed = false;
+            for (int i = 0; i < round.length && round == members; i++) {
+                int index = turn < round.length ? turn : 0;
+                turn = index + 1;
+                Member member = round[index];
+                if (member.subscriber().loop().isBetweenSteps()) {
+                    missed = true;
+                } else {
+                    count += member.subscriber().poll(member.handler(), limit);
+                }
+            }
         }
         return count;
     }

@@ -11,6 +11,8 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicLong;
 import org.agrona.concurrent.AgentRunner;
 import org.agrona.concurrent.AgentTerminationException;
 import org.agrona.concurrent.BackoffIdleStrategy;
@@ -32,8 +34,39 @@ class SubscriberSetTest extends RingFixture {
         assertThat(set.isFinished()).isFalse();
     }
 
+    /** A flood from another thread is what throttles a subscriber. */
     @Test
-    void norDoesAHandlerThatKeepsThrowing() {
+    void aPollReturnsZeroOnlyIfNothingWasWaitingEvenInAFlood() throws Exception {
+        Publisher publisher = sandbox.own(Publisher.open(path));
+        Subscriber flooded = Subscriber.open(path, SubscriberOptions.lossless());
+        set.add(flooded, (sequence, type, message) -> {});
+        join("quiet", (sequence, type, message) -> {});
+        AtomicLong known = new AtomicLong();
+        int total = 5_000_000;
+        FutureTask<Void> flood = new FutureTask<>(() -> {
+            byte[] payload = new byte[32];
+            for (int i = 1; i <= total; i++) {
+                publisher.publish(0, payload);
+                if (i % 64 == 0) {
+                    known.setRelease(i);
+                }
+            }
+            return null;
+        });
+        new Thread(flood).start();
+
+        for (long published = 0; flooded.position() < total; ) {
+            int count = set.poll(256);
+            if (count == 0 && flooded.position() < published) {
+                throw new AssertionError("nothing at " + flooded.position() + " of " + published);
+            }
+            published = count < 256 ? known.get() : published;
+        }
+        flood.get();
+    }
+
+    @Test
+    void aHandlerThatKeepsThrowingStarvesNoOtherRing() {
         send(join("bad", (sequence, type, message) -> Objects.checkIndex(1, 0)), 1, 1);
         send(join("good", (sequence, type, message) -> seen.add("good " + sequence)), 1, 1);
 

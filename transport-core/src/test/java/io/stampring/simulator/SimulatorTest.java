@@ -8,11 +8,16 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
+import java.util.logging.Level;
+import java.util.logging.Logger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class SimulatorTest {
+    /** Warns of each handle that a killed process leaves unclosed. */
+    private static final Logger LIBRARY_LOG = Logger.getLogger("io.stampring");
+
     @RegisterExtension
     final Sandbox sandbox = new Sandbox();
 
@@ -54,7 +59,12 @@ class SimulatorTest {
 
     private Map<String, Long> simulate(Map<String, Long> request) throws Exception {
         Map<String, Long> notes = new TreeMap<>(request);
-        WatchedLibrary.run(Simulator.class, sandbox.directory(), notes, () -> {});
+        LIBRARY_LOG.setLevel(Level.OFF);
+        try {
+            WatchedLibrary.run(Simulator.class, sandbox.directory(), notes, () -> {});
+        } finally {
+            LIBRARY_LOG.setLevel(null);
+        }
         return notes;
     }
 }

@@ -52,6 +52,11 @@ public final class ReadThrottle {
         return paused && step() ? 1 : limit;
     }
 
+    /** Whether {@link #allow} would wait, so that a thread with other rings does better to poll those. */
+    public boolean isBetweenSteps() {
+        return paused && clock.getAsLong() - lastStep < stepNanos;
+    }
+
     /** There was nothing to read at this position. The last message stands for the others in its length. */
     public void onCaughtUp(long position, int lastLength) {
         long run = Math.min(position - caughtUpAt, Integer.MAX_VALUE);
