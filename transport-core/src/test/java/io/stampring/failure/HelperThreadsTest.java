@@ -29,7 +29,7 @@ class HelperThreadsTest {
 
     @Test
     void aParkedThreadLearnsOfADeathADeletionAndATruncation() {
-        run(onVirtualThreads("-Dstampring.platform=linux", "trouble"));
+        run(onVirtualThreads("-Dstampring.platform=linux", "trouble", "fault"));
     }
 
     @Test

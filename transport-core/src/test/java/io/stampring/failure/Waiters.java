@@ -30,6 +30,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -63,6 +64,7 @@ public final class Waiters {
                     case "sets" -> waiters.setsAreWoken();
                     case "futures" -> waiters.futuresAreCompleted();
                     case "trouble" -> waiters.whatNobodyRingsForIsNoticed();
+                    case "fault" -> waiters.aFileWithNoPagesLeftHarmsNoOtherWaiter();
                     case "drop" -> waiters.aDroppedHandleIsLetGo();
                     default -> throw new IllegalArgumentException(scenario);
                 }
@@ -219,6 +221,18 @@ public final class Waiters {
         assertThatThrownBy(() -> cut.get(PROBED_SECONDS, SECONDS)).hasMessageContaining("truncated");
         assertThatThrownBy(() -> following.get(PROBED_SECONDS, SECONDS)).hasMessageContaining("ended before");
         assertThatThrownBy(() -> reading.get(PROBED_SECONDS, SECONDS)).hasCauseInstanceOf(IOException.class);
+    }
+
+    private void aFileWithNoPagesLeftHarmsNoOtherWaiter() throws Exception {
+        Publisher sound = publisher("sound");
+        publisher("emptied");
+        Future<Wakeup> bystander = awaiting("sound");
+        Future<Wakeup> victim = awaiting("emptied");
+        SECONDS.sleep(1); // until both have given up their short steps
+        Files.write(sandbox.file("emptied"), new byte[0]);
+        assertThatThrownBy(() -> victim.get(PROBED_SECONDS, SECONDS)).isInstanceOf(ExecutionException.class);
+        Rings.publish(sound, 1);
+        assertThat(bystander.get(PROBED_SECONDS, SECONDS)).isEqualTo(Wakeup.READY);
     }
 
     private void aDroppedHandleIsLetGo() {

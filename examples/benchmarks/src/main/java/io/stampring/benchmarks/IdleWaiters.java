@@ -22,13 +22,13 @@ import java.util.concurrent.CountDownLatch;
 public final class IdleWaiters {
     private static final int RINGS = 100;
     private static final int WAITERS_PER_RING = 10;
-    private static final int MEASURED_SECONDS = 10;
+    private static final int MEASURED_SECONDS = 30;
 
     private IdleWaiters() {}
 
     public static void main(String[] args) throws IOException, InterruptedException, ReflectiveOperationException {
         long timeout = args.length > 0 ? Long.parseLong(args[0]) : 1;
-        long warmUp = args.length > 1 ? Long.parseLong(args[1]) : 30;
+        long warmUp = args.length > 1 ? Long.parseLong(args[1]) : 60;
         Method startVirtualThread = Thread.class.getMethod("startVirtualThread", Runnable.class);
         Path directory = Files.createTempDirectory(Path.of("/dev/shm"), "stampring-idle-");
         RingConfig config = RingConfig.defaults().slots(64).maxMessage(32).maxSubscribers(WAITERS_PER_RING);

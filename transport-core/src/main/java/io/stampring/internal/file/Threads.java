@@ -12,8 +12,8 @@ final class Threads {
     private static final int FIRST_JDK_WITH_VIRTUAL_THREADS = 19;
     private static final int FIRST_JDK_WITHOUT_ACCESS_CONTROL = 24;
     private static final long JOIN_MILLIS = 1000;
-    /** About 34 ms. */
-    private static final long MOST_SLACK_NANOS = 1L << 25;
+    /** About 67 ms. */
+    private static final long MOST_SLACK_NANOS = 1L << 26;
 
     private static final @Nullable MethodHandle IS_VIRTUAL = findIsVirtual();
 
@@ -29,9 +29,9 @@ final class Threads {
         }
     }
 
-    /** Parks for up to a sixteenth longer than asked, so that the timeouts of many threads share one wake-up of a CPU. */
+    /** Parks for up to an eighth longer than asked, so that the timeouts of many threads share one wake-up of a CPU. */
     static void parkWithSlack(long nanos) {
-        long grid = Math.min(Long.highestOneBit(nanos / 16 | 1), MOST_SLACK_NANOS);
+        long grid = Math.min(Long.highestOneBit(nanos / 8 | 1), MOST_SLACK_NANOS);
         long slack = -(System.nanoTime() + nanos) & (grid - 1);
         LockSupport.parkNanos(Math.max(nanos, nanos + slack));
     }
