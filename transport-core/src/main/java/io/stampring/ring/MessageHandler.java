@@ -7,6 +7,9 @@ import org.agrona.DirectBuffer;
 /** Receives messages, on the thread that calls {@link Subscriber#poll}. */
 @FunctionalInterface
 public interface MessageHandler {
+    /** From {@link #timeOf}: the message has no time. */
+    long NO_TIME = Long.MIN_VALUE;
+
     /**
      * Handles one message. If this throws, the exception leaves {@code poll} and the message is delivered again,
      * unless it is {@linkplain Subscriber#skip skipped}.
@@ -27,5 +30,10 @@ public interface MessageHandler {
         byte[] copy = new byte[message.capacity()];
         message.getBytes(0, copy);
         return ByteBuffer.wrap(copy).asReadOnlyBuffer();
+    }
+
+    /** The time of the message in hand, in nanoseconds since 1970, or {@link #NO_TIME} if its source keeps none. */
+    static long timeOf(DirectBuffer message) {
+        return message instanceof Window window ? window.time() : NO_TIME;
     }
 }

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Window extends UnsafeBuffer {
     private @Nullable Object owner;
+    private long time = Long.MIN_VALUE;
     private @Nullable ByteBufferView readView;
     private @Nullable ByteBufferView writeView;
 
@@ -32,6 +33,15 @@ public final class Window extends UnsafeBuffer {
         }
         addressOffset = address;
         capacity = length;
+    }
+
+    /** Of the message that it shows, or {@link Long#MIN_VALUE} if its source has no times. */
+    public long time() {
+        return time;
+    }
+
+    public void time(long nanos) {
+        time = nanos;
     }
 
     /** Shows nothing, also through the buffer that {@link #forWriting} gave. */
