@@ -9,6 +9,7 @@ enum { LONGEST = 1000 };
 static stampring_publisher publisher;
 static stampring_subscriber subscriber;
 static stampring_options options;
+static bool timestamps, shows_times;
 
 /* The messages of io.stampring.testing.Payloads. Returns the length. */
 static size_t payload(int64_t sequence, unsigned char *bytes, int *type) {
@@ -30,6 +31,8 @@ static bool verify(void *context, const stampring_event *event) {
     } else if (type != event->type || length != event->length || memcmp(bytes, event->data, length) != 0) {
         fprintf(stderr, "message %ld is not what was published\n", event->sequence);
         _exit(99);
+    } else if (shows_times) {
+        printf("%ld@%ld\n", event->sequence, event->time);
     }
     return true;
 }
@@ -63,12 +66,12 @@ static void *claim(int type, int64_t length) {
     return data;
 }
 
-/* Claims more than the next message needs, and commits the part that it fills. */
-static void publish_in_place(void) {
+/* Claims what the next message needs, or more, and commits the part that it fills. */
+static void publish_in_place(bool exactly) {
     unsigned char bytes[LONGEST];
     int type;
     size_t length = payload(publisher.next_sequence, bytes, &type);
-    memcpy(claim(type, LONGEST), bytes, length);
+    memcpy(claim(type, exactly ? (int64_t)length : LONGEST), bytes, length);
     check(stampring_commit(&publisher, length));
 }
 
@@ -84,6 +87,7 @@ static void create(const char *path, int64_t slots) {
     stampring_config config = stampring_default_config();
     config.slots = slots;
     config.max_message = LONGEST;
+    config.timestamps = timestamps;
     config.mode = 0640;
     config.content_type = "text/x-c";
     config.schema = "schema";
@@ -120,7 +124,8 @@ static void run(const char *path, const char *step, int64_t number) {
     else if (STEP("describe")) describe(path);
     else if (STEP("open")) check(stampring_publisher_open(&publisher, path));
     else if (STEP("publish")) publish(number);
-    else if (STEP("in-place")) publish_in_place();
+    else if (STEP("in-place")) publish_in_place(false);
+    else if (STEP("exactly-in-place")) publish_in_place(true);
     else if (STEP("claim")) claim(0, number);
     else if (STEP("commit")) check(stampring_commit(&publisher, (size_t)number));
     else if (STEP("abort")) stampring_abort(&publisher);
@@ -129,6 +134,10 @@ static void run(const char *path, const char *step, int64_t number) {
     else if (STEP("oldest")) start(STAMPRING_FROM_OLDEST, 0);
     else if (STEP("last")) start(STAMPRING_FROM_LAST, number);
     else if (STEP("from")) start(STAMPRING_FROM_SEQUENCE, number);
+    else if (STEP("since")) start(STAMPRING_FROM_TIME, number);
+    else if (STEP("timestamps")) timestamps = true;
+    else if (STEP("time")) stampring_use_time(&publisher, number);
+    else if (STEP("show-times")) shows_times = true;
     else if (STEP("lossy")) subscribe(path, STAMPRING_LOSSY);
     else if (STEP("lossless")) subscribe(path, STAMPRING_LOSSLESS);
     else if (STEP("read-only")) subscribe(path, STAMPRING_READ_ONLY);

@@ -52,7 +52,16 @@ enum {
 enum { STAMPRING_PUBLISHER_NONE, STAMPRING_PUBLISHER_LIVE, STAMPRING_PUBLISHER_CLOSED, STAMPRING_PUBLISHER_DEAD };
 enum { STAMPRING_READY, STAMPRING_TIMEOUT, STAMPRING_PUBLISHER_CHANGED, STAMPRING_UNLINKED };
 typedef enum { STAMPRING_LOSSY, STAMPRING_LOSSLESS, STAMPRING_READ_ONLY } stampring_delivery;
-typedef enum { STAMPRING_FROM_LATEST, STAMPRING_FROM_OLDEST, STAMPRING_FROM_LAST, STAMPRING_FROM_SEQUENCE } stampring_from;
+typedef enum {
+    STAMPRING_FROM_LATEST,
+    STAMPRING_FROM_OLDEST,
+    STAMPRING_FROM_LAST,
+    STAMPRING_FROM_SEQUENCE,
+    STAMPRING_FROM_TIME /* the first retained message at or after a time, or else the next one published */
+} stampring_from;
+
+/* A time is in nanoseconds since 1970, or is this. */
+#define STAMPRING_NO_TIME INT64_MIN
 
 /* How to make a ring. Start from stampring_default_config(). */
 typedef struct {
@@ -65,13 +74,14 @@ typedef struct {
     const char *content_type; /* UTF-8, or NULL */
     const void *schema;
     size_t schema_length;
+    bool timestamps; /* each message gets a time, which takes 8 bytes of its slot */
 } stampring_config;
 
 /* How to subscribe. Start from stampring_default_options(): lossy, from the next message, with no name. */
 typedef struct {
     stampring_delivery delivery;
     stampring_from from;
-    int64_t start;    /* the count for STAMPRING_FROM_LAST, or the sequence for STAMPRING_FROM_SEQUENCE */
+    int64_t start;    /* the count for STAMPRING_FROM_LAST, the sequence for _FROM_SEQUENCE, the time for _FROM_TIME */
     const char *name; /* to be listed under: up to 63 bytes of UTF-8, or NULL */
     bool eager;       /* never pause to let a publisher that is going flat out get ahead */
 } stampring_options;
@@ -83,6 +93,7 @@ typedef struct {
     int type;
     const void *data; /* valid until the handler returns */
     size_t length;
+    int64_t time; /* STAMPRING_NO_TIME for a gap, or in a ring without timestamps */
 } stampring_event;
 
 /* Returns false to end the batch after this event. It must not poll, wait on or close its own subscriber. */
@@ -95,12 +106,14 @@ typedef struct {
     char content_type[256];
     const void *schema;
     size_t schema_length;
+    bool timestamps;
 
     char *path_;
     int data_fd_, lock_fd_;
     bool writable_;
     uint64_t device_, inode_, birth_;
     int64_t length_, block_offset_, slots_offset_, spill_offset_, inline_limit_;
+    int64_t untimed_limit_; /* -1 with timestamps: the one comparison that finds a long message finds a timed one too */
     unsigned char *base_;
 } stampring_ring;
 
@@ -134,7 +147,7 @@ typedef struct {
     stampring_ring ring;
     int64_t next_sequence;
 
-    int64_t limit_, reserved_;
+    int64_t limit_, reserved_, given_time_;
     int64_t floor_, slowest_row_, wanted_, last_probe_;
     int64_t *dead_words_;
     int64_t spill_head_, spill_lap_, spill_free_, first_owner_, evict_at_;
@@ -185,6 +198,8 @@ static inline int64_t stampring_commit(stampring_publisher *pub, size_t length);
 static inline void stampring_abort(stampring_publisher *pub);
 /* Declares the next `count` sequences lost upstream. Returns the first, or STAMPRING_BACK_PRESSURED. */
 static inline int64_t stampring_offer_gap(stampring_publisher *pub, int64_t count);
+/* Gives this time to every message from here on. STAMPRING_NO_TIME goes back to the wall clock. */
+static inline void stampring_use_time(stampring_publisher *pub, int64_t nanos);
 /* Marks the ring closed and wakes its subscribers. An open claim is aborted. */
 static inline void stampring_publisher_close(stampring_publisher *pub);
 
@@ -217,6 +232,7 @@ static inline void stampring_publisher_close(stampring_publisher *pub);
 #define STAMPRING_FILE_HEADER_KIND_RING 1
 #define STAMPRING_FILE_HEADER_KIND_STREAM 2
 #define STAMPRING_FILE_HEADER_KIND_STATE 3
+#define STAMPRING_FILE_HEADER_FEATURE_TIMESTAMPS 1
 
 #define STAMPRING_RING_HEADER_SLOTS_OFFSET 64
 #define STAMPRING_RING_HEADER_SLOT_SIZE_OFFSET 68
@@ -235,6 +251,9 @@ static inline void stampring_publisher_close(stampring_publisher *pub);
 #define STAMPRING_SLOT_LAYOUT_SPILL_POSITION_OFFSET 24
 #define STAMPRING_SLOT_LAYOUT_GAP_FIRST_OFFSET 16
 #define STAMPRING_SLOT_LAYOUT_GAP_END_OFFSET 24
+#define STAMPRING_SLOT_LAYOUT_INLINE_TIME_OFFSET 16
+#define STAMPRING_SLOT_LAYOUT_TIMED_PAYLOAD_OFFSET 24
+#define STAMPRING_SLOT_LAYOUT_SPILLED_TIME_OFFSET 32
 #define STAMPRING_SLOT_LAYOUT_FORM_INLINE 0
 #define STAMPRING_SLOT_LAYOUT_FORM_SPILLED 1
 #define STAMPRING_SLOT_LAYOUT_FORM_TOMBSTONE 2
@@ -327,6 +346,8 @@ static_assert(STAMPRING_PUBLISHER_NONE == STAMPRING_PUBLISHER_BLOCK_STATE_NONE
 STAMPRING_FITS_(STAMPRING_RING_HEADER_METADATA_CHECKSUM_OFFSET, 4, STAMPRING_FILE_HEADER_LENGTH);
 STAMPRING_FITS_(STAMPRING_SLOT_LAYOUT_DESCRIPTOR_OFFSET, 8, STAMPRING_SLOT_LAYOUT_PAYLOAD_OFFSET);
 STAMPRING_FITS_(STAMPRING_SLOT_LAYOUT_SPILL_POSITION_OFFSET, 8, STAMPRING_RING_GEOMETRY_CACHE_LINE);
+STAMPRING_FITS_(STAMPRING_SLOT_LAYOUT_INLINE_TIME_OFFSET, 8, STAMPRING_SLOT_LAYOUT_TIMED_PAYLOAD_OFFSET);
+STAMPRING_FITS_(STAMPRING_SLOT_LAYOUT_SPILLED_TIME_OFFSET, 8, STAMPRING_RING_GEOMETRY_CACHE_LINE);
 STAMPRING_FITS_(STAMPRING_SLOT_LAYOUT_GAP_END_OFFSET, 8, STAMPRING_RING_GEOMETRY_CACHE_LINE);
 STAMPRING_FITS_(STAMPRING_PUBLISHER_BLOCK_CURSOR_OFFSET, 128, STAMPRING_PUBLISHER_BLOCK_DOORBELL_OFFSET);
 STAMPRING_FITS_(STAMPRING_PUBLISHER_BLOCK_DOORBELL_OFFSET, STAMPRING_DOORBELL_LAYOUT_LENGTH,
@@ -507,6 +528,15 @@ static inline unsigned char *stampring_slot_(const stampring_ring *ring, int64_t
     return ring->base_ + ring->slots_offset_ + (sequence & (ring->slots - 1)) * ring->slot_size;
 }
 
+static inline int64_t stampring_payload_offset_(const stampring_ring *ring) {
+    return ring->timestamps ? STAMPRING_SLOT_LAYOUT_TIMED_PAYLOAD_OFFSET : STAMPRING_SLOT_LAYOUT_PAYLOAD_OFFSET;
+}
+
+static inline unsigned char *stampring_time_at_(unsigned char *slot, int64_t form) {
+    return slot + (form == STAMPRING_SLOT_LAYOUT_FORM_INLINE ? STAMPRING_SLOT_LAYOUT_INLINE_TIME_OFFSET
+                                                             : STAMPRING_SLOT_LAYOUT_SPILLED_TIME_OFFSET);
+}
+
 static inline unsigned char *stampring_row_(const stampring_ring *ring, int64_t row) {
     return ring->base_ + ring->block_offset_ + STAMPRING_PUBLISHER_BLOCK_LENGTH + row * STAMPRING_ROW_LAYOUT_LENGTH;
 }
@@ -584,7 +614,8 @@ static inline const char *stampring_lay_out_(stampring_ring *ring, uint64_t cont
         return "the number of subscribers must be from 1 to 4096";
     if (content_type_length > STAMPRING_RING_GEOMETRY_MAX_CONTENT_TYPE) return "the content type must fit 255 bytes";
     if (ring->schema_length > STAMPRING_RING_GEOMETRY_MAX_SCHEMA) return "the schema must fit 4 MiB";
-    ring->inline_limit_ = stampring_min_(ring->max_message, ring->slot_size - STAMPRING_SLOT_LAYOUT_PAYLOAD_OFFSET);
+    ring->inline_limit_ = stampring_min_(ring->max_message, ring->slot_size - stampring_payload_offset_(ring));
+    ring->untimed_limit_ = ring->timestamps ? -1 : ring->inline_limit_;
     if (ring->max_message > ring->inline_limit_ && ring->spill_size < ring->max_message)
         return "the spill area must hold the longest message";
 
@@ -630,13 +661,14 @@ static inline int stampring_decode_(stampring_ring *ring, unsigned char *header)
     STAMPRING_SET_FIELD_(FILE_HEADER_CHECKSUM, 4, 0);
     if (version == 0 || checksum != stampring_crc32c_(header, STAMPRING_FILE_HEADER_LENGTH))
         return stampring_damaged_(ring, "its header checksum is wrong");
-    if (STAMPRING_FIELD_(FILE_HEADER_REQUIRED_FEATURES, 8) != 0)
+    if (STAMPRING_FIELD_(FILE_HEADER_REQUIRED_FEATURES, 8) & ~STAMPRING_FILE_HEADER_FEATURE_TIMESTAMPS)
         return STAMPRING_FAIL_(BAD_FILE, "%s needs features that this header lacks; upgrade Stampring", ring->path_);
     STAMPRING_TRY_(stampring_check_length_(ring, STAMPRING_FIELD_(FILE_HEADER_FILE_LENGTH, 8)));
     if (STAMPRING_FIELD_(FILE_HEADER_KIND, 4) != STAMPRING_FILE_HEADER_KIND_RING)
         return STAMPRING_FAIL_(BAD_FILE, "%s is a Stampring file, but not a ring; check the path", ring->path_);
 
     ring->id = (uint64_t)STAMPRING_FIELD_(FILE_HEADER_ID, 8);
+    ring->timestamps = STAMPRING_FIELD_(FILE_HEADER_REQUIRED_FEATURES, 8) & STAMPRING_FILE_HEADER_FEATURE_TIMESTAMPS;
     ring->slots = STAMPRING_FIELD_(RING_HEADER_SLOTS, 4);
     ring->slot_size = STAMPRING_FIELD_(RING_HEADER_SLOT_SIZE, 4);
     ring->max_message = STAMPRING_FIELD_(RING_HEADER_MAX_MESSAGE, 4);
@@ -660,6 +692,7 @@ static inline void stampring_encode_(const stampring_ring *ring, const char *con
     STAMPRING_SET_FIELD_(FILE_HEADER_MAGIC, 8, STAMPRING_FILE_HEADER_MAGIC);
     STAMPRING_SET_FIELD_(FILE_HEADER_VERSION, 4, STAMPRING_FILE_HEADER_VERSION);
     STAMPRING_SET_FIELD_(FILE_HEADER_KIND, 4, STAMPRING_FILE_HEADER_KIND_RING);
+    STAMPRING_SET_FIELD_(FILE_HEADER_REQUIRED_FEATURES, 8, ring->timestamps ? STAMPRING_FILE_HEADER_FEATURE_TIMESTAMPS : 0);
     STAMPRING_SET_FIELD_(FILE_HEADER_FILE_LENGTH, 8, ring->length_);
     STAMPRING_SET_FIELD_(FILE_HEADER_ID, 8, stampring_random_());
     STAMPRING_SET_FIELD_(FILE_HEADER_CREATED, 8, stampring_nanos_(STAMPRING_REALTIME_) / STAMPRING_MILLI_);
@@ -709,7 +742,7 @@ static inline bool stampring_is_alive_(const stampring_ring *ring, int64_t role)
 /* ---- Creating ---- */
 
 static inline stampring_config stampring_default_config(void) {
-    stampring_config config = {65536, 64, 1 << 20, -1, 64, 0600, NULL, NULL, 0};
+    stampring_config config = {65536, 64, 1 << 20, -1, 64, 0600, NULL, NULL, 0, false};
     return config;
 }
 
@@ -761,6 +794,7 @@ static inline int stampring_plan_(stampring_ring *ring, const stampring_config *
     ring->max_message = config->max_message;
     ring->spill_size = config->spill_size == -1 ? STAMPRING_RING_GEOMETRY_MAX_AREA : config->spill_size;
     ring->max_subscribers = config->max_subscribers;
+    ring->timestamps = config->timestamps;
     ring->schema = config->schema;
     ring->schema_length = config->schema ? config->schema_length : 0;
     const char *broken = stampring_lay_out_(ring, config->content_type ? strlen(config->content_type) : 0);
@@ -1138,6 +1172,22 @@ static inline stampring_options stampring_default_options(void) {
     return options;
 }
 
+/* Times need not rise, so a binary search could pass over a message. Returns `end` if there is none. */
+static inline int64_t stampring_find_time_(const stampring_ring *ring, int64_t first, int64_t end, int64_t nanos) {
+    if (!ring->timestamps)
+        return STAMPRING_FAIL_(ARGUMENT, "%s has no timestamps, so a subscriber cannot start at a time; start at a "
+                               "sequence, or create the ring with timestamps", ring->path_);
+    for (int64_t sequence = first; sequence < end; sequence++) {
+        if (stampring_stamp_(ring, sequence) != stampring_complete_(sequence)) continue;
+        unsigned char *slot = stampring_slot_(ring, sequence);
+        int64_t form = stampring_form_(STAMPRING_GET_(slot + STAMPRING_SLOT_LAYOUT_DESCRIPTOR_OFFSET));
+        if (form != STAMPRING_SLOT_LAYOUT_FORM_TOMBSTONE && STAMPRING_GET_(stampring_time_at_(slot, form)) >= nanos
+            && stampring_intact_(ring, sequence))
+            return sequence;
+    }
+    return end;
+}
+
 static inline int64_t stampring_start_(const stampring_ring *ring, const stampring_options *options) {
     if (options->from == STAMPRING_FROM_SEQUENCE) return options->start;
     if (options->from == STAMPRING_FROM_LATEST) return stampring_published(ring);
@@ -1146,6 +1196,7 @@ static inline int64_t stampring_start_(const stampring_ring *ring, const stampri
     STAMPRING_LET_(gap_end, stampring_sequence_(ring, STAMPRING_BLOCK_(ring, GAP_END), 0));
     /* A gap that is still being written, perhaps by a publisher that has died, takes its slots already. */
     int64_t oldest = stampring_min_(stampring_oldest_(ring, watermark, stampring_max_(head, gap_end)), head);
+    if (options->from == STAMPRING_FROM_TIME) return stampring_find_time_(ring, oldest, head, options->start);
     return options->from == STAMPRING_FROM_LAST ? stampring_max_(oldest, head - options->start) : oldest;
 }
 
@@ -1208,7 +1259,7 @@ static inline int stampring_subscribe(stampring_subscriber *sub, const char *pat
     sub->guarded_from_ = INT64_MAX;
     if (chosen.name && strlen(chosen.name) > STAMPRING_ROW_LAYOUT_MAX_NAME)
         return STAMPRING_FAIL_(ARGUMENT, "a subscriber's name must fit 63 bytes");
-    if (!stampring_within_(chosen.start, 0, STAMPRING_STAMPS_SEQUENCE_LIMIT))
+    if (chosen.from != STAMPRING_FROM_TIME && !stampring_within_(chosen.start, 0, STAMPRING_STAMPS_SEQUENCE_LIMIT))
         return STAMPRING_FAIL_(ARGUMENT, "the start must be from 0 to 2^61, not %ld", chosen.start);
     bool read_only = chosen.delivery == STAMPRING_READ_ONLY;
     int result = stampring_open_as_(&sub->ring, path, read_only ? STAMPRING_READS_ : STAMPRING_SUBSCRIBES_);
@@ -1279,12 +1330,18 @@ static inline int stampring_read_(stampring_subscriber *sub, stampring_event *ev
     int64_t descriptor = STAMPRING_GET_(slot + STAMPRING_SLOT_LAYOUT_DESCRIPTOR_OFFSET);
     int64_t length = stampring_length_(descriptor);
     const unsigned char *payload = slot + STAMPRING_SLOT_LAYOUT_PAYLOAD_OFFSET;
-    if (stampring_form_(descriptor) != STAMPRING_SLOT_LAYOUT_FORM_INLINE || length > ring->inline_limit_) {
-        int64_t offset = STAMPRING_GET_(slot + STAMPRING_SLOT_LAYOUT_SPILL_OFFSET_OFFSET);
-        if (stampring_form_(descriptor) != STAMPRING_SLOT_LAYOUT_FORM_SPILLED || length > ring->max_message
-            || !stampring_within_(offset, 0, ring->spill_size - length))
-            return stampring_not_a_message_(sub, event, descriptor);
-        payload = ring->base_ + ring->spill_offset_ + offset;
+    int64_t form = stampring_form_(descriptor), nanos = STAMPRING_NO_TIME;
+    if (form != STAMPRING_SLOT_LAYOUT_FORM_INLINE || length > ring->untimed_limit_) {
+        if (form == STAMPRING_SLOT_LAYOUT_FORM_INLINE && length <= ring->inline_limit_) {
+            payload = slot + STAMPRING_SLOT_LAYOUT_TIMED_PAYLOAD_OFFSET;
+        } else {
+            int64_t offset = STAMPRING_GET_(slot + STAMPRING_SLOT_LAYOUT_SPILL_OFFSET_OFFSET);
+            if (form != STAMPRING_SLOT_LAYOUT_FORM_SPILLED || length > ring->max_message
+                || !stampring_within_(offset, 0, ring->spill_size - length))
+                return stampring_not_a_message_(sub, event, descriptor);
+            payload = ring->base_ + ring->spill_offset_ + offset;
+        }
+        if (ring->timestamps) nanos = STAMPRING_GET_(stampring_time_at_(slot, form));
     }
     if (sequence < sub->guarded_from_) {
         memcpy(sub->copy_, payload, (size_t)length);
@@ -1294,6 +1351,7 @@ static inline int stampring_read_(stampring_subscriber *sub, stampring_event *ev
     event->type = (int)(descriptor >> 32 & STAMPRING_SLOT_LAYOUT_MAX_TYPE);
     event->data = payload;
     event->length = (size_t)length;
+    event->time = nanos;
     return 1;
 }
 
@@ -1372,7 +1430,7 @@ static inline int stampring_poll(stampring_subscriber *sub, stampring_handler ha
     if (sub->throttle_.paused && stampring_step_(&sub->throttle_)) limit = 1;
     int count = 0, found = 0;
     for (bool more = true; more && count < limit; count++) {
-        stampring_event event = {sub->position, 0, 0, NULL, 0};
+        stampring_event event = {sub->position, 0, 0, NULL, 0, STAMPRING_NO_TIME};
         found = stampring_read_(sub, &event);
         if (found <= 0) break;
         sub->throttle_.last_length = (int64_t)event.length;
@@ -1720,6 +1778,14 @@ static inline int stampring_admit_(stampring_publisher *pub, int type, size_t le
     return 0;
 }
 
+static inline void stampring_use_time(stampring_publisher *pub, int64_t nanos) { pub->given_time_ = nanos; }
+
+/* For the message that is being published. The clock is read only if the ring has timestamps. */
+static inline int64_t stampring_next_time_(const stampring_publisher *pub) {
+    bool from_clock = pub->ring.timestamps && pub->given_time_ == STAMPRING_NO_TIME;
+    return from_clock ? stampring_nanos_(STAMPRING_REALTIME_) : pub->given_time_;
+}
+
 static inline int64_t stampring_commit_slot_(stampring_publisher *pub, unsigned char *slot, int64_t sequence, int64_t length,
                                              int type, int64_t form) {
     stampring_end_write_(slot, sequence, length, type, form);
@@ -1730,7 +1796,8 @@ static inline int64_t stampring_commit_slot_(stampring_publisher *pub, unsigned 
 }
 
 static inline int64_t stampring_commit_spilled_(stampring_publisher *pub, unsigned char *slot, int64_t sequence,
-                                                int64_t length, int type) {
+                                                int64_t length, int type, int64_t nanos) {
+    if (pub->ring.timestamps) STAMPRING_PUT_(slot + STAMPRING_SLOT_LAYOUT_SPILLED_TIME_OFFSET, nanos);
     STAMPRING_PUT_(slot + STAMPRING_SLOT_LAYOUT_SPILL_OFFSET_OFFSET, pub->spill_head_ - pub->spill_lap_);
     STAMPRING_PUT_(slot + STAMPRING_SLOT_LAYOUT_SPILL_POSITION_OFFSET, pub->spill_head_);
     pub->spill_head_ += stampring_align_(length, STAMPRING_RING_GEOMETRY_CACHE_LINE);
@@ -1744,7 +1811,7 @@ static inline int64_t stampring_claim(stampring_publisher *pub, int type, size_t
     const stampring_ring *ring = &pub->ring;
     const int64_t sequence = pub->next_sequence;
     STAMPRING_TRY_(stampring_admit_(pub, type, length));
-    unsigned char *slot = stampring_slot_(ring, sequence), *payload = slot + STAMPRING_SLOT_LAYOUT_PAYLOAD_OFFSET;
+    unsigned char *slot = stampring_slot_(ring, sequence), *payload = slot + stampring_payload_offset_(ring);
     if ((int64_t)length > ring->inline_limit_) {
         STAMPRING_LET_(offset, stampring_reserve_spill_(pub, (int64_t)length));
         payload = ring->base_ + ring->spill_offset_ + offset;
@@ -1764,7 +1831,8 @@ static inline int64_t stampring_commit(stampring_publisher *pub, size_t length) 
     unsigned char *slot = stampring_slot_(&pub->ring, sequence);
     pub->claiming_ = false;
     if (pub->reserved_ > pub->ring.inline_limit_)
-        return stampring_commit_spilled_(pub, slot, sequence, (int64_t)length, pub->type_);
+        return stampring_commit_spilled_(pub, slot, sequence, (int64_t)length, pub->type_, stampring_next_time_(pub));
+    if (pub->ring.timestamps) STAMPRING_PUT_(slot + STAMPRING_SLOT_LAYOUT_INLINE_TIME_OFFSET, stampring_next_time_(pub));
     return stampring_commit_slot_(pub, slot, sequence, (int64_t)length, pub->type_, STAMPRING_SLOT_LAYOUT_FORM_INLINE);
 }
 
@@ -1780,9 +1848,19 @@ static inline int64_t stampring_offer_spilled_(stampring_publisher *pub, int typ
     const int64_t sequence = pub->next_sequence;
     unsigned char *slot = stampring_slot_(&pub->ring, sequence);
     STAMPRING_LET_(offset, stampring_reserve_spill_(pub, (int64_t)length));
+    const int64_t nanos = stampring_next_time_(pub);
     memcpy(pub->ring.base_ + pub->ring.spill_offset_ + offset, data, length);
     stampring_begin_write_(slot, sequence);
-    return stampring_commit_spilled_(pub, slot, sequence, (int64_t)length, type);
+    return stampring_commit_spilled_(pub, slot, sequence, (int64_t)length, type, nanos);
+}
+
+static inline int64_t stampring_offer_timed_(stampring_publisher *pub, int type, const void *data, size_t length) {
+    const int64_t sequence = pub->next_sequence, nanos = stampring_next_time_(pub);
+    unsigned char *slot = stampring_slot_(&pub->ring, sequence);
+    stampring_begin_write_(slot, sequence);
+    STAMPRING_PUT_(slot + STAMPRING_SLOT_LAYOUT_INLINE_TIME_OFFSET, nanos);
+    if (length) memcpy(slot + STAMPRING_SLOT_LAYOUT_TIMED_PAYLOAD_OFFSET, data, length);
+    return stampring_commit_slot_(pub, slot, sequence, (int64_t)length, type, STAMPRING_SLOT_LAYOUT_FORM_INLINE);
 }
 
 static inline int64_t stampring_offer(stampring_publisher *pub, int type, const void *data, size_t length) {
@@ -1791,7 +1869,10 @@ static inline int64_t stampring_offer(stampring_publisher *pub, int type, const 
     const bool routine = sequence < pub->limit_ && ring->base_ && !pub->claiming_ && length <= (size_t)ring->max_message
                          && !(type & ~STAMPRING_SLOT_LAYOUT_MAX_TYPE);
     if (__builtin_expect(!routine, 0)) STAMPRING_TRY_(stampring_admit_(pub, type, length));
-    if (length && (int64_t)length > ring->inline_limit_) return stampring_offer_spilled_(pub, type, data, length);
+    if ((int64_t)length > ring->untimed_limit_) {
+        if (length && (int64_t)length > ring->inline_limit_) return stampring_offer_spilled_(pub, type, data, length);
+        return stampring_offer_timed_(pub, type, data, length);
+    }
     unsigned char *slot = stampring_slot_(ring, sequence);
     stampring_begin_write_(slot, sequence);
     if (length) memcpy(slot + STAMPRING_SLOT_LAYOUT_PAYLOAD_OFFSET, data, length);
@@ -1919,6 +2000,7 @@ static inline int stampring_take_over_(stampring_publisher *pub) {
 
 static inline int stampring_publisher_open(stampring_publisher *pub, const char *path) {
     memset(pub, 0, sizeof *pub);
+    pub->given_time_ = STAMPRING_NO_TIME;
     STAMPRING_TRY_(stampring_open_as_(&pub->ring, path, STAMPRING_PUBLISHES_));
     int result = stampring_take_over_(pub);
     if (result < 0) {

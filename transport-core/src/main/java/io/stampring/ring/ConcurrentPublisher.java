@@ -11,8 +11,8 @@ import org.agrona.DirectBuffer;
  *
  * <p>Threads take turns, by one compare-and-set on a private word, for just as long as it takes to copy a message in. So
  * messages complete in sequence, a kill leaves no hole, and one that has been offered is already visible. No user code
- * runs inside a turn and nobody waits for room there. A thread that is descheduled inside its turn does hold up the
- * others, which spin and then yield.
+ * but a {@linkplain Publisher#useClock clock} runs inside a turn, and nobody waits for room there. A thread that is
+ * descheduled inside its turn does hold up the others, which spin and then yield.
  */
 public final class ConcurrentPublisher implements AutoCloseable {
     /** The word lies in the middle of its array, on a cache line of its own. */

@@ -22,6 +22,7 @@ import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import org.agrona.DirectBuffer;
+import org.agrona.concurrent.EpochNanoClock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -197,6 +198,23 @@ public final class Publisher implements AutoCloseable {
         long first = writer.next();
         RingGeometry.checkRange("the length of a gap", count, 1, Stamps.SEQUENCE_LIMIT / 2 - first);
         return announce(notifier.prepare(), writer.declareGap(count) ? first : BACK_PRESSURED);
+    }
+
+    /**
+     * Replaces the wall clock that gives messages their {@linkplain RingConfig#timestamps times}. It is read once for
+     * each message or batch, and for a claim when that is committed. A ring without timestamps never reads it.
+     */
+    public void useClock(EpochNanoClock clock) {
+        writer.useClock(Objects.requireNonNull(clock, "clock"));
+    }
+
+    /**
+     * Gives this time, in nanoseconds since 1970, to every message from here on. {@link MessageHandler#NO_TIME} goes
+     * back to the clock, so {@code useTime(MessageHandler.timeOf(message))} passes on a time if there is one. A ring
+     * without timestamps ignores it.
+     */
+    public void useTime(long nanos) {
+        writer.useTime(nanos);
     }
 
     /** Waits until this many registered subscribers are attached and will see the next message. False on timeout. */

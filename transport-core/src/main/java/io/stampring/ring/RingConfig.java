@@ -49,6 +49,7 @@ public final class RingConfig {
         @Nullable
         Integer mode;
 
+        boolean timestamps;
         Expectation metadata = Expectation.ANY;
     }
 
@@ -87,7 +88,10 @@ public final class RingConfig {
         return with(s -> s.slots = Sizing.roundSlots(count));
     }
 
-    /** Bytes per slot: a multiple of 64, at most 1 MiB. A payload of up to 16 bytes less lies in the slot itself. */
+    /**
+     * Bytes per slot: a multiple of 64, at most 1 MiB. A payload of up to 16 bytes less lies in the slot itself; with
+     * {@link #timestamps}, 24 less.
+     */
     public RingConfig slotSize(int bytes) {
         return with(s -> s.slotSize = bytes);
     }
@@ -108,6 +112,14 @@ public final class RingConfig {
     /** How many subscribers can be registered at once, at most 4,096. */
     public RingConfig maxSubscribers(int count) {
         return with(s -> s.maxSubscribers = count);
+    }
+
+    /**
+     * Gives each message a time, which handlers get from {@link MessageHandler#timeOf}. It takes 8 bytes of each slot.
+     * Release 0.1.0 refuses such a ring.
+     */
+    public RingConfig timestamps() {
+        return with(s -> s.timestamps = true);
     }
 
     /** The file's permissions, such as octal {@code 0640}, whatever the umask. The owner must read and write. */
@@ -152,6 +164,11 @@ public final class RingConfig {
         Conflicts.check(path, "longest message", settings.maxMessage, actual.maxMessage());
         Conflicts.check(path, "spill size", settings.spillSize, actual.spillSize());
         Conflicts.check(path, "number of subscribers", settings.maxSubscribers, actual.rows());
+        if (settings.timestamps && !actual.timestamps()) {
+            throw new StampringException(
+                    StampringException.Reason.MISMATCH,
+                    path + " has no timestamps; leave that setting out, or remove the file first");
+        }
         settings.metadata.check(ring);
         Conflicts.checkMode(path, settings.mode);
     }
@@ -165,7 +182,8 @@ public final class RingConfig {
                         settings.maxMessage,
                         settings.spillSize,
                         settings.maxSubscribers,
-                        metadataLength)
+                        metadataLength,
+                        settings.timestamps)
                 .geometry();
     }
 
@@ -179,6 +197,7 @@ public final class RingConfig {
         copy.spillSize = settings.spillSize;
         copy.maxSubscribers = settings.maxSubscribers;
         copy.mode = settings.mode;
+        copy.timestamps = settings.timestamps;
         copy.metadata = settings.metadata;
         change.accept(copy);
         return new RingConfig(copy);

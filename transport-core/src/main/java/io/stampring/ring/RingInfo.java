@@ -3,6 +3,7 @@ package io.stampring.ring;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.layout.RingHeader;
 import io.stampring.internal.ring.Epochs;
+import io.stampring.internal.ring.MessageTimes;
 import io.stampring.internal.ring.RingFile;
 import io.stampring.internal.ring.SubscriberTable;
 import java.nio.file.Path;
@@ -26,8 +27,10 @@ public final class RingInfo {
         published = table.published();
         oldest = Math.min(ring.oldest(), published);
         long wanted = Math.max(Math.min(ring.wanted(), published), published - slots() + 1);
+        Instant now = Instant.now();
         subscribers = table.rows().stream()
-                .map(row -> new SubscriberInfo(row, table, wanted))
+                .map(row -> new SubscriberInfo(
+                        row, table, wanted, hasTimestamps() ? MessageTimes.age(ring, row.position(), published, now) : null))
                 .toList();
     }
 
@@ -56,7 +59,7 @@ public final class RingInfo {
         return geometry().slots();
     }
 
-    /** Bytes per slot, 16 of them taken by its header. */
+    /** Bytes per slot, of which its header takes 16, or 24 with timestamps. */
     public int slotSize() {
         return geometry().slotSize();
     }
@@ -74,6 +77,11 @@ public final class RingInfo {
     /** How many subscribers can be registered at once. */
     public int maxSubscribers() {
         return geometry().rows();
+    }
+
+    /** Whether each message has a {@linkplain RingConfig#timestamps time}. */
+    public boolean hasTimestamps() {
+        return geometry().timestamps();
     }
 
     /** What the creator said that the messages are, or "". */

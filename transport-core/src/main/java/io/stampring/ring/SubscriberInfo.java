@@ -2,7 +2,10 @@ package io.stampring.ring;
 
 import io.stampring.internal.layout.RowLayout;
 import io.stampring.internal.ring.SubscriberTable;
+import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** A registered subscriber, as it was at one moment. Immutable. */
 public final class SubscriberInfo {
@@ -20,8 +23,9 @@ public final class SubscriberInfo {
     private final long published;
     private final long wanted;
     private final List<String> upstreams;
+    private final @Nullable Duration delay;
 
-    SubscriberInfo(SubscriberTable.Row row, SubscriberTable.Snapshot table, long wanted) {
+    SubscriberInfo(SubscriberTable.Row row, SubscriberTable.Snapshot table, long wanted, @Nullable Duration delay) {
         this.row = row;
         published = table.published();
         upstreams = table.rows().stream()
@@ -29,6 +33,7 @@ public final class SubscriberInfo {
                 .map(SubscriberTable.Row::name)
                 .toList();
         this.wanted = wanted;
+        this.delay = delay;
     }
 
     /** Its name, or "". Written by another process, so escape it before it reaches a terminal. */
@@ -71,6 +76,15 @@ public final class SubscriberInfo {
     /** {@link RingInfo#published} less its position, and never negative. */
     public long lag() {
         return Math.max(0, published - position());
+    }
+
+    /**
+     * The age of the first message that it has not finished with, by the wall clock: zero if there is none, and never
+     * negative. If it is lapped this is a lower bound, the age of the oldest message retained. Empty if the ring has no
+     * {@linkplain RingConfig#timestamps timestamps}.
+     */
+    public Optional<Duration> delay() {
+        return Optional.ofNullable(delay);
     }
 
     /** How many messages it has been told it lost. One that is lapped learns of it when it next polls. */

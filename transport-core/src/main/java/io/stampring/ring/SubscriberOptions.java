@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.layout.RowLayout;
 import io.stampring.internal.layout.Stamps;
+import io.stampring.internal.ring.MessageTimes;
 import io.stampring.internal.ring.RingFile;
 import java.util.List;
 import java.util.Objects;
@@ -82,6 +83,16 @@ public final class SubscriberOptions {
     public SubscriberOptions from(long sequence) {
         RingGeometry.checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
         return with(s -> s.start = ring -> sequence);
+    }
+
+    /**
+     * Starts with the first retained message whose time is at or after this one, in nanoseconds since 1970, or with the
+     * next message published if there is none. Times can step back: no message at or after this time is passed over,
+     * and earlier ones that follow the start are delivered. Opening looks at each retained slot up to the start, and
+     * refuses a ring without {@linkplain RingConfig#timestamps timestamps}.
+     */
+    public SubscriberOptions fromTime(long nanos) {
+        return with(s -> s.start = ring -> MessageTimes.firstAtOrAfter(ring, nanos));
     }
 
     /** The name to be listed under: 1 to 63 bytes of UTF-8. Only durable names have to be unique. */

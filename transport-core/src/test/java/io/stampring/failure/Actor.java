@@ -3,6 +3,7 @@ package io.stampring.failure;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.stampring.StampringException;
+import io.stampring.internal.os.WallClock;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
 import io.stampring.ring.Subscriber;
@@ -20,6 +21,7 @@ import java.util.concurrent.TimeUnit;
 /** A process that uses a ring as it is told on stdin, and answers each command with one line. See {@link Remote}. */
 final class Actor {
     private final List<AutoCloseable> opened = new ArrayList<>();
+    private final WallClock wallClock = new WallClock();
     private Path ring;
     private Publisher publisher;
     private Subscriber subscriber;
@@ -53,6 +55,7 @@ final class Actor {
             case "state" -> Ring.inspect(ring).publisher().state();
             case "unlinked" -> subscriber.isUnlinked();
             case "clock" -> System.currentTimeMillis();
+            case "wall" -> TimeUnit.NANOSECONDS.toMillis(wallClock.nanoTime());
             case "files" -> List.of(ring.toFile().getParentFile().list());
             case "join" -> background.join();
             default -> {

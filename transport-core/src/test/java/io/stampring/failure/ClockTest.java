@@ -72,6 +72,18 @@ class ClockTest extends Scene {
         assertThat(subscriber.end()).isZero();
     }
 
+    @Test
+    void theClockOfTimestampsFollowsASteppedWallClock() throws IOException {
+        assumeTrue(sandbox.can("faketime", "-f", "+0", "true"), "needs faketime");
+        Remote remote = withOwnClock("own.clock");
+        remote.ask("wall");
+        for (int days : new int[] {400, -400}) {
+            step(remote, "own.clock", days);
+            long before = Long.parseLong(remote.ask("clock"));
+            Await.until("it has followed", () -> Math.abs(Long.parseLong(remote.ask("wall")) - before) < 3_600_000);
+        }
+    }
+
     /** Its wall clock is offset by what the file says. */
     private Remote withOwnClock(String file) throws IOException {
         Files.writeString(sandbox.file(file), "+0\n");

@@ -10,12 +10,16 @@ import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.List;
 import org.agrona.concurrent.UnsafeBuffer;
-import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class AllocationTest extends RingFixture {
     /** In the interpreter, where no escape analysis can hide an allocation and no compiler adds one. */
-    @Test
-    void neitherSideAllocates() {
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void neitherSideAllocates(boolean timestamps) {
+        RingConfig config = RingConfig.defaults().slots(16).maxMessage(200);
+        Ring.create(path, timestamps ? config.timestamps() : config);
         Child child = sandbox.start(Sandbox.javaCommand(List.of("-Xint"), Meter.class, path));
         assertThat(child.expectExit(0).out().strip())
                 .isEqualTo("published 5000 with 0 bytes, delivered 10000 with 0 bytes, lapped true");
@@ -36,7 +40,7 @@ class AllocationTest extends RingFixture {
         private final Subscriber lapped;
 
         private Meter(Path path) {
-            publisher = Publisher.open(path, RingConfig.defaults().slots(16).maxMessage(200));
+            publisher = Publisher.open(path);
             lossy = Subscriber.open(path, SubscriberOptions.lossy().onGap((first, count) -> {}));
             lossless = Subscriber.open(path, SubscriberOptions.lossless().onGap((first, count) -> {}));
             lapped = Subscriber.open(path, SubscriberOptions.readOnly().onGap((first, count) -> {}));

@@ -17,6 +17,7 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -54,6 +55,7 @@ public final class DamageFuzzer implements WatchedLibrary.Script {
         READ_ONLY,
         LOSSLESS,
         DURABLE,
+        SINCE,
         INSPECTOR
     }
 
@@ -95,7 +97,9 @@ public final class DamageFuzzer implements WatchedLibrary.Script {
     public void run(Path ring, Map<String, Long> notes) throws IOException {
         List<byte[]> images = new ArrayList<>();
         List<Long> ends = new ArrayList<>();
-        recordSoundRings(ring, images, ends);
+        recordSoundRings(ring, RingConfig.defaults(), images, ends);
+        Files.delete(ring);
+        recordSoundRings(ring, RingConfig.defaults().timestamps(), images, ends);
         Random random = new Random(notes.getOrDefault(SEED, 0L));
         for (long i = 0; i < notes.getOrDefault(CASES, 0L); i++) {
             int image = random.nextInt(images.size());
@@ -113,9 +117,9 @@ public final class DamageFuzzer implements WatchedLibrary.Script {
     }
 
     /** The ring after each message, as if its publisher and subscribers had been killed, and at last closed. */
-    private static void recordSoundRings(Path ring, List<byte[]> images, List<Long> ends) throws IOException {
-        RingConfig config = RingConfig.defaults()
-                .slots(SLOTS)
+    private static void recordSoundRings(Path ring, RingConfig kind, List<byte[]> images, List<Long> ends)
+            throws IOException {
+        RingConfig config = kind.slots(SLOTS)
                 .maxMessage(LONGEST)
                 .spillSize(SPILL)
                 .maxSubscribers(ROWS)
@@ -147,6 +151,7 @@ public final class DamageFuzzer implements WatchedLibrary.Script {
                 case READ_ONLY -> subscribe(trial, SubscriberOptions.readOnly().from(0));
                 case LOSSLESS -> subscribe(trial, SubscriberOptions.lossless().fromLast(5));
                 case DURABLE -> subscribe(trial, SubscriberOptions.durable("kept"));
+                case SINCE -> subscribe(trial, SubscriberOptions.lossless().fromTime(0));
                 case INSPECTOR -> inspect(trial);
             }
         } catch (StampringException e) {
@@ -199,6 +204,7 @@ public final class DamageFuzzer implements WatchedLibrary.Script {
         require(info.oldest() >= 0 && info.oldest() <= info.published(), "nonsense in " + info, info.oldest());
         for (SubscriberInfo row : info.subscribers()) {
             require(row.lag() >= 0 && row.lost() >= 0, "nonsense in " + row, row.position());
+            require(row.delay().filter(Duration::isNegative).isEmpty(), "a negative delay in " + row, row.position());
         }
     }
 
@@ -220,7 +226,7 @@ public final class DamageFuzzer implements WatchedLibrary.Script {
                 GEOMETRY.publisherBlockOffset() + publisherWords[random.nextInt(publisherWords.length)];
             case TABLE -> GEOMETRY.rowOffset(random.nextInt(ROWS)) + 8L * random.nextInt(10);
             case STAMP -> slot + SlotLayout.STAMP_OFFSET;
-            case SLOT -> slot + SlotLayout.DESCRIPTOR_OFFSET + 8L * random.nextInt(3);
+            case SLOT -> slot + SlotLayout.DESCRIPTOR_OFFSET + 8L * random.nextInt(4);
             case SPILL -> GEOMETRY.spillOffset() + 8L * random.nextInt(SPILL / 8);
         };
     }

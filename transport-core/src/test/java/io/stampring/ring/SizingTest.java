@@ -153,11 +153,11 @@ class SizingTest {
     }
 
     private static RingGeometry choose(Long size, int typical) {
-        return new Sizing(size, typical, null, null, null, null, null, 0).geometry();
+        return new Sizing(size, typical, null, null, null, null, null, 0, false).geometry();
     }
 
     private static Sizing with(Sizing s, long size, Integer longest) {
         return new Sizing(
-                size, s.typical(), s.slots(), s.slotSize(), longest, s.spillSize(), s.rows(), s.metadataLength());
+                size, s.typical(), s.slots(), s.slotSize(), longest, s.spillSize(), s.rows(), s.metadataLength(), false);
     }
 }

@@ -2,6 +2,7 @@ package io.stampring.simulator;
 
 import static io.stampring.simulator.Violation.check;
 
+import io.stampring.ring.MessageHandler;
 import io.stampring.testing.Payloads;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -28,9 +29,10 @@ final class History {
     private long observedEnd;
     private long droppedAtMost;
     private long ids;
+    private long time;
 
     /** No two have the same bytes, so what an abort or a kill left cannot pass for what came after. */
-    record Message(long id, int length) {
+    record Message(long id, int length, long time) {
         int type() {
             return Payloads.type(id);
         }
@@ -62,9 +64,15 @@ final class History {
         return !gaps.isEmpty() && gaps.lastEntry().getValue() > sequence;
     }
 
+    /** A new time, for the messages that are attempted from here on. Now and then it steps back. */
+    long tick() {
+        time = 2 * ids - (ids % 7 == 0 ? 21 : 0);
+        return time;
+    }
+
     /** A message is about to be offered, in a space of this size. */
     Message attempt(int length, int reserved) {
-        Message message = new Message(ids++, length);
+        Message message = new Message(ids++, length, geometry.timestamps() ? time : MessageHandler.NO_TIME);
         if (reserved > geometry.inlineLimit()) {
             reserveSpill(reserved);
         }
@@ -102,7 +110,10 @@ final class History {
         byte[] bytes = new byte[payload.capacity()];
         payload.getBytes(0, bytes);
         check(
-                message != null && type == message.type() && Arrays.equals(bytes, message.bytes()),
+                message != null
+                        && type == message.type()
+                        && MessageHandler.timeOf(payload) == message.time()
+                        && Arrays.equals(bytes, message.bytes()),
                 "a message is delivered as it was published",
                 () -> "message " + sequence);
         observeUpTo(sequence + 1);

@@ -21,9 +21,9 @@ record Program(Geometry geometry, List<Step> steps) {
             Step.Action.KILL);
 
     /** @param rows few enough to run out, or enough for every subscriber and every upstream that has left */
-    record Geometry(int slots, int slotSize, int maxMessage, int spillSize, int rows) {
+    record Geometry(int slots, int slotSize, int maxMessage, int spillSize, int rows, boolean timestamps) {
         RingConfig config() {
-            return RingConfig.defaults()
+            return (timestamps ? RingConfig.defaults().timestamps() : RingConfig.defaults())
                     .slots(slots)
                     .slotSize(slotSize)
                     .maxMessage(maxMessage)
@@ -32,7 +32,7 @@ record Program(Geometry geometry, List<Step> steps) {
         }
 
         int inlineLimit() {
-            return slotSize - 16;
+            return slotSize - (timestamps ? 24 : 16);
         }
 
         boolean isShortOfRows() {
@@ -54,14 +54,15 @@ record Program(Geometry geometry, List<Step> steps) {
         int slots = 2 << random.nextInt(7);
         int slotSize = random.nextInt(4) == 0 ? 128 : 64;
         int rows = random.nextInt(5) == 0 ? 4 : 24;
+        boolean timed = random.nextInt(3) == 0;
         if (random.nextInt(4) == 0) {
-            return new Geometry(slots, slotSize, slotSize - 16, 0, rows);
+            return new Geometry(slots, slotSize, slotSize - (timed ? 24 : 16), 0, rows, timed);
         }
         if (random.nextInt(100) == 0) { // large enough to be cleared ahead of need
-            return new Geometry(512, slotSize, 20_000, 1 << 19, rows);
+            return new Geometry(512, slotSize, 20_000, 1 << 19, rows, timed);
         }
         int maxMessage = 64 * random.nextInt(2, 6);
-        return new Geometry(slots, slotSize, maxMessage, maxMessage + 64 * random.nextInt(3 * slots), rows);
+        return new Geometry(slots, slotSize, maxMessage, maxMessage + 64 * random.nextInt(3 * slots), rows, timed);
     }
 
     private static final class Mix {

@@ -67,6 +67,7 @@ final class PublisherProcess extends Machine.Process {
     boolean offer(int length, int way) {
         long next = history.certainEnd();
         machine.call(() -> "publisher offers " + next + ", of " + length + " bytes");
+        publisher.useTime(history.tick());
         History.Message message = history.attempt(length, length);
         return expect(next, 1, send(message, way));
     }
@@ -75,6 +76,7 @@ final class PublisherProcess extends Machine.Process {
         long next = history.certainEnd();
         int size = anyCount(random);
         machine.call(() -> "publisher offers a batch of " + size + " from " + next);
+        publisher.useTime(history.tick());
         Batch batch = new Batch();
         for (int i = 0; i < size; i++) {
             int length = anyLength(random);
@@ -93,6 +95,7 @@ final class PublisherProcess extends Machine.Process {
         boolean commits = random.nextInt(3) > 0;
         machine.call(() -> "publisher claims " + reserved + " bytes for " + next + ", to "
                 + (commits ? "commit " + length : "abort"));
+        publisher.useTime(history.tick());
         History.Message message = history.attempt(length, reserved);
         long result = publisher.tryClaim(message.type(), reserved, claim);
         if (result != Publisher.BACK_PRESSURED) {

@@ -82,7 +82,7 @@ class FilesIT extends PeerFixture {
         FileHeader.MAGIC_OFFSET + ",1,not a Stampring file",
         FileHeader.VERSION_OFFSET + ",2,format version 2",
         FileHeader.CHECKSUM_OFFSET + ",1,header checksum",
-        FileHeader.REQUIRED_FEATURES_OFFSET + ",1,needs features",
+        FileHeader.REQUIRED_FEATURES_OFFSET + ",2,needs features",
         FileHeader.KIND_OFFSET + ",2,not a ring",
         RingHeader.SLOTS_OFFSET + ",-1,slot count",
         RingHeader.SLOTS_OFFSET + ",65536,does not match its geometry",

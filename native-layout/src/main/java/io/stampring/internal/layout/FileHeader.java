@@ -22,6 +22,8 @@ public record FileHeader(int kind, long fileLength, long id, long createdMillis)
     public static final int KIND_RING = 1;
     public static final int KIND_STREAM = 2;
     public static final int KIND_STATE = 3;
+    /** A required feature of a ring: each message has a time. */
+    public static final long FEATURE_TIMESTAMPS = 1;
 
     public static final int MAGIC_OFFSET = 0;
     public static final int VERSION_OFFSET = 8;
@@ -33,7 +35,7 @@ public record FileHeader(int kind, long fileLength, long id, long createdMillis)
     public static final int CREATED_OFFSET = 48;
     public static final int CHECKSUM_OFFSET = 56;
 
-    /** Fills in the common fields and the checksum. The fields of the kind must be in place already. */
+    /** Fills in the common fields and the checksum. The fields and features of the kind must be in place already. */
     public void encode(byte[] bytes) {
         ByteBuffer header = view(bytes)
                 .putLong(MAGIC_OFFSET, MAGIC)
@@ -79,7 +81,8 @@ public record FileHeader(int kind, long fileLength, long id, long createdMillis)
         if (version == 0 || header.getInt(CHECKSUM_OFFSET) != checksum(bytes)) {
             throw LayoutException.damaged("its header checksum is wrong");
         }
-        long required = header.getLong(REQUIRED_FEATURES_OFFSET);
+        long known = header.getInt(KIND_OFFSET) == KIND_RING ? FEATURE_TIMESTAMPS : 0;
+        long required = header.getLong(REQUIRED_FEATURES_OFFSET) & ~known;
         if (required != 0) {
             throw new LayoutException("needs features that this release lacks (bits 0x" + Long.toHexString(required)
                     + "); upgrade Stampring");

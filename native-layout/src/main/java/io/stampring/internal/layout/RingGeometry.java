@@ -10,7 +10,8 @@ package io.stampring.internal.layout;
  *
  * Slots and spill start on a page of any supported system, so each can be protected by itself.
  */
-public record RingGeometry(int slots, int slotSize, int maxMessage, long spillSize, int rows, int metadataLength) {
+public record RingGeometry(
+        int slots, int slotSize, int maxMessage, long spillSize, int rows, int metadataLength, boolean timestamps) {
     public static final int CACHE_LINE = 64;
     public static final int BLOCK_ALIGNMENT = 128;
     public static final int AREA_ALIGNMENT = 65_536;
@@ -38,15 +39,20 @@ public record RingGeometry(int slots, int slotSize, int maxMessage, long spillSi
         if (Integer.bitCount(slots) != 1) {
             throw new IllegalArgumentException("the slot count must be a power of two, not " + slots);
         }
-        if (maxMessage > slotSize - SlotLayout.PAYLOAD_OFFSET && spillSize < maxMessage) {
+        if (maxMessage > slotSize - SlotLayout.payloadOffset(timestamps) && spillSize < maxMessage) {
             throw new IllegalArgumentException("a spill area of " + spillSize + " bytes cannot hold a message of "
                     + maxMessage + "; raise the spill size or lower the longest message");
         }
     }
 
+    /** Without timestamps. */
+    public RingGeometry(int slots, int slotSize, int maxMessage, long spillSize, int rows, int metadataLength) {
+        this(slots, slotSize, maxMessage, spillSize, rows, metadataLength, false);
+    }
+
     /** The longest payload that is stored in its slot. */
     public int inlineLimit() {
-        return Math.min(maxMessage, slotSize - SlotLayout.PAYLOAD_OFFSET);
+        return Math.min(maxMessage, slotSize - SlotLayout.payloadOffset(timestamps));
     }
 
     public long publisherBlockOffset() {

@@ -51,6 +51,7 @@ public final class RingHeader {
         ByteBuffer view = FileHeader.view(bytes)
                 .put(FileHeader.LENGTH, contentType)
                 .put(FileHeader.LENGTH + contentType.length, schema)
+                .putLong(FileHeader.REQUIRED_FEATURES_OFFSET, geometry.timestamps() ? FileHeader.FEATURE_TIMESTAMPS : 0)
                 .putInt(SLOTS_OFFSET, geometry.slots())
                 .putInt(SLOT_SIZE_OFFSET, geometry.slotSize())
                 .putInt(MAX_MESSAGE_OFFSET, geometry.maxMessage())
@@ -108,7 +109,8 @@ public final class RingHeader {
                     view.getInt(MAX_MESSAGE_OFFSET),
                     view.getLong(SPILL_SIZE_OFFSET),
                     view.getInt(ROWS_OFFSET),
-                    contentType + schema);
+                    contentType + schema,
+                    (view.getLong(FileHeader.REQUIRED_FEATURES_OFFSET) & FileHeader.FEATURE_TIMESTAMPS) != 0);
         } catch (IllegalArgumentException e) {
             throw LayoutException.damaged(String.valueOf(e.getMessage()));
         }

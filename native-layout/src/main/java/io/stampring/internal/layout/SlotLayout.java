@@ -10,6 +10,13 @@ package io.stampring.internal.layout;
  *      spilled:     16 offset in the spill area    24 spill position, which never wraps
  *      tombstone:   16 first sequence of the gap   24 the sequence after its last
  * </pre>
+ *
+ * In a ring with timestamps, a message's time shares the stamp's cache line, however wide the slot is:
+ *
+ * <pre>
+ *      inline:      16 time                        24 the payload
+ *      spilled:     16 and 24 as above             32 time
+ * </pre>
  */
 public final class SlotLayout {
     public static final int STAMP_OFFSET = 0;
@@ -23,6 +30,10 @@ public final class SlotLayout {
     public static final int GAP_FIRST_OFFSET = 16;
     public static final int GAP_END_OFFSET = 24;
 
+    public static final int INLINE_TIME_OFFSET = 16;
+    public static final int TIMED_PAYLOAD_OFFSET = 24;
+    public static final int SPILLED_TIME_OFFSET = 32;
+
     public static final int FORM_INLINE = 0;
     public static final int FORM_SPILLED = 1;
     public static final int FORM_TOMBSTONE = 2;
@@ -30,6 +41,11 @@ public final class SlotLayout {
     public static final int MAX_TYPE = 0xFFFF;
 
     private SlotLayout() {}
+
+    /** Where an inline payload starts. */
+    public static int payloadOffset(boolean timestamps) {
+        return timestamps ? TIMED_PAYLOAD_OFFSET : PAYLOAD_OFFSET;
+    }
 
     public static long descriptor(int length, int type, int form) {
         return length | (long) type << 32 | (long) form << 48;

@@ -25,12 +25,17 @@ public final class RingReader {
     /** The join point of a reader that the publisher never waits for. */
     public static final long NEVER_GUARDED = Long.MAX_VALUE;
 
+    private static final long NOWHERE = 0;
+
     private final RingFile ring;
     // Copies of what the ring knows, which save each message a chain of loads.
     private final long firstSlot;
     private final long mask;
     private final long slotSize;
     private final int inlineLimit;
+    /** The inline limit, or -1 with timestamps: the one comparison that finds a long message finds a timed one too. */
+    private final int untimedLimit;
+
     private final int maxMessage;
     private final long spill;
     private final long spillSize;
@@ -54,6 +59,7 @@ public final class RingReader {
         mask = ring.geometry().slots() - 1L;
         slotSize = ring.geometry().slotSize();
         inlineLimit = ring.geometry().inlineLimit();
+        untimedLimit = ring.geometry().timestamps() ? -1 : inlineLimit;
         maxMessage = ring.geometry().maxMessage();
         spill = ring.spill();
         spillSize = ring.geometry().spillSize();
@@ -84,12 +90,11 @@ public final class RingReader {
         long descriptor = Memory.getLong(slot + DESCRIPTOR_OFFSET);
         long length = SlotLayout.length(descriptor);
         long payload = slot + PAYLOAD_OFFSET;
-        if (SlotLayout.form(descriptor) != FORM_INLINE || length > inlineLimit) {
-            long offset = Memory.getLong(slot + SlotLayout.SPILL_OFFSET_OFFSET);
-            if (SlotLayout.form(descriptor) != FORM_SPILLED || !liesInSpill(offset, length)) {
+        if (SlotLayout.form(descriptor) != FORM_INLINE || length > untimedLimit) {
+            payload = findTimedOrSpilled(slot, SlotLayout.form(descriptor), length);
+            if (payload == NOWHERE) {
                 return notAMessage(sequence, descriptor);
             }
-            payload = spill + offset;
         }
         if (sequence < guardedFrom) {
             Memory.copy(null, payload, copy, (int) length);
@@ -123,6 +128,19 @@ public final class RingReader {
         awaited = sequence;
         awaitedSlot = slot;
         return NOTHING;
+    }
+
+    /** Returns the payload's address, and gives the window the time, which is validated along with the payload. */
+    private long findTimedOrSpilled(long slot, int form, long length) {
+        if (form == FORM_INLINE && length <= inlineLimit) {
+            window.time(Memory.getLong(slot + SlotLayout.INLINE_TIME_OFFSET));
+            return slot + SlotLayout.TIMED_PAYLOAD_OFFSET;
+        }
+        long offset = Memory.getLong(slot + SlotLayout.SPILL_OFFSET_OFFSET);
+        if (untimedLimit < 0) {
+            window.time(Memory.getLong(slot + SlotLayout.SPILLED_TIME_OFFSET));
+        }
+        return form == FORM_SPILLED && liesInSpill(offset, length) ? spill + offset : NOWHERE;
     }
 
     private boolean liesInSpill(long offset, long length) {

@@ -10,9 +10,11 @@ import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.internal.layout.SlotLayout;
 import io.stampring.internal.layout.Stamps;
 import io.stampring.internal.os.Memory;
+import io.stampring.internal.os.WallClock;
 import java.lang.ref.Reference;
 import java.util.Objects;
 import org.agrona.DirectBuffer;
+import org.agrona.concurrent.EpochNanoClock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +33,16 @@ public final class RingWriter {
     private final int slots;
     private final int slotSize;
     private final int inlineLimit;
+    /** The inline limit, or -1 with timestamps: the one comparison that finds a long message finds a timed one too. */
+    private final int untimedLimit;
+
+    private final int payloadOffset;
+    private final boolean timestamps;
+
+    /** Null without timestamps. */
+    private @Nullable EpochNanoClock clock;
+
+    private long givenTime = MessageTimes.NONE;
 
     private long next;
     private long nextSlot;
@@ -47,6 +59,10 @@ public final class RingWriter {
         slots = ring.geometry().slots();
         slotSize = ring.geometry().slotSize();
         inlineLimit = ring.geometry().inlineLimit();
+        timestamps = ring.geometry().timestamps();
+        untimedLimit = timestamps ? -1 : inlineLimit;
+        payloadOffset = SlotLayout.payloadOffset(timestamps);
+        clock = timestamps ? new WallClock() : null;
         prefetcher = new SlotPrefetcher(ring);
         recover();
         spill = new SpillArea(ring, gate, next);
@@ -56,13 +72,22 @@ public final class RingWriter {
         return next;
     }
 
+    public void useClock(EpochNanoClock replacement) {
+        clock = timestamps ? replacement : null;
+    }
+
+    /** Takes the clock's place, unless it is {@link MessageTimes#NONE}. */
+    public void useTime(long nanos) {
+        givenTime = nanos;
+    }
+
     /** Reserves, copies and commits. Returns the sequence, or -1 if there is no room. */
     public long write(int type, byte @Nullable [] array, long source, int length) {
         if (next >= limit && !extendLimit()) {
             return -1;
         }
-        if (length > inlineLimit) {
-            return writeSpilled(type, array, source, length);
+        if (length > untimedLimit) {
+            return writeTimedOrSpilled(type, array, source, length, time());
         }
         // Everything is loaded before the first store: a fence makes the compiler forget what it knew about fields, and
         // many CPUs hold a load back until they know the address of every store before it.
@@ -82,16 +107,17 @@ public final class RingWriter {
 
     /** Writes as many of the messages as there is room for, and takes them out of the queue. */
     public void write(MessageQueue queue) {
+        long time = time();
         while (queue.size() > 0 && (next < limit || extendLimit())) {
             int index = queue.first;
             DirectBuffer buffer = queue.buffers[index];
             long descriptor = queue.descriptors[index];
             int length = (int) SlotLayout.length(descriptor);
             int offset = Objects.checkFromIndexSize(queue.offsets[index], length, buffer.capacity());
-            if (length <= inlineLimit) {
+            int type = SlotLayout.type(descriptor);
+            if (length <= untimedLimit) {
                 writeRun(queue, buffer);
-            } else if (writeSpilled(
-                            SlotLayout.type(descriptor), buffer.byteArray(), buffer.addressOffset() + offset, length)
+            } else if (writeTimedOrSpilled(type, buffer.byteArray(), buffer.addressOffset() + offset, length, time)
                     >= 0) {
                 queue.remove(1);
             } else {
@@ -135,11 +161,30 @@ public final class RingWriter {
         }
     }
 
+    private long writeTimedOrSpilled(int type, byte @Nullable [] array, long source, int length, long time) {
+        if (length > inlineLimit) {
+            return writeSpilled(type, array, source, length, time);
+        }
+        long sequence = next;
+        long slot = nextSlot;
+        long cursorAddress = cursor;
+        long due = lookAheadAfter;
+        advance(sequence, slot);
+        Seqlock.beginWrite(slot, sequence);
+        Memory.putLong(slot + SlotLayout.INLINE_TIME_OFFSET, time);
+        Memory.copy(array, source, slot + SlotLayout.TIMED_PAYLOAD_OFFSET, length);
+        complete(cursorAddress, sequence, slot, SlotLayout.descriptor(length, type, FORM_INLINE));
+        if (sequence >= due) {
+            lookAhead(true);
+        }
+        return sequence;
+    }
+
     /**
      * Bytes that {@link SpillArea#reserve} gives belong to no retained message, so they can be filled before the odd
      * stamp. The slot's stores then come together, and a waiting reader cannot take its cache line away between them.
      */
-    private long writeSpilled(int type, byte @Nullable [] array, long source, int length) {
+    private long writeSpilled(int type, byte @Nullable [] array, long source, int length, long time) {
         long sequence = next;
         long slot = nextSlot;
         long payload = spill.reserve(sequence, length);
@@ -149,11 +194,15 @@ public final class RingWriter {
         long cursorAddress = cursor;
         long position = spill.position();
         long offset = spill.offset();
+        boolean timed = timestamps;
         boolean due = spill.keep(length) || sequence >= lookAheadAfter;
         advance(sequence, slot);
         Memory.copy(array, source, payload, length);
         Seqlock.beginWrite(slot, sequence);
         pointAtSpill(slot, offset, position);
+        if (timed) {
+            Memory.putLong(slot + SlotLayout.SPILLED_TIME_OFFSET, time);
+        }
         complete(cursorAddress, sequence, slot, SlotLayout.descriptor(length, type, FORM_SPILLED));
         if (due) {
             lookAhead(false);
@@ -168,7 +217,7 @@ public final class RingWriter {
             return NO_ROOM;
         }
         long slot = nextSlot;
-        long payload = length <= inlineLimit ? slot + PAYLOAD_OFFSET : spill.reserve(sequence, length);
+        long payload = length <= inlineLimit ? slot + payloadOffset : spill.reserve(sequence, length);
         if (payload != NO_ROOM) {
             Seqlock.beginWrite(slot, sequence);
         }
@@ -182,6 +231,9 @@ public final class RingWriter {
         long cursorAddress = cursor;
         boolean spilled = reserved > inlineLimit;
         boolean due = sequence >= lookAheadAfter;
+        if (timestamps) {
+            Memory.putLong(slot + (spilled ? SlotLayout.SPILLED_TIME_OFFSET : SlotLayout.INLINE_TIME_OFFSET), time());
+        }
         advance(sequence, slot);
         if (spilled) {
             pointAtSpill(slot, spill.offset(), spill.position());
@@ -209,6 +261,11 @@ public final class RingWriter {
         Memory.putLongRelease(ring.publisherWord(PublisherBlock.GAP_END_OFFSET), first + count);
         buryUpTo(first + count);
         return true;
+    }
+
+    /** Comes before {@link #advance}, so that a clock that throws has published nothing. */
+    private long time() {
+        return clock != null && givenTime == MessageTimes.NONE ? clock.nanoTime() : givenTime;
     }
 
     private void advance(long sequence, long slot) {

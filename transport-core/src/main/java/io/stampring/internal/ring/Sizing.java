@@ -7,10 +7,10 @@ import static io.stampring.internal.layout.RingGeometry.MAX_SLOTS;
 import static io.stampring.internal.layout.RingGeometry.MAX_SLOT_SIZE;
 import static io.stampring.internal.layout.RingGeometry.MIN_SLOTS;
 import static io.stampring.internal.layout.RingGeometry.align;
-import static io.stampring.internal.layout.SlotLayout.PAYLOAD_OFFSET;
 import static java.util.Objects.requireNonNullElse;
 
 import io.stampring.internal.layout.RingGeometry;
+import io.stampring.internal.layout.SlotLayout;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,7 +28,8 @@ public record Sizing(
         @Nullable Integer maxMessage,
         @Nullable Long spillSize,
         @Nullable Integer rows,
-        int metadataLength) {
+        int metadataLength,
+        boolean timestamps) {
     private static final int DEFAULT_SLOTS = 65_536;
     private static final int DEFAULT_MAX_MESSAGE = 1 << 20;
     private static final int DEFAULT_ROWS = 64;
@@ -76,12 +77,12 @@ public record Sizing(
     /** The longest message for a ring that should take {@code wanted} bytes: less if the size or spill size demands. */
     public int longestUpTo(int wanted) {
         int longest = Math.max(wanted, typical);
-        Sizing roomy = new Sizing(size, typical, slots, slotSize, longest, spillSize, rows, metadataLength);
+        Sizing roomy = new Sizing(size, typical, slots, slotSize, longest, spillSize, rows, metadataLength, timestamps);
         if (spillSize == null && (size == null || roomy.leastSize() <= size)) {
             return longest;
         }
         RingGeometry usual = geometry();
-        return (int) Math.min(longest, Math.max(usual.slotSize() - PAYLOAD_OFFSET, usual.spillSize()));
+        return (int) Math.min(longest, Math.max(usual.slotSize() - slotHeader(), usual.spillSize()));
     }
 
     /** The slot that holds the typical message, where that is worth having. */
@@ -89,7 +90,7 @@ public record Sizing(
         if (slotSize != null || (typical > LONGEST_INLINE && canSpill())) {
             return requireNonNullElse(slotSize, CACHE_LINE);
         }
-        return (int) Math.min(MAX_SLOT_SIZE, align(typical + PAYLOAD_OFFSET, CACHE_LINE));
+        return (int) Math.min(MAX_SLOT_SIZE, align(typical + slotHeader(), CACHE_LINE));
     }
 
     /** The slot that leaves the most to the spill area. */
@@ -152,12 +153,13 @@ public record Sizing(
     private RingGeometry of(int count, int slot, long spare) {
         long spill = requireNonNullElse(spillSize, needsSpill(slot) ? Math.min(MAX_AREA, spare) : 0);
         int longest = requireNonNullElse(
-                maxMessage, (int) Math.min(defaultLongest(), Math.max(slot - PAYLOAD_OFFSET, spill)));
-        return new RingGeometry(count, slot, longest, spill, requireNonNullElse(rows, DEFAULT_ROWS), metadataLength);
+                maxMessage, (int) Math.min(defaultLongest(), Math.max(slot - slotHeader(), spill)));
+        return new RingGeometry(
+                count, slot, longest, spill, requireNonNullElse(rows, DEFAULT_ROWS), metadataLength, timestamps);
     }
 
     private boolean needsSpill(int slot) {
-        return maxMessage == null || maxMessage > slot - PAYLOAD_OFFSET;
+        return maxMessage == null || maxMessage > slot - slotHeader();
     }
 
     private int defaultLongest() {
@@ -169,8 +171,12 @@ public record Sizing(
         return spilled == 0 ? ring.slots() : Math.min(ring.slots(), ring.spillSize() / spilled);
     }
 
-    private static long spilledBytes(int length, int slot) {
-        return length <= slot - PAYLOAD_OFFSET ? 0 : align(length, CACHE_LINE);
+    private int slotHeader() {
+        return SlotLayout.payloadOffset(timestamps);
+    }
+
+    private long spilledBytes(int length, int slot) {
+        return length <= slot - slotHeader() ? 0 : align(length, CACHE_LINE);
     }
 
     private IllegalArgumentException tooSmall() {

@@ -50,7 +50,7 @@ final class GeometryOptions {
             names = "--slot-size",
             paramLabel = "B",
             converter = Units.SmallSize.class,
-            description = "Bytes per slot, a multiple of 64; 16 are its header (default: 64).")
+            description = "Bytes per slot, a multiple of 64; 16 are its header, or 24 with --timestamps (default: 64).")
     @Nullable
     Integer slotSize;
 
@@ -70,6 +70,9 @@ final class GeometryOptions {
                     "Room for messages that do not fit a slot (default: 128 bytes per slot, and at least four of the longest).")
     @Nullable
     Long spillSize;
+
+    @Option(names = "--timestamps", description = "Give each message a time, which takes 8 bytes of its slot.")
+    boolean timestamps;
 
     @Option(names = "--subscribers", paramLabel = "N", description = "Rows in the subscriber table (default: 64).")
     @Nullable
@@ -114,6 +117,7 @@ final class GeometryOptions {
         config = slotSize == null ? config : config.slotSize(slotSize);
         config = maxMessage == null ? config : config.maxMessage(maxMessage);
         config = spillSize == null ? config : config.spillSize(spillSize);
+        config = timestamps ? config.timestamps() : config;
         config = subscribers == null ? config : config.maxSubscribers(subscribers);
         return mode == null ? config : config.mode(octal(mode));
     }
@@ -139,7 +143,8 @@ final class GeometryOptions {
                 null,
                 spillSize,
                 subscribers,
-                type.getBytes(UTF_8).length + (xml == null ? 0 : xml.length));
+                type.getBytes(UTF_8).length + (xml == null ? 0 : xml.length),
+                timestamps);
         return config.maxMessage(sizing.longestUpTo(source.maxMessage()));
     }
 
