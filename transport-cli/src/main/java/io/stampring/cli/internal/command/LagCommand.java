@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.command;
 
+import io.stampring.cli.internal.report.Delays;
 import io.stampring.cli.internal.report.LagReport;
 import io.stampring.cli.internal.report.Prometheus;
 import io.stampring.cli.internal.shell.Exit;
@@ -17,6 +18,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -31,7 +33,8 @@ import picocli.CommandLine.Parameters;
             "Examples:",
             "  stampring lag --watch",
             "  stampring lag quotes --json",
-            "  stampring lag quotes --max 10k || alert"
+            "  stampring lag quotes --max 10k || alert",
+            "  stampring lag quotes --max-delay 250ms || alert"
         })
 final class LagCommand implements Callable<Integer> {
     @Parameters(paramLabel = "RING", description = Names.RING + " Without any, all topics.")
@@ -46,6 +49,14 @@ final class LagCommand implements Callable<Integer> {
             converter = Units.Count.class,
             description = "Exit with 3 if a subscriber that is live or away lags by more than N.")
     long max = Long.MAX_VALUE;
+
+    @Option(
+            names = "--max-delay",
+            paramLabel = "D",
+            converter = Units.Time.class,
+            description = "Exit with 3 if such a subscriber's first unread message is older than D. Needs timestamps.")
+    @Nullable
+    Duration maxDelay;
 
     @Option(names = "--prometheus", description = "Print metrics in the text exposition format.")
     boolean prometheus;
@@ -64,6 +75,7 @@ final class LagCommand implements Callable<Integer> {
     public Integer call() throws InterruptedException {
         TailOptions.exclude(prometheus && (json || watch), "--prometheus", json ? "--json" : "--watch");
         TailOptions.exclude(watch && max != Long.MAX_VALUE, "--watch", "--max");
+        TailOptions.exclude(watch && maxDelay != null, "--watch", "--max-delay");
         if (interval.toMillis() < 10) {
             throw new IllegalArgumentException("--interval must be at least 10ms");
         }
@@ -83,7 +95,12 @@ final class LagCommand implements Callable<Integer> {
         } else {
             out.print(seen.stream().map(LagReport::text).collect(Collectors.joining("\n")));
         }
-        return reportLaggards(seen) && code == Exit.DONE ? Exit.INCOMPLETE : code;
+        boolean lagging = reportLaggards(seen);
+        if (maxDelay != null) {
+            lagging |= reportDelays(seen, maxDelay);
+            code = !isTimed(seen) && code == Exit.DONE ? Exit.FAILED : code;
+        }
+        return lagging && code == Exit.DONE ? Exit.INCOMPLETE : code;
     }
 
     private List<Path> paths() {
@@ -104,5 +121,32 @@ final class LagCommand implements Callable<Integer> {
             }
         }
         return found;
+    }
+
+    private static boolean reportDelays(List<RingInfo> seen, Duration limit) {
+        boolean found = false;
+        for (RingInfo ring : seen) {
+            for (SubscriberInfo subscriber : ring.subscribers()) {
+                Duration delay = subscriber.delay().orElse(Duration.ZERO);
+                if (subscriber.state() != SubscriberInfo.State.DEAD && delay.compareTo(limit) > 0) {
+                    Stderr.say(ring.path() + ": " + LagReport.name(subscriber) + " (process " + subscriber.pid()
+                            + ") is " + Delays.brief(delay) + " behind, more than " + Delays.brief(limit));
+                    found = true;
+                }
+            }
+        }
+        return found;
+    }
+
+    /** A limit that cannot be checked must not pass. But among all topics, those without times are left out. */
+    private boolean isTimed(List<RingInfo> seen) {
+        List<RingInfo> untimed =
+                seen.stream().filter(ring -> !ring.hasTimestamps()).toList();
+        if (rings.isEmpty() && untimed.size() < seen.size()) {
+            return true;
+        }
+        untimed.forEach(ring -> Stderr.say(
+                ring.path() + " has no timestamps for --max-delay; use --max, or create it with --timestamps"));
+        return untimed.isEmpty();
     }
 }

@@ -14,6 +14,8 @@ import java.util.stream.Collectors;
 
 /** A ring's publisher and subscribers, as a table and as JSON. */
 public final class LagReport {
+    private static final int DELAY_COLUMN = 6;
+
     private LagReport() {}
 
     public static String text(RingInfo ring) {
@@ -22,9 +24,9 @@ public final class LagReport {
         if (ring.subscribers().isEmpty()) {
             return heading + "  no subscribers\n";
         }
-        Table table = new Table("lrllrrrrl").row("NAME", "PID", "DELIVERY", "STATE", "POSITION", "LAG", "RING", "LOST");
+        Table table = new Table(ring.hasTimestamps() ? "lrllrrrrrl" : "lrllrrrrl").row(Delays.headings(ring.hasTimestamps(), DELAY_COLUMN, "NAME", "PID", "DELIVERY", "STATE", "POSITION", "LAG", "RING", "LOST"));
         for (SubscriberInfo subscriber : ring.subscribers()) {
-            table.row(
+            table.row(Delays.row(subscriber, DELAY_COLUMN,
                     name(subscriber),
                     subscriber.pid(),
                     Table.word(subscriber.delivery()),
@@ -33,7 +35,7 @@ public final class LagReport {
                     Units.count(subscriber.lag()),
                     (int) (100 * share(ring, subscriber)) + "%",
                     Units.count(subscriber.lost()),
-                    remark(ring, subscriber));
+                    remark(ring, subscriber)));
         }
         return heading + table.render("  ");
     }
@@ -55,6 +57,10 @@ public final class LagReport {
             json.writeStringField("state", Table.word(subscriber.state()));
             json.writeNumberField("position", subscriber.position());
             json.writeNumberField("lag", subscriber.lag());
+            if (subscriber.delay().isPresent()) {
+                json.writeFieldName("delaySeconds");
+                json.writeNumber(Delays.seconds(subscriber.delay().get()));
+            }
             json.writeNumberField("lost", subscriber.lost());
             json.writeBooleanField("holdingBack", subscriber.isHoldingBack());
             if (!subscriber.after().isEmpty()) {

@@ -6,6 +6,8 @@ import io.stampring.cli.internal.shell.Terminal;
 import io.stampring.ring.RingInfo;
 import io.stampring.ring.SubscriberInfo;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.ToLongFunction;
 
 /** Rings in the text exposition format. */
@@ -38,6 +40,10 @@ public final class Prometheus {
         page.perSubscriber("live", "1 if it is attached.", s -> s.state() == SubscriberInfo.State.LIVE ? 1 : 0);
         page.perSubscriber("position", "The next sequence that it will read.", SubscriberInfo::position);
         page.perSubscriber("lag", "Messages published that it has not finished with.", SubscriberInfo::lag);
+        if (rings.stream().anyMatch(RingInfo::hasTimestamps)) {
+            page.begin("subscriber_delay_seconds", "The age of the first message that it has not finished with.");
+            page.samples(s -> s.delay().map(Delays::seconds));
+        }
         page.perSubscriber("lost_total", "Messages that it has been told it lost.", SubscriberInfo::lost);
         page.perSubscriber(
                 "holding_back", "1 if the publisher has no room because of it.", s -> s.isHoldingBack() ? 1 : 0);
@@ -51,12 +57,16 @@ public final class Prometheus {
 
     private void perSubscriber(String name, String help, ToLongFunction<SubscriberInfo> value) {
         begin("subscriber_" + name, help);
+        samples(subscriber -> Optional.of(value.applyAsLong(subscriber)));
+    }
+
+    private void samples(Function<SubscriberInfo, Optional<?>> value) {
         for (RingInfo ring : rings) {
             for (SubscriberInfo subscriber : ring.subscribers()) {
                 String labels = label("name", subscriber.name())
                         + label("row", String.valueOf(subscriber.row()))
                         + label("delivery", Table.word(subscriber.delivery()));
-                sample(ring, labels, value.applyAsLong(subscriber));
+                value.apply(subscriber).ifPresent(number -> sample(ring, labels, number));
             }
         }
     }
@@ -67,7 +77,7 @@ public final class Prometheus {
         text.append("# TYPE ").append(metric).append(name.endsWith("_total") ? " counter\n" : " gauge\n");
     }
 
-    private void sample(RingInfo ring, String labels, long value) {
+    private void sample(RingInfo ring, String labels, Object value) {
         String all = label("ring", ring.path().toString()) + labels;
         text.append(metric)
                 .append('{')

@@ -32,7 +32,8 @@ record RingDescription(RingInfo ring) implements Description {
         table.row("id", HexFormat.of().toHexDigits(ring.id()))
                 .row("created", ring.created())
                 .row("slots", Units.count(ring.slots()) + " of " + Units.size(ring.slotSize()))
-                .row("spill size", Units.size(ring.spillSize()));
+                .row("spill size", Units.size(ring.spillSize()))
+                .row("timestamps", ring.hasTimestamps() ? "yes" : "no");
         metadata(table, Source.of(ring));
         table.row("publisher", LagReport.describe(ring.publisher()))
                 .row("published", Units.count(ring.published()))
@@ -54,6 +55,7 @@ record RingDescription(RingInfo ring) implements Description {
 
         json.writeNumberField("spillSize", ring.spillSize());
         json.writeNumberField("maxSubscribers", ring.maxSubscribers());
+        json.writeBooleanField("timestamps", ring.hasTimestamps());
         metadata(json, Source.of(ring));
         json.writeNumberField("oldest", ring.oldest());
     }

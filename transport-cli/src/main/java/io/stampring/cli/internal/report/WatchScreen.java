@@ -16,6 +16,10 @@ public final class WatchScreen {
     private static final int WIDTH = 80;
     private static final int NAME_WIDTH = 14;
     private static final int BAR_WIDTH = 10;
+    // Narrower, to leave room for the delay.
+    private static final int TIMED_NAME_WIDTH = 11;
+    private static final int TIMED_BAR_WIDTH = 5;
+    private static final int DELAY_COLUMN = 4;
     private static final String SUFFIXES = " kMGTPE";
 
     private Map<Long, RingInfo> previous = Map.of();
@@ -42,7 +46,9 @@ public final class WatchScreen {
         if (ring.subscribers().isEmpty()) {
             return heading + "no subscribers\n";
         }
-        Table table = new Table("llrrlrl").row("NAME", "DELIVERY", "RATE/S", "LAG", "RING USE", "LOST");
+        boolean timed = ring.hasTimestamps();
+        int barWidth = timed ? TIMED_BAR_WIDTH : BAR_WIDTH;
+        Table table = new Table(timed ? "llrrrlrl" : "llrrlrl").row(Delays.headings(timed, DELAY_COLUMN, "NAME", "DELIVERY", "RATE/S", "LAG", timed ? "RING" : "RING USE", "LOST"));
         for (SubscriberInfo now : ring.subscribers()) {
             double own = before == null
                     ? Double.NaN
@@ -53,15 +59,15 @@ public final class WatchScreen {
                                             / seconds)
                             .findFirst()
                             .orElse(Double.NaN);
-            int filled = (int) Math.round(BAR_WIDTH * LagReport.share(ring, now));
-            table.row(
-                    shorten(Terminal.escape(now.name().isEmpty() ? "pid " + now.pid() : now.name()), NAME_WIDTH),
+            int filled = (int) Math.round(barWidth * LagReport.share(ring, now));
+            table.row(Delays.row(now, DELAY_COLUMN,
+                    shorten(Terminal.escape(now.name().isEmpty() ? "pid " + now.pid() : now.name()), timed ? TIMED_NAME_WIDTH : NAME_WIDTH),
                     Table.word(now.delivery()),
                     brief(own),
                     brief((double) now.lag()),
-                    "[" + "#".repeat(filled) + ".".repeat(BAR_WIDTH - filled) + "]",
+                    "[" + "#".repeat(filled) + ".".repeat(barWidth - filled) + "]",
                     brief((double) now.lost()),
-                    remark(ring, now, rate - own));
+                    remark(ring, now, rate - own)));
         }
         return heading + table.render("");
     }

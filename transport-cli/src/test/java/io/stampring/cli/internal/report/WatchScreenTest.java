@@ -8,6 +8,7 @@ import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
 import io.stampring.testing.Sandbox;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -37,5 +38,21 @@ class WatchScreenTest {
                         "NAME            DELIVERY  RATE/S   LAG  RING USE      LOST",
                         "a very long n~  lossy        384   256  [###.......]     0  lapped in 6.0 s",
                         "audit           durable        0  1.0k  [##########]     0  away, HOLDS IT BACK");
+    }
+
+    @Test
+    void theDelayFitsThemToo() {
+        Path path = sandbox.file("q");
+        Publisher publisher =
+                sandbox.own(Publisher.open(path, RingConfig.defaults().slots(1024).timestamps()));
+        Subscriber.open(path, SubscriberOptions.durable("a very long name indeed")).close();
+        publisher.useTime((System.currentTimeMillis() - Duration.ofDays(100).toMillis()) * 1_000_000);
+        IntStream.range(0, 1024).forEach(i -> publisher.offer(0, new byte[1]));
+
+        assertThat(new WatchScreen().frame(List.of(publisher.info()), 0).lines())
+                .allMatch(line -> line.length() <= 80)
+                .endsWith(
+                        "NAME         DELIVERY  RATE/S   LAG  DELAY  RING     LOST",
+                        "a very lon~  durable        -  1.0k   100d  [#####]     0  away, HOLDS IT BACK");
     }
 }
