@@ -98,6 +98,7 @@ public final class DamageFuzzer implements WatchedLibrary.Script {
         List<byte[]> images = new ArrayList<>();
         List<Long> ends = new ArrayList<>();
         recordSoundRings(ring, RingConfig.defaults(), images, ends);
+        int firstTimed = images.size();
         Files.delete(ring);
         recordSoundRings(ring, RingConfig.defaults().timestamps(), images, ends);
         Random random = new Random(notes.getOrDefault(SEED, 0L));
@@ -107,6 +108,7 @@ public final class DamageFuzzer implements WatchedLibrary.Script {
             Files.write(ring, images.get(image));
             Part part = Part.values()[random.nextInt(Part.values().length)];
             User user = User.values()[random.nextInt(User.values().length)];
+            user = user == User.SINCE && image < firstTimed ? User.LOSSY : user;
             Trial trial = new Trial(ring, ends.get(image), part, user, random.nextBoolean(), random);
             try {
                 notes.merge(part + (isRefused(trial) ? " refused" : " survived"), 1L, Long::sum);
