@@ -30,7 +30,10 @@ public final class RingInfo {
         Instant now = Instant.now();
         subscribers = table.rows().stream()
                 .map(row -> new SubscriberInfo(
-                        row, table, wanted, hasTimestamps() ? MessageTimes.age(ring, row.position(), published, now) : null))
+                        row,
+                        table,
+                        wanted,
+                        hasTimestamps() ? MessageTimes.age(ring, row.position(), published, now) : null))
                 .toList();
     }
 

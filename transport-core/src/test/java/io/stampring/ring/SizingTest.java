@@ -34,7 +34,9 @@ class SizingTest {
                         upTo(20).map(n -> 64L * (n - 1)).injectNull(0.7),
                         upTo(12).injectNull(0.7),
                         upTo(22))
-                .flatAs((size, typical, slots, slotSize, longest, spill, rows, metadata) -> Arbitraries.of(false, true).map(timed -> new Sizing(size, typical, slots, slotSize, longest, spill, rows, metadata, timed)));
+                .flatAs((size, typical, slots, slotSize, longest, spill, rows, metadata) -> Arbitraries.of(false, true)
+                        .map(timed ->
+                                new Sizing(size, typical, slots, slotSize, longest, spill, rows, metadata, timed)));
     }
 
     /** Small numbers as often as large ones. */
@@ -158,6 +160,14 @@ class SizingTest {
 
     private static Sizing with(Sizing s, long size, Integer longest) {
         return new Sizing(
-                size, s.typical(), s.slots(), s.slotSize(), longest, s.spillSize(), s.rows(), s.metadataLength(), s.timestamps());
+                size,
+                s.typical(),
+                s.slots(),
+                s.slotSize(),
+                longest,
+                s.spillSize(),
+                s.rows(),
+                s.metadataLength(),
+                s.timestamps());
     }
 }

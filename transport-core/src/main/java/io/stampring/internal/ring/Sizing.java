@@ -152,8 +152,8 @@ public record Sizing(
     /** Gives the spill area {@code spare} bytes, unless its size was set or nothing can spill. */
     private RingGeometry of(int count, int slot, long spare) {
         long spill = requireNonNullElse(spillSize, needsSpill(slot) ? Math.min(MAX_AREA, spare) : 0);
-        int longest = requireNonNullElse(
-                maxMessage, (int) Math.min(defaultLongest(), Math.max(slot - slotHeader(), spill)));
+        int longest =
+                requireNonNullElse(maxMessage, (int) Math.min(defaultLongest(), Math.max(slot - slotHeader(), spill)));
         return new RingGeometry(
                 count, slot, longest, spill, requireNonNullElse(rows, DEFAULT_ROWS), metadataLength, timestamps);
     }

@@ -71,14 +71,18 @@ final class LagCommand implements Callable<Integer> {
             description = "The time between two frames of --watch (default: 1s).")
     Duration interval = Duration.ofSeconds(1);
 
-    @Override
-    public Integer call() throws InterruptedException {
+    private void checkOptions() {
         TailOptions.exclude(prometheus && (json || watch), "--prometheus", json ? "--json" : "--watch");
         TailOptions.exclude(watch && max != Long.MAX_VALUE, "--watch", "--max");
         TailOptions.exclude(watch && maxDelay != null, "--watch", "--max-delay");
         if (interval.toMillis() < 10) {
             throw new IllegalArgumentException("--interval must be at least 10ms");
         }
+    }
+
+    @Override
+    public Integer call() throws InterruptedException {
+        checkOptions();
         if (watch) {
             new LagWatch(json).run(this::paths, interval);
         }

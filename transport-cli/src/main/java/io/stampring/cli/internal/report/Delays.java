@@ -35,7 +35,10 @@ public final class Delays {
 
     /** A row of a table, with the subscriber's delay put in at a column if it has one. */
     static Object[] row(SubscriberInfo subscriber, int column, Object... cells) {
-        return subscriber.delay().map(delay -> insert(brief(delay), column, cells)).orElse(cells);
+        return subscriber
+                .delay()
+                .map(delay -> insert(brief(delay), column, cells))
+                .orElse(cells);
     }
 
     static Object[] headings(boolean timestamps, int column, Object... cells) {
@@ -43,7 +46,10 @@ public final class Delays {
     }
 
     private static Object[] insert(Object cell, int column, Object[] cells) {
-        return Stream.of(Stream.of(cells).limit(column), Stream.of(cell), Stream.of(cells).skip(column))
+        return Stream.of(
+                        Stream.of(cells).limit(column),
+                        Stream.of(cell),
+                        Stream.of(cells).skip(column))
                 .flatMap(part -> part)
                 .toArray();
     }

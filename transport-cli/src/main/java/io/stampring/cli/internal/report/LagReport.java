@@ -24,9 +24,22 @@ public final class LagReport {
         if (ring.subscribers().isEmpty()) {
             return heading + "  no subscribers\n";
         }
-        Table table = new Table(ring.hasTimestamps() ? "lrllrrrrrl" : "lrllrrrrl").row(Delays.headings(ring.hasTimestamps(), DELAY_COLUMN, "NAME", "PID", "DELIVERY", "STATE", "POSITION", "LAG", "RING", "LOST"));
+        Table table = new Table(ring.hasTimestamps() ? "lrllrrrrrl" : "lrllrrrrl")
+                .row(Delays.headings(
+                        ring.hasTimestamps(),
+                        DELAY_COLUMN,
+                        "NAME",
+                        "PID",
+                        "DELIVERY",
+                        "STATE",
+                        "POSITION",
+                        "LAG",
+                        "RING",
+                        "LOST"));
         for (SubscriberInfo subscriber : ring.subscribers()) {
-            table.row(Delays.row(subscriber, DELAY_COLUMN,
+            table.row(Delays.row(
+                    subscriber,
+                    DELAY_COLUMN,
                     name(subscriber),
                     subscriber.pid(),
                     Table.word(subscriber.delivery()),

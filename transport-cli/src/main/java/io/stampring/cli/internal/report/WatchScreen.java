@@ -48,7 +48,9 @@ public final class WatchScreen {
         }
         boolean timed = ring.hasTimestamps();
         int barWidth = timed ? TIMED_BAR_WIDTH : BAR_WIDTH;
-        Table table = new Table(timed ? "llrrrlrl" : "llrrlrl").row(Delays.headings(timed, DELAY_COLUMN, "NAME", "DELIVERY", "RATE/S", "LAG", timed ? "RING" : "RING USE", "LOST"));
+        Table table = new Table(timed ? "llrrrlrl" : "llrrlrl")
+                .row(Delays.headings(
+                        timed, DELAY_COLUMN, "NAME", "DELIVERY", "RATE/S", "LAG", timed ? "RING" : "RING USE", "LOST"));
         for (SubscriberInfo now : ring.subscribers()) {
             double own = before == null
                     ? Double.NaN
@@ -60,8 +62,12 @@ public final class WatchScreen {
                             .findFirst()
                             .orElse(Double.NaN);
             int filled = (int) Math.round(barWidth * LagReport.share(ring, now));
-            table.row(Delays.row(now, DELAY_COLUMN,
-                    shorten(Terminal.escape(now.name().isEmpty() ? "pid " + now.pid() : now.name()), timed ? TIMED_NAME_WIDTH : NAME_WIDTH),
+            table.row(Delays.row(
+                    now,
+                    DELAY_COLUMN,
+                    shorten(
+                            Terminal.escape(now.name().isEmpty() ? "pid " + now.pid() : now.name()),
+                            timed ? TIMED_NAME_WIDTH : NAME_WIDTH),
                     Table.word(now.delivery()),
                     brief(own),
                     brief((double) now.lag()),

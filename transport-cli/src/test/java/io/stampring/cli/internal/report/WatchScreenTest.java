@@ -43,9 +43,10 @@ class WatchScreenTest {
     @Test
     void theDelayFitsThemToo() {
         Path path = sandbox.file("q");
-        Publisher publisher =
-                sandbox.own(Publisher.open(path, RingConfig.defaults().slots(1024).timestamps()));
-        Subscriber.open(path, SubscriberOptions.durable("a very long name indeed")).close();
+        Publisher publisher = sandbox.own(
+                Publisher.open(path, RingConfig.defaults().slots(1024).timestamps()));
+        Subscriber.open(path, SubscriberOptions.durable("a very long name indeed"))
+                .close();
         publisher.useTime((System.currentTimeMillis() - Duration.ofDays(100).toMillis()) * 1_000_000);
         IntStream.range(0, 1024).forEach(i -> publisher.offer(0, new byte[1]));
 
