@@ -71,7 +71,7 @@ static void publish_in_place(bool exactly) {
     unsigned char bytes[LONGEST];
     int type;
     size_t length = payload(publisher.next_sequence, bytes, &type);
-    memcpy(claim(type, exactly ? (int64_t)length : LONGEST), bytes, length);
+    memcpy(claim(type, exactly ? (int64_t)length : (int64_t)LONGEST), bytes, length);
     check(stampring_commit(&publisher, length));
 }
 

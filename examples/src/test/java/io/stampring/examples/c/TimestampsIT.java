@@ -24,7 +24,7 @@ class TimestampsIT extends PeerFixture {
                 .mapToObj(i -> "time=" + i + List.of(" publish=1", " in-place", " exactly-in-place").get((int) i % 3))
                 .collect(Collectors.joining(" "));
         long before = ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now());
-        peer("timestamps create=128 open " + steps + " time=" + Long.MIN_VALUE + " publish=1")
+        peer("timestamps create=1024 open " + steps + " time=" + Long.MIN_VALUE + " publish=1")
                 .expectExit(0);
         long after = ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now());
 
