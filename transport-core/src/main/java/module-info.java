@@ -10,6 +10,7 @@ module io.stampring.core {
     requires static org.jspecify;
 
     exports io.stampring;
+    exports io.stampring.journal;
     exports io.stampring.ring;
     exports io.stampring.state;
     exports io.stampring.stream;

@@ -34,6 +34,8 @@ class ArchitectureTest {
                 .definedBy("io.stampring.stream", "io.stampring.internal.stream")
                 .layer("state")
                 .definedBy("io.stampring.state", "io.stampring.internal.state")
+                .layer("journal")
+                .definedBy("io.stampring.journal", "io.stampring.internal.journal")
                 .layer("cli")
                 .definedBy("io.stampring.cli..")
                 .whereLayer("layout")
@@ -47,6 +49,8 @@ class ArchitectureTest {
                 .whereLayer("stream")
                 .mayOnlyAccessLayers("layout", "common", "file")
                 .whereLayer("state")
+                .mayOnlyAccessLayers("layout", "common", "file", "ring")
+                .whereLayer("journal")
                 .mayOnlyAccessLayers("layout", "common", "file", "ring")
                 .ensureAllClassesAreContainedInArchitecture()
                 .check(CLASSES);

@@ -1,12 +1,13 @@
 package io.stampring.cli;
 
+import io.stampring.cli.internal.recording.Recordings;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.stampring.ProcessState;
 import io.stampring.cli.internal.command.Stampring;
 import io.stampring.cli.internal.framing.Inputs;
-import io.stampring.cli.internal.recording.RecordingReader;
+import io.stampring.internal.journal.RecordingReader;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingInfo;
@@ -75,7 +76,7 @@ class ReleasedFilesTest {
 
     @Test
     void theRecordingIsWhole() throws IOException {
-        try (RecordingReader reader = new RecordingReader(unpack("recording"))) {
+        try (RecordingReader reader = Recordings.open(unpack("recording"))) {
             for (RecordingReader.Item item; (item = reader.next()) != null; ) {
                 switch (item) {
                     case SOURCE -> assertThat(reader.source().contentType()).isEqualTo("text/plain");

@@ -32,7 +32,7 @@ public final class FileNames {
     }
 
     /** Whether the path survives being a string, as {@code java.io} needs. */
-    static boolean isText(Path path) {
+    public static boolean isText(Path path) {
         return path.toString().indexOf(UNDECODABLE) < 0;
     }
 

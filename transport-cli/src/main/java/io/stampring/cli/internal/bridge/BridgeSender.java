@@ -2,7 +2,7 @@ package io.stampring.cli.internal.bridge;
 
 import io.stampring.cli.internal.tail.Reading;
 import io.stampring.cli.internal.tail.RemoteSink;
-import io.stampring.cli.internal.tail.Source;
+import io.stampring.internal.journal.Source;
 import java.time.Duration;
 import java.util.Objects;
 import org.agrona.DirectBuffer;

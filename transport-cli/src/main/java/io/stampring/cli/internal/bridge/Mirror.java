@@ -4,7 +4,7 @@ import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.tail.Gaps;
-import io.stampring.cli.internal.tail.Source;
+import io.stampring.internal.journal.Source;
 import io.stampring.cli.internal.tail.Tally;
 import io.stampring.internal.file.Backoff;
 import io.stampring.internal.ring.Origin;

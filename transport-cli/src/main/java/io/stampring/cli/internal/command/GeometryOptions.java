@@ -7,7 +7,7 @@ import io.stampring.cli.internal.sbe.SbeSchema;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.cli.internal.tail.Source;
+import io.stampring.internal.journal.Source;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.ring.Sizing;
 import io.stampring.ring.RingConfig;

@@ -1,12 +1,13 @@
 package io.stampring.cli.internal.command;
 
-import io.stampring.cli.internal.recording.RecordingReader;
+import io.stampring.cli.internal.recording.Recordings;
+import io.stampring.internal.journal.RecordingReader;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Pacer;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.tail.Gaps;
-import io.stampring.cli.internal.tail.Source;
+import io.stampring.internal.journal.Source;
 import io.stampring.ring.Publisher;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -50,7 +51,7 @@ final class ReplayCommand implements Callable<Integer> {
         if (Files.notExists(file)) {
             throw new Failure("cannot read " + file + ": No such file or directory; the order is FILE RING");
         }
-        try (RecordingReader reader = new RecordingReader(file)) {
+        try (RecordingReader reader = Recordings.open(file)) {
             if (reader.next() != null) {
                 Path path = Names.ring(ring);
                 long size = file.toString().endsWith(".gz") ? 0 : Files.size(file);
@@ -60,7 +61,7 @@ final class ReplayCommand implements Callable<Integer> {
                         () -> size == 0 ? "" : " (" + 100 * reader.offset() / size + "%)",
                         publisher -> replay(reader, publisher, multiple));
             }
-            return reader.reportIfCutShort() ? Exit.INCOMPLETE : Exit.DONE;
+            return Recordings.reportIfCutShort(reader) ? Exit.INCOMPLETE : Exit.DONE;
         }
     }
 
@@ -69,8 +70,8 @@ final class ReplayCommand implements Callable<Integer> {
         if (!options.geometry.takesLongestFromSource(path)) {
             return first;
         }
-        int later = Files.isRegularFile(file) ? RecordingReader.longestAllowed(file) : ROOM_FOR_A_PIPE;
-        return new Source(first.id(), Math.max(first.maxMessage(), later), first.contentType(), first.schema());
+        int later = Files.isRegularFile(file) ? Recordings.longestAllowed(file) : ROOM_FOR_A_PIPE;
+        return new Source(first.id(), Math.max(first.maxMessage(), later), first.contentType(), first.schema(), first.timestamps());
     }
 
     private void replay(RecordingReader reader, Publisher publisher, double multiple) throws InterruptedException {

@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.recording;
 
+import io.stampring.internal.journal.RecordLayout;
 import io.stampring.internal.layout.FileHeader;
 import java.io.FileInputStream;
 import java.io.IOException;

@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.recording;
 
+import io.stampring.internal.journal.RecordingReader;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.tail.Plan;
@@ -40,13 +41,13 @@ public final class RecordingTail {
                     path + " is a recording; -f, --durable and --after need a ring, so replay it into one");
         }
         RecordingTail tail = new RecordingTail(path, plan, sink);
-        try (RecordingReader reader = new RecordingReader(path)) {
+        try (RecordingReader reader = Recordings.open(path)) {
             for (RecordingReader.Item item; tail.tally.remaining() > 0 && (item = reader.next()) != null; ) {
                 Signals.check();
                 tail.take(item, reader);
             }
             sink.flush();
-            return tail.tally.remaining() > 0 && reader.reportIfCutShort() ? Exit.INCOMPLETE : tail.tally.exitCode();
+            return tail.tally.remaining() > 0 && Recordings.reportIfCutShort(reader) ? Exit.INCOMPLETE : tail.tally.exitCode();
         } finally {
             sink.flush();
         }

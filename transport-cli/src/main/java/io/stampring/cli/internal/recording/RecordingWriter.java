@@ -1,9 +1,12 @@
 package io.stampring.cli.internal.recording;
 
+import io.stampring.ring.MessageHandler;
+import io.stampring.internal.journal.RecordLayout;
+import io.stampring.internal.journal.RecordEncoder;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Host;
 import io.stampring.cli.internal.tail.Sink;
-import io.stampring.cli.internal.tail.Source;
+import io.stampring.internal.journal.Source;
 import io.stampring.internal.os.FileErrors;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -24,20 +27,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Appends what a tail reads to a new file, which it makes only once there is a ring to record. One thread. */
 public final class RecordingWriter implements Sink, AutoCloseable {
-    private static final int CAPACITY = 1 << 17;
-    private static final VarHandle LONGS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
-    private static final VarHandle INTS = MethodHandles.byteArrayViewVarHandle(int[].class, ByteOrder.LITTLE_ENDIAN);
-
     private final Path path;
     private final boolean overwrite;
-    private final CRC32C crc = new CRC32C();
     /** Times follow the monotonic clock from here, so a step of the wall clock does not bend a replay. */
     private final long clockOffset;
 
     private @Nullable FileOutputStream file;
     private @Nullable Failure failure;
-    private byte[] bytes = new byte[CAPACITY];
-    private int used;
+    private @Nullable RecordEncoder encoder;
     private long time;
     private long messages;
 
@@ -63,11 +60,11 @@ public final class RecordingWriter implements Sink, AutoCloseable {
     public void begin(Source source) {
         if (file == null) {
             file = create();
-            LONGS.set(bytes, 0, RecordLayout.MAGIC);
-            LONGS.set(bytes, RecordLayout.VERSION_OFFSET, RecordLayout.VERSION);
-            write(RecordLayout.FILE_HEADER_LENGTH);
+            // Release 0.1.0 reads only the plain version.
+            encoder = new RecordEncoder(source.timestamps() ? RecordLayout.VERSION_BLOCKS : RecordLayout.VERSION_PLAIN);
+            encoder.beginFile();
         }
-        append(RecordLayout.KIND_SOURCE, 0, 0, source.encode());
+        encoder().source(source, receiveTime());
         flush();
     }
 
@@ -83,15 +80,16 @@ public final class RecordingWriter implements Sink, AutoCloseable {
 
     @Override
     public void onMessage(long sequence, int type, DirectBuffer message) {
-        append(RecordLayout.KIND_MESSAGE, sequence, type, message);
+        long own = MessageHandler.timeOf(message);
+        encoder().message(sequence, type, own == MessageHandler.NO_TIME ? receiveTime() : own, message);
         messages++;
+        flushIfFull();
     }
 
     @Override
     public void onGap(long first, long count) {
-        UnsafeBuffer payload = new UnsafeBuffer(new byte[Long.BYTES]);
-        payload.putLong(0, count);
-        append(RecordLayout.KIND_GAP, first, 0, payload);
+        encoder().gap(first, count, receiveTime());
+        flushIfFull();
     }
 
     @Override
@@ -99,9 +97,17 @@ public final class RecordingWriter implements Sink, AutoCloseable {
         if (failure != null) {
             throw failure; // or a second flush would vouch for what the first one lost
         }
-        seal();
-        write(used);
-        used = 0;
+        try {
+            if (file != null) {
+                encoder().drainTo(file);
+            }
+        } catch (IOException e) {
+            failure = new Failure(
+                    FileErrors.of("write to", path, e).getMessage()
+                            + "; what is there can be read, so go on in a new file",
+                    e);
+            throw failure;
+        }
     }
 
     /** Marks the recording complete, and syncs it. */
@@ -110,7 +116,7 @@ public final class RecordingWriter implements Sink, AutoCloseable {
         try (FileOutputStream open = file) {
             if (open != null && failure == null) {
                 beforePoll();
-                append(RecordLayout.KIND_END, 0, 0, new UnsafeBuffer(new byte[0]));
+                encoder().end(receiveTime());
                 flush();
                 if (Files.isRegularFile(path)) {
                     open.getFD().sync();
@@ -119,55 +125,20 @@ public final class RecordingWriter implements Sink, AutoCloseable {
         }
     }
 
-    private void append(int kind, long sequence, int type, DirectBuffer payload) {
-        int length = payload.capacity();
-        int size = RecordLayout.HEADER_LENGTH + length;
-        if (size > bytes.length - used) {
-            flush();
-            if (size > bytes.length) {
-                bytes = new byte[size];
-            }
-        }
+    private RecordEncoder encoder() {
+        return Objects.requireNonNull(encoder);
+    }
+
+    private long receiveTime() {
         if (time == 0) {
             time = clockOffset + System.nanoTime();
         }
-        int at = used;
-        byte[] into = bytes;
-        LONGS.set(into, at + RecordLayout.LENGTH_OFFSET, RecordLayout.firstWord(length, type, kind));
-        LONGS.set(into, at + RecordLayout.SEQUENCE_OFFSET, sequence);
-        LONGS.set(into, at + RecordLayout.TIME_OFFSET, time);
-        payload.getBytes(0, into, at + RecordLayout.HEADER_LENGTH, length);
-        used = at + size;
+        return time;
     }
 
-    /** Adds the checksums. In a pass of their own they overlap, and do not wait for the stores that they read. */
-    private void seal() {
-        byte[] records = bytes;
-        int end = used;
-        for (int at = 0; at < end; ) {
-            int length = (int) INTS.get(records, at + RecordLayout.LENGTH_OFFSET);
-            int payload = at + RecordLayout.HEADER_LENGTH;
-            INTS.set(
-                    records,
-                    at + RecordLayout.PAYLOAD_CHECKSUM_OFFSET,
-                    RecordLayout.checksum(crc, records, payload, length));
-            INTS.set(
-                    records,
-                    at + RecordLayout.HEADER_CHECKSUM_OFFSET,
-                    RecordLayout.checksum(crc, records, at, RecordLayout.HEADER_CHECKSUM_OFFSET));
-            at = payload + length;
-        }
-    }
-
-    private void write(int length) {
-        try {
-            Objects.requireNonNull(file).write(bytes, 0, length);
-        } catch (IOException e) {
-            failure = new Failure(
-                    FileErrors.of("write to", path, e).getMessage()
-                            + "; what is there can be read, so go on in a new file",
-                    e);
-            throw failure;
+    private void flushIfFull() {
+        if (encoder().isFull()) {
+            flush();
         }
     }
 

@@ -1,7 +1,8 @@
 package io.stampring.cli.internal.recording;
 
-import io.stampring.cli.internal.shell.Failure;
-import io.stampring.cli.internal.tail.Source;
+import io.stampring.internal.journal.RecordingReader;
+import io.stampring.StampringException;
+import io.stampring.internal.journal.Source;
 import io.stampring.internal.os.FileErrors;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -18,22 +19,20 @@ public final class Summary {
     public long lastTime;
     public long soundLength;
     public boolean complete;
-    public @Nullable Failure damage;
+    public @Nullable StampringException damage;
 
     private Summary() {}
 
     public static Summary of(Path path) {
         Summary summary = new Summary();
-        try (RecordingReader reader = new RecordingReader(path)) {
+        try (RecordingReader reader = Recordings.open(path)) {
             for (RecordingReader.Item item; (item = reader.next()) != null; ) {
                 summary.add(item, reader);
             }
             summary.soundLength = reader.offset();
             summary.complete = reader.isComplete();
-        } catch (Failure e) {
+        } catch (StampringException e) {
             summary.damage = e;
-        } catch (IOException e) {
-            throw FileErrors.of("read", path, e);
         }
         return summary;
     }

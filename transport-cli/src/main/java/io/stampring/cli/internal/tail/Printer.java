@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.tail;
 
+import io.stampring.internal.journal.Source;
 import io.stampring.cli.internal.framing.Framing;
 import io.stampring.cli.internal.sbe.SbeSchema;
 import io.stampring.cli.internal.shell.Failure;

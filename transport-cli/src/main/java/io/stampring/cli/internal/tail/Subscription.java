@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.tail;
 
+import io.stampring.internal.journal.Source;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 

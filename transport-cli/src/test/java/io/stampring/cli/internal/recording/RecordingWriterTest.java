@@ -1,8 +1,9 @@
 package io.stampring.cli.internal.recording;
 
+import io.stampring.internal.journal.RecordLayout;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stampring.cli.internal.tail.Source;
+import io.stampring.internal.journal.Source;
 import io.stampring.testing.Sandbox;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -1,10 +1,11 @@
-package io.stampring.cli.internal.recording;
+package io.stampring.internal.journal;
 
+import java.nio.ByteBuffer;
+import java.io.ByteArrayOutputStream;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.management.ThreadMXBean;
-import io.stampring.cli.internal.shell.Failure;
-import io.stampring.cli.internal.tail.Source;
+import io.stampring.StampringException;
 import io.stampring.testing.Payloads;
 import io.stampring.testing.Sandbox;
 import java.io.ByteArrayInputStream;
@@ -26,9 +27,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class RecordingReaderTest {
     private static final int MESSAGES = 12;
 
-    @RegisterExtension
-    final Sandbox sandbox = new Sandbox();
-
+    private final ReadBuffer buffer = new ReadBuffer();
     private byte[] whole;
     /** Where each record starts, and then the file's length. */
     private final TreeSet<Integer> starts = new TreeSet<>();
@@ -37,14 +36,17 @@ class RecordingReaderTest {
 
     @BeforeEach
     void record() throws IOException {
-        try (RecordingWriter writer = new RecordingWriter(sandbox.file("r"), false)) {
-            writer.begin(new Source(1, 1 << 30, "text/x", new byte[3]));
-            for (int i = 0; i < MESSAGES; i++) {
-                writer.onMessage(i, Payloads.type(i), new UnsafeBuffer(Payloads.of(i, Payloads.length(i, 100))));
-            }
-            writer.onGap(MESSAGES, 5);
+        RecordEncoder encoder = new RecordEncoder(RecordLayout.VERSION_PLAIN);
+        encoder.beginFile();
+        encoder.source(new Source(1, 1 << 30, "text/x", new byte[3]), 1);
+        for (int i = 0; i < MESSAGES; i++) {
+            encoder.message(i, Payloads.type(i), 1, new UnsafeBuffer(Payloads.of(i, Payloads.length(i, 100))));
         }
-        whole = Files.readAllBytes(sandbox.file("r"));
+        encoder.gap(MESSAGES, 5, 1);
+        encoder.end(1);
+        ByteArrayOutputStream file = new ByteArrayOutputStream();
+        encoder.drainTo(file);
+        whole = file.toByteArray();
         for (int at = 16; at < whole.length; at += 32 + new UnsafeBuffer(whole).getInt(at)) {
             starts.add(at);
         }
@@ -89,20 +91,21 @@ class RecordingReaderTest {
             forged.putInt(
                     at + 2 * random.nextInt(15 + Math.min(length, 16) / 2),
                     random.nextBoolean() ? nasty[random.nextInt(nasty.length)] : random.nextInt(5));
-            forged.putInt(at + 24, RecordLayout.checksum(new CRC32C(), forged.byteArray(), at + 32, length));
-            forged.putInt(at + 28, RecordLayout.checksum(new CRC32C(), forged.byteArray(), at, 28));
+            forged.putInt(at + 24, RecordLayout.checksum(new CRC32C(), ByteBuffer.wrap(forged.byteArray()), at + 32, length));
+            forged.putInt(at + 28, RecordLayout.checksum(new CRC32C(), ByteBuffer.wrap(forged.byteArray()), at, 28));
 
             long before = threads.getCurrentThreadAllocatedBytes();
             Reading reading = read(forged.byteArray(), false);
 
             assertThat(threads.getCurrentThreadAllocatedBytes() - before).isLessThan(1 << 20);
+            assertThat(buffer.view().capacity()).isLessThan(1 << 20);
             endings.add(reading.failure().replaceAll(".*\\((.*)\\).*", "$1") + reading.complete());
         }
         assertThat(endings).hasSizeGreaterThan(5);
     }
 
-    private static Reading read(byte[] bytes, boolean checkPayloads) {
-        RecordingReader reader = new RecordingReader("r", new ByteArrayInputStream(bytes));
+    private Reading read(byte[] bytes, boolean checkPayloads) {
+        RecordingReader reader = new RecordingReader(new StreamInput("r", new ByteArrayInputStream(bytes)), buffer, false);
         int items = 0;
         try {
             for (RecordingReader.Item item; (item = reader.next()) != null; items++) {
@@ -111,7 +114,7 @@ class RecordingReaderTest {
                 }
             }
             return new Reading(items, reader.offset(), reader.isComplete(), "");
-        } catch (Failure e) {
+        } catch (StampringException e) {
             return new Reading(items, reader.offset(), false, e.getMessage());
         }
     }

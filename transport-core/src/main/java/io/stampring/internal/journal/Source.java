@@ -1,4 +1,4 @@
-package io.stampring.cli.internal.tail;
+package io.stampring.internal.journal;
 
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -19,10 +19,13 @@ import org.jspecify.annotations.Nullable;
  * <pre>
  *  0 ring id (8)   8 longest message (4)   12 content type's length (4)   16 content type, then schema
  * </pre>
+ *
+ * <p>Its {@link #flags} travel beside that, in the type field of the record or envelope, which release 0.1.0 ignores.
  */
 @SuppressWarnings("ArrayRecordComponent") // never compared, and never changed
-public record Source(long id, int maxMessage, String contentType, byte[] schema) {
+public record Source(long id, int maxMessage, String contentType, byte[] schema, boolean timestamps) {
     private static final int FIXED_LENGTH = 16;
+    private static final int FLAG_TIMESTAMPS = 1;
 
     private static final char REPLACEMENT = '\uFFFD';
     /** Release 0.1.0 writes the three bytes of a replacement character for each byte that is not UTF-8. */
@@ -37,12 +40,17 @@ public record Source(long id, int maxMessage, String contentType, byte[] schema)
         }
     }
 
+    /** Of a ring without timestamps. */
+    public Source(long id, int maxMessage, String contentType, byte[] schema) {
+        this(id, maxMessage, contentType, schema, false);
+    }
+
     public static Source of(RingInfo ring) {
-        return new Source(ring.id(), ring.maxMessage(), ring.contentType(), ring.schema());
+        return new Source(ring.id(), ring.maxMessage(), ring.contentType(), ring.schema(), ring.hasTimestamps());
     }
 
     public static Source of(RingHeader header) {
-        return new Source(header.file().id(), header.geometry().maxMessage(), header.contentType(), header.schema());
+        return new Source(header.file().id(), header.geometry().maxMessage(), header.contentType(), header.schema(), header.geometry().timestamps());
     }
 
     /** Null if the bytes are malformed. */
@@ -74,6 +82,15 @@ public record Source(long id, int maxMessage, String contentType, byte[] schema)
                 .putInt(type.length)
                 .put(type)
                 .put(schema));
+    }
+
+    public int flags() {
+        return timestamps ? FLAG_TIMESTAMPS : 0;
+    }
+
+    /** Flags that this release does not know are ignored. */
+    public Source withFlags(int flags) {
+        return new Source(id, maxMessage, contentType, schema, (flags & FLAG_TIMESTAMPS) != 0);
     }
 
     /** Whether its messages mean the same as the other's. */

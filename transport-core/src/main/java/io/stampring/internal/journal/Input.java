@@ -1,0 +1,15 @@
+package io.stampring.internal.journal;
+
+import java.nio.ByteBuffer;
+
+/** Where records are read from. A failure is a {@link io.stampring.StampringException}. */
+interface Input extends AutoCloseable {
+    /** What errors call it. */
+    String name();
+
+    /** Reads once, and returns -1 at the end. A stream is only ever asked for the offset that it has reached. */
+    int read(ByteBuffer into, long offset);
+
+    @Override
+    void close();
+}

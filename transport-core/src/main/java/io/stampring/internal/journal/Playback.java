@@ -1,0 +1,333 @@
+package io.stampring.internal.journal;
+
+import static io.stampring.StampringException.Reason.BAD_FILE;
+import static io.stampring.StampringException.Reason.MESSAGES_LOST;
+
+import io.stampring.StampringException;
+import io.stampring.internal.journal.RecordingReader.Item;
+import io.stampring.ring.GapHandler;
+import io.stampring.ring.MessageHandler;
+import java.util.Objects;
+import java.util.OptionalLong;
+import java.util.function.Consumer;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns a cursor's items into calls of handlers. It passes over what lies before a seek's target, and reports as a gap
+ * every sequence that the items leave out. One thread, but for {@link #close}.
+ */
+public final class Playback {
+    /** What the next step of a poll is. */
+    private enum Step {
+        NONE,
+        RUN,
+        GAP,
+        MESSAGE,
+        FAILURE
+    }
+
+    private final Cursor cursor;
+    private Consumer<Source> runListener = source -> {};
+    private GapHandler gapHandler = (first, count) -> {
+        throw new StampringException(
+                MESSAGES_LOST,
+                "lost " + count + " messages (" + first + ".." + (first + count - 1)
+                        + "), which were never written or are gone; accept gaps with JournalReader.onGap");
+    };
+
+    /** Null from a seek until the first segment after it. */
+    private @Nullable SegmentHeader header;
+    /** Read, and not yet dealt with. */
+    private @Nullable Item item;
+
+    private @Nullable StampringException failure;
+    private long position = Cursor.UNKNOWN;
+    private long gapEnd;
+    private long announcedRun;
+
+    /** Whether a seek still looks for its message: the first after so many that is not before this time. */
+    private boolean searching;
+
+    private long messagesToPass;
+    private long earliestTime;
+
+    private long delivered;
+    private boolean polling;
+    private boolean batchEnded;
+    private volatile boolean closed;
+
+    public Playback(Cursor cursor) {
+        this.cursor = cursor;
+    }
+
+    public void onGap(GapHandler handler) {
+        gapHandler = handler;
+    }
+
+    public void onRun(Consumer<Source> listener) {
+        runListener = listener;
+    }
+
+    public void seek(long sequence) {
+        seek(OptionalLong.empty(), sequence);
+    }
+
+    public boolean seek(long ringId, long sequence) {
+        return seek(OptionalLong.of(ringId), sequence);
+    }
+
+    public void seekToTime(long time) {
+        checkIdle();
+        cursor.moveToTime(time);
+        search(0, time);
+    }
+
+    public void seekToOldest() {
+        checkIdle();
+        cursor.moveToOldest();
+        restart(Cursor.UNKNOWN);
+        settle();
+    }
+
+    public void seekToEnd() {
+        seekToLast(0);
+    }
+
+    public void seekToLast(long count) {
+        checkIdle();
+        search(cursor.moveToLast(count), Long.MIN_VALUE);
+        searching = false; // a gap that is written from here on counts
+    }
+
+    public int poll(MessageHandler handler, int limit) {
+        checkIdle();
+        if (limit <= 0) {
+            throw new IllegalArgumentException("the limit must be at least 1, not " + limit);
+        }
+        long before = delivered;
+        polling = true;
+        batchEnded = false;
+        try {
+            for (int left = limit; left > 0 && !batchEnded; ) {
+                left = take(prepare(), handler, left, delivered > before);
+            }
+        } finally {
+            polling = false;
+        }
+        return (int) (delivered - before);
+    }
+
+    public void endBatch() {
+        batchEnded = true;
+    }
+
+    public boolean isReady() {
+        checkIdle();
+        return prepare() != Step.NONE;
+    }
+
+    public boolean isFinished() {
+        return !isReady() && cursor.hasEnded();
+    }
+
+    public boolean isComplete() {
+        return isFinished() && records().isComplete();
+    }
+
+    public long position() {
+        if (position == Cursor.UNKNOWN && !polling && !closed) {
+            prepare();
+        }
+        return Math.max(0, position);
+    }
+
+    public @Nullable Source source() {
+        if (header == null && !polling && !closed) {
+            prepare();
+        }
+        return header == null ? null : header.source();
+    }
+
+    public long offset() {
+        RecordingReader records = cursor.records();
+        return records == null ? 0 : records.offset();
+    }
+
+    public void close() {
+        closed = true;
+        cursor.close();
+    }
+
+    private boolean seek(OptionalLong ringId, long sequence) {
+        checkIdle();
+        boolean found = cursor.moveToSequence(ringId, sequence);
+        if (found) {
+            restart(sequence);
+            settle();
+        }
+        return found;
+    }
+
+    private void search(long messages, long time) {
+        restart(Cursor.UNKNOWN);
+        searching = true;
+        messagesToPass = messages;
+        earliestTime = time;
+        settle();
+    }
+
+    private void restart(long sequence) {
+        header = null;
+        item = null;
+        failure = null;
+        searching = false;
+        position = sequence;
+    }
+
+    /** Reads up to a seek's target. The first damage on the way is kept for the next poll. */
+    private void settle() {
+        StampringException first = null;
+        while (prepare() == Step.FAILURE) {
+            StampringException met = Objects.requireNonNull(failure);
+            failure = null;
+            if (met.reason() != BAD_FILE && met.reason() != MESSAGES_LOST) {
+                throw met;
+            }
+            first = first == null ? met : first;
+        }
+        failure = first;
+    }
+
+    /** Returns what is left of the limit. A failure waits for the next poll if this one has messages to count. */
+    private int take(Step step, MessageHandler handler, int left, boolean hasDelivered) {
+        if (step == Step.MESSAGE) {
+            return left - deliver(handler, left);
+        } else if (step == Step.GAP) {
+            long first = position;
+            position = gapEnd;
+            gapHandler.onGap(first, gapEnd - first);
+            return left - 1;
+        } else if (step == Step.RUN) {
+            SegmentHeader run = Objects.requireNonNull(header);
+            announcedRun = run.run();
+            runListener.accept(run.source());
+            return left;
+        } else if (step == Step.FAILURE && !hasDelivered) {
+            StampringException met = Objects.requireNonNull(failure);
+            failure = null;
+            throw met;
+        }
+        return 0;
+    }
+
+    /** Delivers the message in hand, and those after it in its block. */
+    private int deliver(MessageHandler handler, int limit) {
+        RecordingReader records = records();
+        DirectBuffer payload = records.payload();
+        long first = position;
+        long sequence = first;
+        try {
+            do {
+                handler.onMessage(sequence, records.type(), payload);
+                position = ++sequence;
+            } while (sequence - first < limit && !batchEnded && !closed && records.nextInBlock());
+        } finally {
+            delivered += sequence - first;
+        }
+        item = null;
+        return (int) (sequence - first);
+    }
+
+    /** Reads until there is something to do, and calls no handler. */
+    private Step prepare() {
+        Step step = null;
+        try {
+            while (step == null && !closed) {
+                step = examine();
+            }
+        } catch (StampringException e) {
+            failure = e;
+            step = Step.FAILURE;
+        } finally {
+            if (closed) {
+                cursor.close(); // a segment may have been opened since
+            }
+            checkOpen();
+        }
+        boolean isNewRun = header != null && header.run() != announcedRun;
+        return isNewRun && step != Step.FAILURE ? Step.RUN : Objects.requireNonNull(step);
+    }
+
+    /** Null if it has passed over an item. */
+    private @Nullable Step examine() {
+        if (failure != null) {
+            return Step.FAILURE;
+        } else if (item == null && (item = cursor.next()) == null) {
+            return Step.NONE;
+        } else if (item == Item.SOURCE) {
+            return enter(cursor.header());
+        }
+        RecordingReader records = records();
+        long first = records.sequence();
+        long end = first + (item == Item.GAP ? records.gapLength() : 1);
+        if (position == Cursor.UNKNOWN || (searching && position < first)) {
+            position = first;
+        }
+        if (end <= position || (searching && !isTarget(records))) {
+            position = Math.max(position, end);
+            item = null;
+            return null;
+        }
+        searching = false;
+        gapEnd = item == Item.GAP ? end : first;
+        return position < gapEnd ? Step.GAP : Step.MESSAGE;
+    }
+
+    private boolean isTarget(RecordingReader records) {
+        return item == Item.MESSAGE && messagesToPass-- <= 0 && records.time() >= earliestTime;
+    }
+
+    /** At the start of a segment. What was removed since the last one is a gap, in the old run and then in the new. */
+    private @Nullable Step enter(SegmentHeader next) {
+        SegmentHeader old = header;
+        if (old != null && old.run() != next.run()) {
+            if (!searching && old.run() == next.previousRun() && position >= 0 && position < next.previousEnd()) {
+                gapEnd = next.previousEnd();
+                return Step.GAP;
+            } else if (!searching && old.run() != next.previousRun()) {
+                failure = new StampringException(
+                        MESSAGES_LOST,
+                        "whole runs before " + records().name() + " were gone before they could be read, from sequence "
+                                + position + " of the one in hand; retain more, or read sooner");
+            }
+            position = next.runStart();
+        }
+        header = next;
+        gapEnd = cursor.sequence();
+        if (position == Cursor.UNKNOWN || (searching && position < gapEnd)) {
+            position = gapEnd;
+        } else if (position < gapEnd) {
+            return failure != null ? Step.FAILURE : Step.GAP;
+        }
+        item = null;
+        return null;
+    }
+
+    private RecordingReader records() {
+        return Objects.requireNonNull(cursor.records());
+    }
+
+    private void checkIdle() {
+        checkOpen();
+        if (polling) {
+            throw new IllegalStateException("a handler cannot move its own reader; call endBatch and return first");
+        }
+    }
+
+    private void checkOpen() {
+        if (closed) {
+            throw new IllegalStateException("this reader of a journal or recording is closed");
+        }
+    }
+}

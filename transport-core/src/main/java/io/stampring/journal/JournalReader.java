@@ -1,0 +1,191 @@
+package io.stampring.journal;
+
+import static io.stampring.internal.layout.RingGeometry.checkRange;
+
+import io.stampring.StampringException;
+import io.stampring.internal.file.Backoff;
+import io.stampring.internal.journal.JournalCursor;
+import io.stampring.internal.journal.Playback;
+import io.stampring.internal.journal.RecordingCursor;
+import io.stampring.internal.journal.Segments;
+import io.stampring.internal.layout.Stamps;
+import io.stampring.internal.os.FileNames;
+import io.stampring.ring.GapHandler;
+import io.stampring.ring.MessageHandler;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+
+/**
+ * Reads a journal or a recording, from its oldest message unless told otherwise. Every sequence from there on is
+ * delivered or reported lost, once, and in order. It needs only read permission, and no writer waits for it.
+ *
+ * <pre>{@code
+ * try (JournalReader reader = JournalReader.open(directory)) {
+ *     reader.seek(1_000_000);
+ *     while (reader.await(1, SECONDS)) {
+ *         reader.poll((sequence, type, message) -> handle(message), 256);
+ *     }
+ * }
+ * }</pre>
+ *
+ * <p>A journal has an index. A recording has none, so a seek reads it from its start. One thread at a time may use a
+ * reader. Any thread may call {@link #close}.
+ */
+public final class JournalReader implements AutoCloseable {
+    private final Playback playback;
+    private final BooleanSupplier hasNews;
+
+    private JournalReader(Playback playback) {
+        this.playback = playback;
+        hasNews = () -> playback.isReady() || playback.isFinished();
+    }
+
+    /**
+     * Opens a journal's directory, which may still be empty, or a recording, which may be packed with gzip.
+     *
+     * @throws StampringException if it is neither, or cannot be read
+     */
+    public static JournalReader open(Path path) {
+        Path resolved = FileNames.resolve(path);
+        if (!Files.isDirectory(resolved)) {
+            return new JournalReader(new Playback(new RecordingCursor(resolved)));
+        }
+        JournalReader reader = new JournalReader(new Playback(new JournalCursor(Segments.open(resolved))));
+        reader.seekToOldest();
+        return reader;
+    }
+
+    /**
+     * Reads a recording, which may be packed with gzip, from a stream that {@link #close} closes. Any call may block on
+     * the stream. It can seek only before the first poll, only by sequence or time, and by sequence only in the first run.
+     *
+     * @param name what errors call the stream
+     */
+    public static JournalReader open(InputStream recording, String name) {
+        return new JournalReader(new Playback(new RecordingCursor(name, recording)));
+    }
+
+    /** Reports gaps here. Without a handler, {@link #poll} throws once for each, and then goes on. Returns this. */
+    public JournalReader onGap(GapHandler handler) {
+        playback.onGap(Objects.requireNonNull(handler, "handler"));
+        return this;
+    }
+
+    /** Has {@link #poll} call this before it delivers anything of a run, also of the first. Returns this. */
+    public JournalReader onRun(Consumer<JournalRun> listener) {
+        Objects.requireNonNull(listener, "listener");
+        playback.onRun(source -> listener.accept(new JournalRun(source)));
+        return this;
+    }
+
+    /** Goes to a sequence of the latest run. What is already gone is reported as a gap; what is to come is waited for. */
+    public void seek(long sequence) {
+        checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
+        playback.seek(sequence);
+    }
+
+    /**
+     * Goes to a sequence of one ring's run, as {@link #seek(long)} does. Later runs follow it.
+     *
+     * @return false, without having moved, if there is no run of that ring
+     */
+    public boolean seek(long ringId, long sequence) {
+        checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
+        return playback.seek(ringId, sequence);
+    }
+
+    /**
+     * Goes to the first message, in the order written, whose time is at or after this one, or waits for it. All that
+     * follows it is delivered, so where times step back, some of that may be earlier.
+     */
+    public void seekToTime(long epochNanos) {
+        playback.seekToTime(epochNanos);
+    }
+
+    /** Goes to the oldest sequence that is retained. */
+    public void seekToOldest() {
+        playback.seekToOldest();
+    }
+
+    /** Goes past all that has been written. */
+    public void seekToEnd() {
+        playback.seekToEnd();
+    }
+
+    /** Goes back from the end by this many messages, across gaps and runs, or to the oldest if there are fewer. */
+    public void seekToLast(long count) {
+        checkRange("the count", count, 0, Long.MAX_VALUE);
+        playback.seekToLast(count);
+    }
+
+    /**
+     * Delivers what has been written, and never waits for more. Allocates only when it opens a segment. In the handler,
+     * {@link MessageHandler#timeOf} gives the message's time. A message whose handler throws is delivered again.
+     *
+     * @param limit the most messages and gaps to deliver
+     * @return how many messages were delivered
+     * @throws StampringException with {@code MESSAGES_LOST} at a gap, unless {@link #onGap} was given, and with {@code
+     *     BAD_FILE}, the file and the offset, once at each damaged place. In a journal the next poll reports what that
+     *     cost as a gap, and goes on. A recording ends there.
+     */
+    public int poll(MessageHandler handler, int limit) {
+        return playback.poll(handler, limit);
+    }
+
+    /** From inside a handler or listener: makes {@link #poll} return once that has. */
+    public void endBatch() {
+        playback.endBatch();
+    }
+
+    /** Whether {@link #poll} has something to deliver or report. If not, all that is written has been read. */
+    public boolean isReady() {
+        return playback.isReady();
+    }
+
+    /**
+     * Waits until {@link #isReady}, by looking at the files now and then. A virtual thread parks.
+     *
+     * @return false on timeout, and at once at the end of a recording
+     */
+    public boolean await(long timeout, TimeUnit unit) throws InterruptedException {
+        Backoff.checkInterrupt();
+        return Backoff.await(hasNews, unit.toNanos(timeout)) && playback.isReady();
+    }
+
+    /** Whether a recording has been read as far as it goes. Never true of a journal, which a writer can always extend. */
+    public boolean isFinished() {
+        return playback.isFinished();
+    }
+
+    /** Whether a recording has been read to the mark that its recorder ends it with, and so was not cut short. */
+    public boolean isComplete() {
+        return playback.isComplete();
+    }
+
+    /** The next sequence to be delivered, of {@link #run}; inside a message handler, the one in hand. */
+    public long position() {
+        return playback.position();
+    }
+
+    /** The run that {@link #position} belongs to. Empty while nothing has been written. Allocates. */
+    public Optional<JournalRun> run() {
+        return Optional.ofNullable(playback.source()).map(JournalRun::new);
+    }
+
+    /** The byte offset of the record in hand in its segment or unpacked recording; at the end, where the last one ends. */
+    public long offset() {
+        return playback.offset();
+    }
+
+    /** Closes the file. A poll or wait that is under way throws {@link IllegalStateException}. */
+    @Override
+    public void close() {
+        playback.close();
+    }
+}

@@ -1,0 +1,126 @@
+package io.stampring.journal;
+
+import io.stampring.StampringException;
+import io.stampring.internal.journal.Archiver;
+import io.stampring.ring.Wakeup;
+import java.nio.file.Path;
+import java.util.concurrent.TimeUnit;
+import org.agrona.concurrent.Agent;
+import org.agrona.concurrent.AgentTerminationException;
+
+/**
+ * Writes every message of a ring to a journal. It is a durable subscriber that acknowledges only what it has written, so
+ * whatever has left the ring is in the journal, and while no writer runs the publisher stops at a full ring.
+ *
+ * <pre>{@code
+ * try (JournalWriter writer = JournalWriter.open(ring, directory)) {
+ *     while (!writer.isFinished()) {
+ *         writer.await(1, SECONDS);
+ *         writer.poll();
+ *     }
+ * }
+ * }</pre>
+ *
+ * <p>One thread at a time may use it. Any thread may call {@link #close} and {@link #written}.
+ */
+public final class JournalWriter implements AutoCloseable {
+    private final Archiver archiver;
+
+    private JournalWriter(Archiver archiver) {
+        this.archiver = archiver;
+    }
+
+    /** Opens with the {@linkplain JournalConfig#defaults defaults}. */
+    public static JournalWriter open(Path ring, Path directory) {
+        return open(ring, directory, JournalConfig.defaults());
+    }
+
+    /**
+     * Starts a journal with the ring's oldest message, or carries one on with no repeat and no hole. It creates the
+     * directory if need be. The ring must exist.
+     *
+     * @throws StampringException if the journal has a writer, the durable name is in use, or the directory holds
+     *     something else
+     */
+    public static JournalWriter open(Path ring, Path directory, JournalConfig config) {
+        return new JournalWriter(new Archiver(ring, directory, config.settings));
+    }
+
+    /**
+     * Writes and acknowledges one batch of what is waiting. It also syncs, starts and removes segments when that is due,
+     * and moves to a re-created ring, so call it while the ring is quiet too. Allocates nothing for a message.
+     *
+     * @return how many messages it wrote
+     * @throws StampringException with {@code FULL} if the disk is. The batch is then not acknowledged, and the next poll,
+     *     or the next writer, writes it.
+     */
+    public int poll() {
+        return archiver.poll();
+    }
+
+    /** Sleeps until {@link #poll} has work, which gives {@code READY}, or the publisher has changed. */
+    public Wakeup await(long timeout, TimeUnit unit) throws InterruptedException {
+        return archiver.await(unit.toNanos(timeout));
+    }
+
+    /** Whether the latest publisher has closed or died, and all that it published has been written. */
+    public boolean isFinished() {
+        return archiver.isFinished();
+    }
+
+    /** The sequence after the last one written, in the latest run. */
+    public long position() {
+        return archiver.position();
+    }
+
+    /** How many messages this writer has written since it was opened. */
+    public long written() {
+        return archiver.written();
+    }
+
+    /** How many sequences this writer has written as gaps since it was opened. */
+    public long lost() {
+        return archiver.lost();
+    }
+
+    /**
+     * The writer as an agent for an {@link org.agrona.concurrent.AgentRunner}, whose error handler hears of every
+     * failure. On a full disk it keeps trying, and any other failure ends it. Closing the runner closes the writer.
+     *
+     * @param name becomes the thread's name
+     */
+    public Agent asAgent(String name) {
+        return new Agent() {
+            @Override
+            public int doWork() {
+                try {
+                    return poll();
+                } catch (RuntimeException e) {
+                    if (e instanceof StampringException failure && failure.reason() == StampringException.Reason.FULL) {
+                        throw e;
+                    }
+                    throw new AgentTerminationException(e.getMessage(), e);
+                }
+            }
+
+            @Override
+            public void onClose() {
+                close();
+            }
+
+            @Override
+            public String roleName() {
+                return name;
+            }
+        };
+    }
+
+    /**
+     * Syncs, unless that is turned off, and releases the journal. The durable name stays in the ring and holds the
+     * publisher back, until a writer returns or {@link io.stampring.ring.Ring#forget} drops it.
+     */
+    @Override
+    public void close() {
+        archiver.close();
+    }
+}
