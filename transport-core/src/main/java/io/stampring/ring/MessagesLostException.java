@@ -10,10 +10,12 @@ public final class MessagesLostException extends StampringException {
     private final long count;
 
     MessagesLostException(long first, long count) {
-        super(
-                Reason.MESSAGES_LOST,
-                "lost " + count + " messages (" + first + ".." + (first + count - 1)
-                        + "); subscribe losslessly, or accept gaps with SubscriberOptions.onGap");
+        this(first, count, "subscribe losslessly, or accept gaps with SubscriberOptions.onGap");
+    }
+
+    /** For a reader of another kind, which has its own advice to end the message with. */
+    public MessagesLostException(long first, long count, String advice) {
+        super(Reason.MESSAGES_LOST, "lost " + count + " messages (" + first + ".." + (first + count - 1) + "); " + advice);
         this.first = first;
         this.count = count;
     }

@@ -2,6 +2,7 @@ package io.stampring.ring;
 
 import io.stampring.StampringException;
 import io.stampring.internal.ring.Acknowledgements;
+import io.stampring.internal.ring.Backfill;
 import io.stampring.internal.ring.ReadThrottle;
 import io.stampring.internal.ring.Registration;
 import io.stampring.internal.ring.RingFile;
@@ -60,6 +61,10 @@ final class ReadLoop {
         acknowledgements = new Acknowledgements(registration, settings.manualAcknowledge, position);
         throttle = new ReadThrottle(position, settings.eager, reader::isReady, System::nanoTime);
         gapHandler = settings.gapHandler;
+        if (gapHandler instanceof Backfill backfill) {
+            reader.resumeAtOldest();
+            backfill.attach(ring, this::skipTo);
+        }
     }
 
     RingReader reader() {
@@ -212,6 +217,11 @@ final class ReadLoop {
             left -= position - first;
             if (found == RingReader.NOTHING) {
                 throttle.onCaughtUp(position, reader.message().capacity());
+                return;
+            }
+            if (found == RingReader.LAPPED && gapHandler instanceof Backfill backfill) {
+                checkOpen();
+                backfill.onLapped(reader.gapEnd());
                 return;
             }
             if (found < 0) {

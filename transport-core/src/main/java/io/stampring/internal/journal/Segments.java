@@ -5,6 +5,8 @@ import static io.stampring.StampringException.Reason.BAD_FILE;
 import io.stampring.StampringException;
 import io.stampring.internal.os.FileErrors;
 import io.stampring.internal.os.FileNames;
+import io.stampring.internal.os.OpenFile;
+import io.stampring.internal.os.Platform;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -50,6 +52,17 @@ public final class Segments {
 
     public Path directory() {
         return directory;
+    }
+
+    /** Whether a process holds the writer's lock, even a stopped one. */
+    public boolean hasWriter() {
+        Path lock = directory.resolve(LOCK);
+        if (Files.notExists(lock)) {
+            return false;
+        }
+        try (OpenFile file = Platform.current().open(lock, false)) {
+            return file.isLocked(0);
+        }
     }
 
     /** The numbers, rising. */

@@ -46,6 +46,7 @@ public final class RingReader {
 
     private long gapEnd;
     private long headWhenLastLapped;
+    private boolean jumpsAhead;
     /** The last sequence for which {@link #read} found nothing, and its slot. */
     private long awaited = -1;
 
@@ -55,6 +56,7 @@ public final class RingReader {
     public RingReader(RingFile ring, long guardedFrom) {
         this.ring = ring;
         this.guardedFrom = guardedFrom;
+        jumpsAhead = guardedFrom == NEVER_GUARDED;
         firstSlot = ring.slot(0);
         mask = ring.geometry().slots() - 1L;
         slotSize = ring.geometry().slotSize();
@@ -71,6 +73,11 @@ public final class RingReader {
     /** Shows the message that {@link #read} last found. */
     public DirectBuffer message() {
         return window;
+    }
+
+    /** From now on a lap gives up only what is gone, however often it happens. */
+    public void resumeAtOldest() {
+        jumpsAhead = false;
     }
 
     public long gapEnd() {
@@ -173,7 +180,7 @@ public final class RingReader {
             throw damagedSlot(sequence);
         }
         long resume = Math.max(ring.oldest(watermark, head), sequence + 1);
-        if (guardedFrom == NEVER_GUARDED && sequence < headWhenLastLapped && headWhenLastLapped < head) {
+        if (jumpsAhead && sequence < headWhenLastLapped && headWhenLastLapped < head) {
             // Lapped twice by a moving publisher before we got through one lap. At the oldest message it would
             // happen again at once, so give up half of what is left for the sake of a long run.
             resume += (head - resume) / 2;

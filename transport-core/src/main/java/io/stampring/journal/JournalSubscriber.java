@@ -1,0 +1,169 @@
+package io.stampring.journal;
+
+import io.stampring.StampringException;
+import io.stampring.internal.file.Backoff;
+import io.stampring.internal.file.Sleeper;
+import io.stampring.internal.os.FileNames;
+import io.stampring.ring.MessageHandler;
+import io.stampring.ring.MessagesLostException;
+import io.stampring.ring.PublisherInfo;
+import io.stampring.ring.RingInfo;
+import io.stampring.ring.Subscriber;
+import io.stampring.ring.Wakeup;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * A subscriber that never holds the publisher back, and loses only what neither the ring nor its journal holds. It
+ * catches up from disk, joins the ring, and goes back to disk whenever it is lapped. It follows a ring that is
+ * re-created, and needs only read permission.
+ *
+ * <pre>{@code
+ * try (JournalSubscriber subscriber = JournalSubscriber.open(ring, directory)) {
+ *     while (!subscriber.isFinished()) {
+ *         subscriber.await(1, SECONDS);
+ *         subscriber.poll((sequence, type, message) -> handle(message), 256);
+ *     }
+ * }
+ * }</pre>
+ *
+ * <p>One thread at a time may use it. Any thread may call {@link #close}, {@link #info} and {@link #publisher()}.
+ */
+public final class JournalSubscriber implements AutoCloseable {
+    /** A ring says only once that it was deleted, so a wait looks for its successor this often. */
+    private static final long LONGEST_SLEEP_NANOS = TimeUnit.MILLISECONDS.toNanos(400);
+
+    private final Sources sources;
+    private final SwitchingLoop loop;
+
+    private JournalSubscriber(Sources sources, JournalSubscriberOptions.Settings settings) {
+        this.sources = sources;
+        sources.findRing();
+        loop = new SwitchingLoop(sources, settings.start.apply(new Starts(sources)), settings);
+    }
+
+    /** Subscribes {@linkplain JournalSubscriberOptions#fromOldest from the oldest message}. */
+    public static JournalSubscriber open(Path ring, Path directory) {
+        return open(ring, directory, JournalSubscriberOptions.fromOldest());
+    }
+
+    /**
+     * Subscribes to a ring, which may be missing, and its journal, whose directory may still be empty.
+     *
+     * @throws StampringException if the directory is missing or no journal, the ring is not sound, or neither holds the
+     *     run to start in
+     */
+    public static JournalSubscriber open(Path ring, Path directory, JournalSubscriberOptions options) {
+        Sources sources = new Sources(FileNames.resolve(ring), FileNames.resolve(directory), options.settings);
+        try {
+            return new JournalSubscriber(sources, options.settings);
+        } catch (RuntimeException e) {
+            sources.close();
+            throw e;
+        }
+    }
+
+    /**
+     * Delivers what is waiting in the ring or on disk, all of one run, and never waits for more. Allocates only when it
+     * opens a file. A message whose handler throws is delivered again.
+     *
+     * @param limit the most messages and gaps to deliver
+     * @return how many messages were delivered
+     * @throws MessagesLostException at a gap, unless {@link JournalSubscriberOptions#onGap} was given
+     * @throws StampringException with {@code BAD_FILE} if the ring is damaged, and once at each damaged place of the
+     *     journal. After the latter, the next poll reports what that cost as a gap, and goes on.
+     */
+    public int poll(MessageHandler handler, int limit) {
+        return loop.poll(handler, limit);
+    }
+
+    /** From inside a handler or listener: makes {@link #poll} return once that has. */
+    public void endBatch() {
+        loop.endBatch();
+    }
+
+    /**
+     * Sleeps until there is something to poll, or something else worth knowing, as {@link Subscriber#await} does. A new
+     * run is something to poll. While there is no ring to sleep on, it looks at the files now and then.
+     */
+    public Wakeup await(long timeout, TimeUnit unit) throws InterruptedException {
+        Backoff.checkInterrupt();
+        long limit = Math.max(0, unit.toNanos(timeout));
+        for (long start = System.nanoTime(), waited = 0; !loop.isReady(); waited = System.nanoTime() - start) {
+            long remaining = Math.max(0, limit - waited);
+            Subscriber live = loop.live();
+            if (live != null) {
+                Wakeup wakeup = live.await(Math.min(remaining, LONGEST_SLEEP_NANOS), TimeUnit.NANOSECONDS);
+                if (wakeup != Wakeup.TIMEOUT) {
+                    return wakeup;
+                }
+            } else if (remaining > 0) {
+                LockSupport.parkNanos(Math.min(remaining, Sleeper.pollStep(waited)));
+                Backoff.checkInterrupt();
+            }
+            if (remaining == 0) {
+                return Wakeup.TIMEOUT;
+            }
+        }
+        return Wakeup.READY;
+    }
+
+    /**
+     * Whether the ring's latest publisher has closed or died, and all that it published has been polled. With no ring:
+     * whether the journal has been read to its end and has no writer. False again once there is a successor.
+     */
+    public boolean isFinished() {
+        return loop.isFinished();
+    }
+
+    /** Whether it is reading the ring, and not the disk; inside a message handler, where the message in hand is from. */
+    public boolean isLive() {
+        return loop.live() != null;
+    }
+
+    /** The next sequence to be delivered, of {@link #run}; inside a message handler, the one in hand. */
+    public long position() {
+        return loop.position();
+    }
+
+    /** The run that {@link #position} belongs to. Empty while there has been neither a ring nor a message on disk. */
+    public Optional<JournalRun> run() {
+        return Optional.ofNullable(loop.run());
+    }
+
+    /** How many messages this subscriber has delivered since it was opened. */
+    public long received() {
+        return loop.received();
+    }
+
+    /** How many messages this subscriber has reported lost since it was opened. */
+    public long lost() {
+        return loop.lost();
+    }
+
+    /**
+     * The ring that it is attached to, as it is now. Empty while there is none. While it reads an earlier run, this is
+     * the ring that it will come to. Allocates, and makes system calls.
+     */
+    public Optional<RingInfo> info() {
+        return sources.askRing(Subscriber::info);
+    }
+
+    /** The latest publisher of the ring of {@link #info}. Allocates, and makes a system call. */
+    public Optional<PublisherInfo> publisher() {
+        return sources.askRing(Subscriber::publisher);
+    }
+
+    /** The publisher of an epoch of that ring; see {@link Subscriber#publisher(long)}. */
+    public Optional<PublisherInfo> publisher(long epoch) {
+        return sources.askRing(subscriber -> subscriber.publisher(epoch)).flatMap(found -> found);
+    }
+
+    /** Safe from any thread and from inside a handler: a poll or wait under way throws {@link IllegalStateException}. */
+    @Override
+    public void close() {
+        sources.close();
+    }
+}

@@ -1,0 +1,86 @@
+package io.stampring.journal;
+
+import io.stampring.internal.journal.Playback;
+import io.stampring.internal.journal.Source;
+import io.stampring.ring.MessageHandler;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** The journal's part of one run. It stops at each gap and at the run's end, since the ring may have more. One thread. */
+final class RunOnDisk {
+    private final Sources sources;
+    private final long ringId;
+
+    private @Nullable Playback reader;
+    /** Where the reader is, or -1 if it has yet to find the run. */
+    private long readerPosition = -1;
+
+    private long missingUpTo;
+    private boolean ended;
+
+    RunOnDisk(Sources sources, long ringId) {
+        this.sources = sources;
+        this.ringId = ringId;
+    }
+
+    /** The end of the last gap that the journal has shown. It will never hold what that covers. */
+    long missingUpTo() {
+        return missingUpTo;
+    }
+
+    /** Whether a later run follows what has been read. */
+    boolean hasEnded() {
+        return ended;
+    }
+
+    /** Whether {@link #poll} will come to a message, a gap or the run's end. If not, nothing is written from here on. */
+    boolean isReady(long position) {
+        if (ended) {
+            return false;
+        }
+        if (reader == null) {
+            reader = sources.newReader();
+            reader.onGap(this::onGap);
+            reader.onRun(this::onRun);
+        }
+        if (readerPosition != position) {
+            readerPosition = reader.seek(ringId, position) ? position : -1;
+        }
+        return readerPosition == position && reader.isReady();
+    }
+
+    /** Only after {@link #isReady}. */
+    void poll(MessageHandler handler, int limit) {
+        Playback source = Objects.requireNonNull(reader);
+        try {
+            source.poll(handler, limit);
+        } finally {
+            readerPosition = source.position();
+        }
+    }
+
+    void endBatch() {
+        if (reader != null) {
+            reader.endBatch();
+        }
+    }
+
+    /** Closes the files until they are next needed. */
+    void release() {
+        sources.releaseReader();
+        reader = null;
+        readerPosition = -1;
+    }
+
+    private void onGap(long first, long count) {
+        missingUpTo = first + count;
+        endBatch();
+    }
+
+    private void onRun(Source run) {
+        if (run.id() != ringId) {
+            ended = true;
+            endBatch();
+        }
+    }
+}

@@ -1,0 +1,145 @@
+package io.stampring.journal;
+
+import io.stampring.StampringException;
+import io.stampring.internal.journal.JournalCursor;
+import io.stampring.internal.journal.Playback;
+import io.stampring.internal.journal.Segments;
+import io.stampring.ring.GapHandler;
+import io.stampring.ring.Subscriber;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Opens and closes what a journal subscriber reads: at most one ring and one reader of the journal. One thread, but for
+ * {@link #close} and {@link #askRing}.
+ */
+final class Sources {
+    private final Path ringPath;
+    private final Path directory;
+    private final Segments segments;
+    private final JournalCursor readerCursor;
+    private final JournalCursor probeCursor;
+    private final JournalSubscriberOptions.Settings settings;
+
+    private GapHandler declaredGaps = (first, count) -> {};
+    private @Nullable AttachedRing ring;
+    private @Nullable Playback reader;
+    private volatile boolean closed;
+
+    Sources(Path ringPath, Path directory, JournalSubscriberOptions.Settings settings) {
+        this.ringPath = ringPath;
+        this.directory = directory;
+        this.settings = settings;
+        segments = Segments.open(directory);
+        readerCursor = new JournalCursor(segments);
+        probeCursor = new JournalCursor(segments);
+    }
+
+    void onDeclaredGap(GapHandler handler) {
+        declaredGaps = handler;
+    }
+
+    @Nullable
+    AttachedRing ring() {
+        return ring;
+    }
+
+    /** The attached ring, if it is that run's. */
+    @Nullable
+    AttachedRing ringOf(@Nullable JournalRun run) {
+        return ring != null && run != null && ring.run().ringId() == run.ringId() ? ring : null;
+    }
+
+    /** Attaches to the ring that is at the path now, if any, and lets go of one that no longer is. */
+    synchronized void findRing() {
+        checkOpen();
+        if (ring != null && ring.subscriber().isUnlinked()) {
+            ring.subscriber().close();
+            ring = null;
+        }
+        if (ring == null && isRingPresent()) {
+            try {
+                ring = new AttachedRing(ringPath, settings, (first, count) -> declaredGaps.onGap(first, count));
+            } catch (StampringException e) {
+                if (e.reason() != StampringException.Reason.NOT_FOUND) { // or else it was removed just now
+                    throw e;
+                }
+            }
+        }
+    }
+
+    boolean isRingPresent() {
+        return Files.exists(ringPath);
+    }
+
+    synchronized <T> Optional<T> askRing(Function<Subscriber, T> question) {
+        checkOpen();
+        return ring == null ? Optional.empty() : Optional.of(question.apply(ring.subscriber()));
+    }
+
+    /** A reader that has yet to seek, and lasts until {@link #releaseReader}. Readers share their buffer. */
+    synchronized Playback newReader() {
+        checkOpen();
+        reader = new Playback(readerCursor);
+        return reader;
+    }
+
+    /** So that a live subscriber keeps no segment open. */
+    void releaseReader() {
+        readerCursor.close();
+    }
+
+    /** The question must begin with a seek. It does not disturb the reader. */
+    <T> T askJournal(Function<Playback, T> question) {
+        try {
+            return question.apply(new Playback(probeCursor));
+        } finally {
+            probeCursor.close();
+        }
+    }
+
+    /** The journal's runs, the oldest first. This looks at every segment. */
+    List<JournalInfo.Run> runs() {
+        return new JournalInfo(segments).runs();
+    }
+
+    Optional<JournalRun> lastRun() {
+        return askJournal(journal -> {
+            journal.seekToEnd();
+            return runOf(journal);
+        });
+    }
+
+    static Optional<JournalRun> runOf(Playback journal) {
+        return Optional.ofNullable(journal.source()).map(JournalRun::new);
+    }
+
+    boolean hasWriter() {
+        return segments.hasWriter();
+    }
+
+    void checkOpen() {
+        if (closed) {
+            throw new IllegalStateException("this subscriber of " + this + " is closed");
+        }
+    }
+
+    synchronized void close() {
+        closed = true;
+        if (reader != null) {
+            reader.close();
+        }
+        if (ring != null) {
+            ring.subscriber().close();
+        }
+    }
+
+    @Override
+    public String toString() {
+        return ringPath + " and its journal " + directory;
+    }
+}

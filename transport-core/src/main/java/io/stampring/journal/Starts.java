@@ -1,0 +1,114 @@
+package io.stampring.journal;
+
+import io.stampring.StampringException;
+import io.stampring.internal.journal.Playback;
+import io.stampring.ring.MessageHandler;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Turns each way to start into a run and a sequence. The ring's run is the latest, whether or not the journal has it. */
+final class Starts {
+    private final Sources sources;
+    private final @Nullable AttachedRing ring;
+
+    /**
+     * @param run null for the first that appears
+     * @param since what comes before the first message of this time or later is passed over
+     */
+    record Start(@Nullable JournalRun run, long sequence, long since) {
+        Start(@Nullable JournalRun run, long sequence) {
+            this(run, sequence, MessageHandler.NO_TIME);
+        }
+
+        Start since(long time) {
+            return new Start(run, sequence, time);
+        }
+
+        boolean isAt(Start other) {
+            return run != null && other.run != null && run.ringId() == other.run.ringId() && sequence == other.sequence;
+        }
+    }
+
+    Starts(Sources sources) {
+        this.sources = sources;
+        ring = sources.ring();
+    }
+
+    Start oldest() {
+        return orOlderInRing(sources.askJournal(Starts::oldestOf));
+    }
+
+    Start last(long count) {
+        long left = count;
+        long ringOldest = ring == null ? 0 : ring.oldest();
+        long published = ring == null ? 0 : ring.published();
+        if (ring != null && published - count >= Math.min(ringOldest, published)) {
+            return new Start(ring.run(), published - count);
+        }
+        List<JournalInfo.Run> runs = sources.runs();
+        int earlier = runs.size();
+        Start start = new Start(null, 0);
+        if (ring != null) {
+            long first = ringOldest;
+            if (earlier > 0 && sources.ringOf(runs.get(earlier - 1).ring()) != null) {
+                first = Math.min(first, runs.get(--earlier).firstSequence());
+            }
+            start = new Start(ring.run(), Math.max(first, published - left));
+            left -= published - start.sequence();
+        }
+        while (earlier > 0 && (left > 0 || start.run() == null)) {
+            JournalInfo.Run run = runs.get(--earlier);
+            start = new Start(run.ring(), Math.max(run.firstSequence(), run.endSequence() - left));
+            left -= run.endSequence() - start.sequence();
+        }
+        return start;
+    }
+
+    Start sequence(long sequence) {
+        return new Start(ring != null ? ring.run() : sources.lastRun().orElse(null), sequence);
+    }
+
+    Start sequence(long ringId, long sequence) {
+        if (ring != null && ring.run().ringId() == ringId) {
+            return new Start(ring.run(), sequence);
+        }
+        JournalRun run = sources.askJournal(journal -> journal.seek(ringId, 0) ? Sources.runOf(journal) : Optional.<JournalRun>empty())
+                .orElseThrow(() -> new StampringException(
+                        StampringException.Reason.NOT_FOUND,
+                        sources + " hold nothing of the ring " + Long.toHexString(ringId)
+                                + "; `stampring info` lists a journal's runs"));
+        return new Start(run, sequence);
+    }
+
+    Start time(long time) {
+        return sources.askJournal(journal -> {
+            Start oldest = oldestOf(journal);
+            journal.seekToEnd();
+            Start end = placeOf(journal); // before the search, so that what is written meanwhile is not passed over
+            journal.seekToTime(time);
+            Start found = journal.isReady() ? placeOf(journal) : null;
+            if (oldest.run() == null || (found != null && found.isAt(oldest) && oldest.run().hasTimestamps())) {
+                return orOlderInRing(oldest).since(time);
+            }
+            return (found != null ? found : end).since(time);
+        });
+    }
+
+    /** The ring can reach further back than its journal, if that began late or retains little. */
+    private Start orOlderInRing(Start inJournal) {
+        if (ring == null || (inJournal.run() != null && sources.ringOf(inJournal.run()) == null)) {
+            return inJournal;
+        }
+        return new Start(ring.run(), Math.min(ring.oldest(), inJournal.run() == null ? Long.MAX_VALUE : inJournal.sequence()));
+    }
+
+    private static Start oldestOf(Playback journal) {
+        journal.seekToOldest();
+        return placeOf(journal);
+    }
+
+    private static Start placeOf(Playback journal) {
+        return new Start(Sources.runOf(journal).orElse(null), journal.position());
+    }
+}
