@@ -6,6 +6,7 @@ import io.stampring.testing.Child;
 import io.stampring.testing.Sandbox;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -55,6 +56,15 @@ class ReleasedCommandIT {
         Child tail = command(!releaseRecords).run("tail --from oldest --framing u16le", sandbox.file("day.rec"));
 
         assertThat(Cli.sha256(tail.outBytes())).isEqualTo(Cli.sha256(feed));
+    }
+
+    @Test
+    void theReleaseRefusesARingWithTimestamps() throws Exception {
+        command(false).run("create q --timestamps --slots 16");
+
+        for (String words : new String[] {"tail q", "publish q", "lag q"}) {
+            assertThat(command(true).refused(1, words)).contains("needs features", "upgrade Stampring");
+        }
     }
 
     private Cli command(boolean released) throws Exception {

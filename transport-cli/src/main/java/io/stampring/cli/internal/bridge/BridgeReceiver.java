@@ -85,6 +85,13 @@ public final class BridgeReceiver {
             malformed(session);
         } else if (envelope.version() != Envelope.VERSION) {
             sayOnce("dropping envelopes of another version; run the same release at both ends");
+        } else if (envelope.holdsTimes()) {
+            session.times.load(envelope);
+            if (mirror.follows(envelope.ring()) && !mirror.hasTimestamps()) {
+                sayOnce("the mirror has no timestamps, so the source's times are dropped; receive into a new ring");
+            }
+        } else if (mirror.hasTimestamps() && session.times.areMissing(envelope)) {
+            session.onMiss(); // a gap is better than a message with the wrong time
         } else if (mirror.follows(envelope.ring())) {
             if (session.rejectUnlessWhole()) {
                 dispatch(session);
@@ -94,6 +101,7 @@ public final class BridgeReceiver {
         } else {
             session.onMiss();
         }
+        session.times.onOpened(envelope.ring());
     }
 
     private void dispatch(Session session) throws InterruptedException {
@@ -126,7 +134,7 @@ public final class BridgeReceiver {
             sayOnce("ignoring a ring with another content type or schema; receive it into a new ring");
         } else {
             awaitedEpoch = NOT_HEARD;
-            mirror.follow(source);
+            mirror.follow(source.withFlags(envelope.type()));
             hear(session);
         }
     }
@@ -145,7 +153,7 @@ public final class BridgeReceiver {
             entry.wrap(envelope.bytes, start, end - start);
             fits = fits(end - start);
             if (fits) {
-                mirror.publish(sequence, envelope.bytes.getChar(at), entry);
+                mirror.publish(sequence, envelope.bytes.getChar(at), session.times.of(envelope.ring(), sequence), entry);
             }
             at = end;
         }
@@ -160,7 +168,8 @@ public final class BridgeReceiver {
             malformed(session);
         } else if (fits(envelope.wholeLength())) {
             entry.wrap(envelope.bytes, Envelope.HEADER_LENGTH, envelope.bodyLength());
-            mirror.publishPart(envelope.sequence(), envelope.type(), envelope.wholeLength(), offset, entry);
+            long time = session.times.of(envelope.ring(), envelope.sequence());
+            mirror.publishPart(envelope.sequence(), envelope.type(), time, envelope.wholeLength(), offset, entry);
         } else {
             mirror.skipTo(envelope.sequence() + 1);
         }

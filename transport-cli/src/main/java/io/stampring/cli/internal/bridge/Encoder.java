@@ -5,16 +5,24 @@ import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.internal.ring.Epochs.Epoch;
 import io.stampring.ring.MessageHandler;
 import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** Puts one ring's messages into envelopes, with each of its publishers' endings in its place between them. */
 final class Encoder implements MessageHandler {
     /** Announcements take no more of the link than a megabyte a second. */
     private static final long NANOS_PER_ANNOUNCED_BYTE = 1_000;
 
+    /** A second Aeron frame's header, and the padding of two. */
+    private static final int FRAMING = 96;
+
     private final Connection connection;
     private final Endings endings;
     private final Envelope envelope;
+    /** Goes before the envelope, if the ring has timestamps. */
+    private final @Nullable Envelope times;
+
     private final DirectBuffer source;
+    private final int sourceFlags;
     private final long ring;
     private long position;
     private long latestAtStart;
@@ -25,7 +33,9 @@ final class Encoder implements MessageHandler {
         this.connection = connection;
         this.endings = endings;
         envelope = new Envelope(connection.longestEnvelope());
+        times = described.timestamps() ? new Envelope(connection.longestEnvelope()) : null;
         source = described.encode();
+        sourceFlags = described.flags();
         ring = described.id();
     }
 
@@ -52,17 +62,24 @@ final class Encoder implements MessageHandler {
             return;
         }
         int size = Envelope.ENTRY_HEADER_LENGTH + message.capacity();
-        if (endings.isDue(sequence) || sequence != position || size > envelope.room()) {
+        if (endings.isDue(sequence) || sequence != position || size > room()) {
             flush();
             sendEndingsUpTo(sequence);
         }
         if (!packing) {
             envelope.begin(Envelope.MESSAGES, 0, ring, sequence);
         }
+        if (times != null) {
+            if (!packing) {
+                times.beginTimes(ring, sequence);
+            }
+            times.putTime(MessageHandler.timeOf(message));
+        }
         packing = size <= envelope.room();
         if (packing) {
             envelope.putEntry(type, message);
         } else {
+            sendTimes();
             sendInParts(Envelope.PART, type, sequence, message);
         }
         position = sequence + 1;
@@ -80,6 +97,7 @@ final class Encoder implements MessageHandler {
 
     void flush() {
         if (packing) {
+            sendTimes();
             connection.send(envelope);
             packing = false;
         }
@@ -87,7 +105,7 @@ final class Encoder implements MessageHandler {
 
     void announce() {
         packing = false;
-        sendInParts(Envelope.SOURCE, 0, 0, source);
+        sendInParts(Envelope.SOURCE, sourceFlags, 0, source);
         lastAnnouncement = System.nanoTime();
     }
 
@@ -102,6 +120,17 @@ final class Encoder implements MessageHandler {
             sendEnding(last);
         } else {
             sendPosition(position, endings.current(), Envelope.LIVE);
+        }
+    }
+
+    /** For one more message, such that the envelope and its times can share a datagram. */
+    private int room() {
+        return times == null ? envelope.room() : envelope.room() - times.length - Long.BYTES - FRAMING;
+    }
+
+    private void sendTimes() {
+        if (times != null) {
+            connection.send(times);
         }
     }
 

@@ -19,7 +19,7 @@ final class Envelope {
     static final int VERSION = 1;
     static final int HEADER_LENGTH = 32;
 
-    /** A part of the ring's {@code Source}. */
+    /** A part of the ring's {@code Source}, whose flags are the type. */
     static final int SOURCE = 1;
     /** Whole messages from the sequence on, each behind its type (2) and length (2). */
     static final int MESSAGES = 2;
@@ -27,6 +27,12 @@ final class Envelope {
     static final int PART = 3;
     /** Nothing before the sequence is still to come. The type is how the publisher is: one of the next three. */
     static final int POSITION = 4;
+
+    /**
+     * The type of a {@link #SOURCE} that is no description, but the times (8 each) of the next envelope's messages, or of a
+     * long one. Release 0.1.0 complains of a new kind, but passes over a description that claims to be too long.
+     */
+    static final int TIMES = 0xFFFF;
 
     static final int LIVE = 0;
     static final int CLOSED = 1;
@@ -79,6 +85,20 @@ final class Envelope {
         bytes.putBytes(length, whole, offset, count);
         length += count;
         return offset + count;
+    }
+
+    void beginTimes(long ring, long sequence) {
+        begin(SOURCE, TIMES, ring, sequence);
+        bytes.putInt(WHOLE_LENGTH_OFFSET, Integer.MAX_VALUE);
+    }
+
+    void putTime(long nanos) {
+        bytes.putLong(length, nanos);
+        length += Long.BYTES;
+    }
+
+    boolean holdsTimes() {
+        return kind() == SOURCE && type() == TIMES;
     }
 
     void putEntry(int type, DirectBuffer message) {

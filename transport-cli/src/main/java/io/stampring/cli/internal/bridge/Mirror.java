@@ -111,14 +111,19 @@ public final class Mirror implements AutoCloseable {
         return own == null ? 0 : own.maxMessage();
     }
 
+    boolean hasTimestamps() {
+        return own != null && own.timestamps();
+    }
+
     boolean hasGaps() {
         return gaps;
     }
 
-    void publish(long sequence, int type, DirectBuffer message) throws InterruptedException {
+    void publish(long sequence, int type, long time, DirectBuffer message) throws InterruptedException {
         if (skipTo(sequence)) {
             abortClaim();
             Publisher open = publisher();
+            open.useTime(time);
             for (long attempt = 0; open.offer(type, message, 0, message.capacity()) < 0; attempt++) {
                 awaitRoom(attempt);
             }
@@ -130,10 +135,11 @@ public final class Mirror implements AutoCloseable {
      * Publishes a message once all of it has come. Two senders may be at the same message, so a part may repeat what we
      * have. One that would leave a hole is dropped.
      */
-    void publishPart(long sequence, int type, int length, int offset, DirectBuffer part) throws InterruptedException {
+    void publishPart(long sequence, int type, long time, int length, int offset, DirectBuffer part) throws InterruptedException {
         if (offset == 0 && skipTo(sequence) && !isClaimed(length)) {
             abortClaim();
             Publisher open = publisher();
+            open.useTime(time);
             for (long attempt = 0; open.tryClaim(type, length, claim) < 0; attempt++) {
                 awaitRoom(attempt);
             }

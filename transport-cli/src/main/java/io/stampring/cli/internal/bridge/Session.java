@@ -7,6 +7,7 @@ package io.stampring.cli.internal.bridge;
  */
 final class Session {
     final Assembly description = new Assembly();
+    final Times times = new Times();
 
     private final Runnable rejection;
     private boolean begun;

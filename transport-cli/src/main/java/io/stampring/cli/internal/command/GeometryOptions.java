@@ -126,6 +126,8 @@ final class GeometryOptions {
     RingConfig like(Source source, Path ring) {
         byte[] xml = ownSchema();
         RingConfig config = config(xml);
+        boolean timed = timestamps || (source.timestamps() && Files.notExists(ring));
+        config = timed ? config.timestamps() : config;
         String type = Objects.requireNonNullElse(contentType, SbeSchema.CONTENT_TYPE);
         if (xml == null && contentType == null) {
             type = source.contentType();
@@ -144,7 +146,7 @@ final class GeometryOptions {
                 spillSize,
                 subscribers,
                 type.getBytes(UTF_8).length + (xml == null ? 0 : xml.length),
-                timestamps);
+                timed);
         return config.maxMessage(sizing.longestUpTo(source.maxMessage()));
     }
 

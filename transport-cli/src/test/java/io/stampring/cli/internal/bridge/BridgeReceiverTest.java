@@ -188,6 +188,21 @@ class BridgeReceiverTest {
         assertThatThrownBy(() -> message(RING, last + 3, "c")).hasMessageContaining("go on in a new ring");
     }
 
+    @Test
+    void aMessageWhoseTimeWasMissedIsAGapButASenderNeedNotGiveTimes() throws InterruptedException {
+        Ring.create(path, RingConfig.defaults().slots(16).maxMessage(300).timestamps());
+        announce(RING, 1);
+        message(RING, 0, "from a sender without times");
+        message(RING, 1, "joined just after its time", 2);
+        envelope.beginTimes(RING, 2);
+        envelope.putTime(5);
+        deliver(2);
+        message(RING, 2, "timed", 2);
+        message(RING, 3, "its time was lost", 2);
+
+        assertThat(contents()).containsExactly("0 from a sender without times", "lost 1+1", "2 timed");
+    }
+
     private void position(long sequence, long epoch, long latest, int state) throws InterruptedException {
         envelope.begin(Envelope.POSITION, Envelope.LIVE, RING, sequence);
         envelope.putEpoch(epoch, latest, state);
