@@ -60,10 +60,10 @@ class RecordIT {
         String original = cli.start("tail q --json").expectExit(3).out();
         assertThat(cli.start("tail copy --json").expectExit(3).out().equals(original))
                 .isTrue();
-        assertThat(cli.start("tail --json", file).expectExit(3).out().equals(original))
+        assertThat(cli.start("tail --json", file).expectExit(3).out().replaceAll("\"time\":\"[^\"]{30}\",", "").equals(original))
                 .isTrue();
         assertThat(cli.shell("stampring tail day.rec -n 1 --json").expectExit(3).out())
-                .endsWith("{\"seq\":7,\"type\":9,\"text\":\"\"}\n")
+                .contains("\n{\"seq\":7,\"type\":9,\"time\":")
                 .hasLineCount(2);
         assertThat(Ring.inspect(cli.ring("copy")).contentType()).isEqualTo("text/x");
         assertThat(Ring.inspect(cli.ring("copy")).schema()).containsExactly(1, 2);
@@ -71,6 +71,36 @@ class RecordIT {
         assertThat(Stream.of("messages", "lost", "endSequence", "complete")
                         .map(key -> info.get(key).asText()))
                 .containsExactly("3", "5", "8", "true");
+    }
+
+    @Test
+    void aRecordingGoesThroughPipesAndGzipButNotToATerminal() {
+        cli.run("publish q -m a -m b -m c");
+        cli.shell("stampring record q - --until-closed | gzip > day.rec.gz && stampring replay - copy < day.rec.gz")
+                .expectExit(0);
+        Path packed = sandbox.file("day.rec.gz");
+
+        assertThat(cli.run("tail copy").out()).isEqualTo("a\nb\nc\n");
+        assertThat(cli.run("tail -n 2", packed).out()).isEqualTo("b\nc\n");
+        assertThat(cli.run("info --json --from 1", packed).out()).contains("\"messages\":2", "\"complete\":true");
+        assertThat(cli.shell("stampring record q - | head -c 8").expectExit(0).out()).isEqualTo("STAMPREC");
+        assertThat(cli.onTerminal("stampring record q -").expectExit(2).out()).contains("terminal").doesNotContain("STAMPREC");
+        assertThat(cli.onTerminal("stampring replay - copy").expectExit(2).out()).contains("terminal");
+    }
+
+    @Test
+    void whatATypeFilterLeftOutIsNoLoss() {
+        try (Publisher publisher = Publisher.open(cli.ring("q"))) {
+            for (int i = 0; i < 5; i++) {
+                publisher.offer(i % 2, String.valueOf(i).getBytes(UTF_8));
+            }
+        }
+        cli.run("record q --type 0 --until-closed", file);
+        cli.run("replay --speed max", file, "copy");
+
+        assertThat(cli.run("tail", file).out()).isEqualTo("0\n2\n4\n");
+        assertThat(cli.run("tail --from 1", file).out()).isEqualTo("2\n4\n");
+        assertThat(cli.run("tail copy").out()).isEqualTo("0\n2\n4\n");
     }
 
     @Test

@@ -1,6 +1,5 @@
 package io.stampring.cli;
 
-import io.stampring.cli.internal.recording.Recordings;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -76,7 +75,7 @@ class ReleasedFilesTest {
 
     @Test
     void theRecordingIsWhole() throws IOException {
-        try (RecordingReader reader = Recordings.open(unpack("recording"))) {
+        try (RecordingReader reader = new RecordingReader("recording", Files.newInputStream(unpack("recording")))) {
             for (RecordingReader.Item item; (item = reader.next()) != null; ) {
                 switch (item) {
                     case SOURCE -> assertThat(reader.source().contentType()).isEqualTo("text/plain");

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Turns a cursor's items into calls of handlers. It passes over what lies before a seek's target, and reports as a gap
- * every sequence that the items leave out. One thread, but for {@link #close}.
+ * every sequence that a journal's items leave out. One thread, but for {@link #close}.
  */
 public final class Playback {
     /** What the next step of a poll is. */
@@ -48,6 +48,9 @@ public final class Playback {
 
     /** Whether a seek still looks for its message: the first after so many that is not before this time. */
     private boolean searching;
+
+    /** Whether an item since the last seek began at or before the position. */
+    private boolean reached;
 
     private long messagesToPass;
     private long earliestTime;
@@ -182,6 +185,7 @@ public final class Playback {
         item = null;
         failure = null;
         searching = false;
+        reached = false;
         position = sequence;
     }
 
@@ -271,9 +275,12 @@ public final class Playback {
         RecordingReader records = records();
         long first = records.sequence();
         long end = first + (item == Item.GAP ? records.gapLength() : 1);
-        if (position == Cursor.UNKNOWN || (searching && position < first)) {
+        // A recorder that takes only some types leaves sequences out, and they are no loss.
+        boolean mayBeLeftOut = reached && cursor instanceof RecordingCursor;
+        if (position == Cursor.UNKNOWN || ((searching || mayBeLeftOut) && position < first)) {
             position = first;
         }
+        reached |= position >= first;
         if (end <= position || (searching && !isTarget(records))) {
             position = Math.max(position, end);
             item = null;

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A journal's directory. Segments are numbered from 1 in the order written, and no number is used twice. One thread. */
 public final class Segments {
-    static final String LOCK = "writer.lock";
+    public static final String LOCK = "writer.lock";
 
     private static final int DIGITS = 12;
     private static final Pattern SEGMENT = Pattern.compile("\\d{12}\\.segment");

@@ -10,26 +10,37 @@ import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Mixin;
+import io.stampring.cli.internal.shell.Stderr;
 import picocli.CommandLine.Parameters;
 
 @Command(
-        description = "Show a file's geometry and state.",
-        footer = {"", "Examples:", "  stampring info quotes", "  stampring info /dev/shm/books.ring --json"})
+        description = "Show a file's geometry and state, or what a recording or a journal holds.",
+        footer = {"", "Examples:", "  stampring info quotes", "  stampring info /dev/shm/books.ring --json", "  stampring info /data/quotes --since 09:30"})
 final class InfoCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "RING", description = Names.RING)
+    @Parameters(paramLabel = "RING", description = Names.RING + " Any file of ours, or a journal.")
     String name = "";
 
     @Option(names = "--json", description = "Print one object.")
     boolean json;
 
+    @Mixin
+    RangeOptions range = new RangeOptions();
+
     @Override
     public Integer call() {
-        print(Names.toLookAt(name), json);
-        return Exit.DONE;
+        Path path = Names.toLookAt(name);
+        Description file = range.isGiven() ? Description.from(path, range.start()) : Description.of(path);
+        print(path, file, json);
+        file.damage().forEach(Stderr::say);
+        return file.damage().isEmpty() ? Exit.DONE : Exit.FAILED;
     }
 
     static void print(Path path, boolean json) {
-        Description file = Description.of(path);
+        print(path, Description.of(path), json);
+    }
+
+    private static void print(Path path, Description file, boolean json) {
         Stdout out = new Stdout();
         if (json) {
             new JsonLines(out).print(fields -> {

@@ -33,8 +33,21 @@ final class Names {
         return orElse(anyKind(name), absolute(name));
     }
 
+    /** For a command that waits: a bare name is a topic, even one that is yet to appear. */
+    static Path toFollow(String name) {
+        Path ring = ring(name);
+        if (!name.contains("/") && Files.notExists(ring) && Files.isDirectory(absolute(name)) && FileKind.isOurs(absolute(name))) {
+            Stderr.say("waiting for the topic " + name + "; for the journal here, write ./" + name);
+        }
+        return ring;
+    }
+
+    static boolean isStandardStream(Path file) {
+        return file.toString().equals("-");
+    }
+
     private static Path orElse(Path path, Path other) {
-        return Files.notExists(path) && FileKind.of(other) != FileKind.UNKNOWN ? other : path;
+        return Files.notExists(path) && FileKind.isOurs(other) ? other : path;
     }
 
     /** The topics, and then the streams and state trees beside them. */

@@ -26,13 +26,14 @@ import picocli.CommandLine.Parameters;
             "",
             "Examples:",
             "  stampring record quotes monday.rec --lossless",
-            "  stampring record quotes sample.rec --from latest --count 1M"
+            "  stampring record quotes sample.rec --from latest --count 1M",
+            "  stampring record quotes - --until-closed | gzip > monday.rec.gz"
         })
 final class RecordCommand implements Callable<Integer> {
     @Parameters(index = "0", paramLabel = "RING", description = Names.RING)
     String ring = "";
 
-    @Parameters(index = "1", paramLabel = "FILE", description = "The recording.")
+    @Parameters(index = "1", paramLabel = "FILE", description = "The recording, or - for stdout.")
     Path file = Path.of("");
 
     @Option(names = "--force", description = "Overwrite FILE if it exists.")
@@ -41,10 +42,13 @@ final class RecordCommand implements Callable<Integer> {
     @Mixin
     TailOptions options = new TailOptions();
 
+    @Mixin
+    SinceOption since = new SinceOption();
+
     @Override
     @SuppressWarnings("try") // the ticker only has to be closed
     public Integer call() throws IOException, InterruptedException {
-        Plan plan = options.prepare(Start.OLDEST, Plan.Until.STOPPED);
+        Plan plan = options.prepare(since.or(options, Start.OLDEST), Plan.Until.STOPPED);
         if (file.toString().toLowerCase(Locale.ROOT).endsWith(".gz")) {
             throw new IllegalArgumentException("record does not compress; leave .gz off, and run gzip afterwards");
         }
@@ -52,7 +56,7 @@ final class RecordCommand implements Callable<Integer> {
         if (Files.notExists(source) && Files.exists(source.resolveSibling(file.getFileName() + ".ring"))) {
             Stderr.say("waiting for " + source + "; if " + file + " is the ring, the order is RING FILE");
         }
-        try (RecordingWriter writer = new RecordingWriter(file, force);
+        try (RecordingWriter writer = Names.isStandardStream(file) ? RecordingWriter.toStdout() : new RecordingWriter(file, force);
                 Ticker progress = new Ticker(() -> Stderr.progress(Units.count(writer.messages()) + " recorded"))) {
             return Tail.run(source, plan, writer);
         }

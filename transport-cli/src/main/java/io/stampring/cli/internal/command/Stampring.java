@@ -43,6 +43,7 @@ public final class Stampring {
         COMMANDS.put("ls", ListCommand::new);
         COMMANDS.put("rm", RemoveCommand::new);
         COMMANDS.put("forget", ForgetCommand::new);
+        COMMANDS.put("journal", JournalCommand::new);
         COMMANDS.put("record", RecordCommand::new);
         COMMANDS.put("replay", ReplayCommand::new);
         COMMANDS.put("bridge", BridgeCommand::new);

@@ -25,7 +25,7 @@ final class TailOptions {
 
     @Option(
             names = "--from",
-            paramLabel = "oldest|latest|SEQ",
+            paramLabel = Start.LABEL,
             converter = Start.Converter.class,
             description = "Start there. What is gone since SEQ is reported as lost.")
     @Nullable

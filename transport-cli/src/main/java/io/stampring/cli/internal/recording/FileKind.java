@@ -1,12 +1,14 @@
 package io.stampring.cli.internal.recording;
 
-import io.stampring.internal.journal.RecordLayout;
 import io.stampring.internal.layout.FileHeader;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.zip.GZIPInputStream;
+import io.stampring.internal.journal.Segments;
+import io.stampring.internal.journal.RecordLayout;
 import java.util.Arrays;
 
 /** What a file's first bytes say that it is. Whoever opens it finds out whether it is sound. */
@@ -14,11 +16,17 @@ public enum FileKind {
     RING,
     STREAM,
     STATE,
+    /** Plain, or packed with gzip. */
     RECORDING,
+    /** Any directory. */
+    JOURNAL,
     /** Foreign, missing or unreadable. */
     UNKNOWN;
 
     public static FileKind of(Path path) {
+        if (Files.isDirectory(path)) {
+            return JOURNAL;
+        }
         if (!Files.isRegularFile(path)) {
             return UNKNOWN;
         }
@@ -31,13 +39,38 @@ public enum FileKind {
                     default -> RING;
                 };
             }
-            return FileHeader.view(start).getLong() == RecordLayout.MAGIC ? RECORDING : UNKNOWN;
+            byte[] content = isPacked(path) ? unpackStart(path) : start;
+            return FileHeader.view(content).getLong() == RecordLayout.MAGIC ? RECORDING : UNKNOWN;
         } catch (IOException e) {
             return UNKNOWN;
         }
     }
 
+    /** Whether it is one of our files, or a directory that a journal's writer has been in. */
+    public static boolean isOurs(Path path) {
+        return Files.isDirectory(path) ? Files.exists(path.resolve(Segments.LOCK)) : of(path) != UNKNOWN;
+    }
+
     public boolean isShared() {
-        return this != RECORDING && this != UNKNOWN;
+        return !isStored() && this != UNKNOWN;
+    }
+
+    public boolean isStored() {
+        return this == RECORDING || this == JOURNAL;
+    }
+
+    static boolean isPacked(Path path) {
+        try (InputStream input = new FileInputStream(path.toFile())) {
+            return (input.read() | input.read() << Byte.SIZE) == GZIPInputStream.GZIP_MAGIC;
+        } catch (IOException e) {
+            return false;
+        }
+    }
+
+    private static byte[] unpackStart(Path path) throws IOException {
+        try (InputStream file = new FileInputStream(path.toFile());
+                InputStream input = new GZIPInputStream(file)) {
+            return Arrays.copyOf(input.readNBytes(Long.BYTES), FileHeader.LENGTH);
+        }
     }
 }

@@ -23,16 +23,21 @@ import java.util.zip.CRC32C;
 import net.openhft.chronicle.core.time.TimeProvider;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
+import java.io.OutputStream;
+import io.stampring.cli.internal.shell.Stdout;
+import io.stampring.cli.internal.shell.Terminal;
 import org.jspecify.annotations.Nullable;
 
-/** Appends what a tail reads to a new file, which it makes only once there is a ring to record. One thread. */
+/** Appends what a tail reads to stdout or a new file, which it makes only once there is a ring to record. One thread. */
 public final class RecordingWriter implements Sink, AutoCloseable {
-    private final Path path;
+    /** Null for stdout. */
+    private final @Nullable Path path;
+
     private final boolean overwrite;
     /** Times follow the monotonic clock from here, so a step of the wall clock does not bend a replay. */
     private final long clockOffset;
 
-    private @Nullable FileOutputStream file;
+    private @Nullable OutputStream file;
     private @Nullable Failure failure;
     private @Nullable RecordEncoder encoder;
     private long time;
@@ -42,13 +47,20 @@ public final class RecordingWriter implements Sink, AutoCloseable {
         this(path, overwrite, Host.clock());
     }
 
-    RecordingWriter(Path path, boolean overwrite, TimeProvider wallClock) {
+    RecordingWriter(@Nullable Path path, boolean overwrite, TimeProvider wallClock) {
         this.clockOffset = wallClock.currentTimeNanos() - System.nanoTime();
         this.path = path;
         this.overwrite = overwrite;
-        if (!overwrite && Files.exists(path, LinkOption.NOFOLLOW_LINKS)) {
+        if (path != null && !overwrite && Files.exists(path, LinkOption.NOFOLLOW_LINKS)) {
             throw exists();
         }
+    }
+
+    public static RecordingWriter toStdout() {
+        if (Terminal.isAt(1)) {
+            throw new IllegalArgumentException("a recording is binary, and stdout is a terminal; redirect it, or name a file");
+        }
+        return new RecordingWriter(null, false, Host.clock());
     }
 
     /** May be read from another thread, for display. */
@@ -59,7 +71,7 @@ public final class RecordingWriter implements Sink, AutoCloseable {
     @Override
     public void begin(Source source) {
         if (file == null) {
-            file = create();
+            file = path == null ? new Stdout() : create(path);
             // Release 0.1.0 reads only the plain version.
             encoder = new RecordEncoder(source.timestamps() ? RecordLayout.VERSION_BLOCKS : RecordLayout.VERSION_PLAIN);
             encoder.beginFile();
@@ -100,26 +112,34 @@ public final class RecordingWriter implements Sink, AutoCloseable {
         try {
             if (file != null) {
                 encoder().drainTo(file);
+                file.flush();
             }
         } catch (IOException e) {
             failure = new Failure(
-                    FileErrors.of("write to", path, e).getMessage()
+                    FileErrors.of("write to", Objects.requireNonNull(path), e).getMessage()
                             + "; what is there can be read, so go on in a new file",
                     e);
             throw failure;
         }
     }
 
+    @Override
+    public void check() {
+        if (file instanceof Stdout out) {
+            out.checkReader();
+        }
+    }
+
     /** Marks the recording complete, and syncs it. */
     @Override
     public void close() throws IOException {
-        try (FileOutputStream open = file) {
+        try (OutputStream open = file) {
             if (open != null && failure == null) {
                 beforePoll();
                 encoder().end(receiveTime());
                 flush();
-                if (Files.isRegularFile(path)) {
-                    open.getFD().sync();
+                if (open instanceof FileOutputStream own && path != null && Files.isRegularFile(path)) {
+                    own.getFD().sync();
                 }
             }
         }
@@ -143,7 +163,7 @@ public final class RecordingWriter implements Sink, AutoCloseable {
     }
 
     /** Not a channel, which the interrupt that asks us to finish would close. */
-    private FileOutputStream create() {
+    private FileOutputStream create(Path path) {
         try {
             if (!overwrite) {
                 Files.createFile(path);

@@ -1,4 +1,4 @@
-/** Recordings. {@code docs/recording.md} describes the file. */
+/** The commands' side of recordings and journals, which the library reads. */
 @NullMarked
 package io.stampring.cli.internal.recording;
 

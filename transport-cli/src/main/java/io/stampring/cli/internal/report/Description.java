@@ -7,20 +7,48 @@ import io.stampring.ring.Ring;
 import io.stampring.state.StateReader;
 import io.stampring.stream.StreamChannel;
 import java.io.IOException;
+import java.util.List;
+import io.stampring.journal.Journal;
+import io.stampring.journal.JournalInfo;
+import io.stampring.cli.internal.tail.Start;
+import io.stampring.cli.internal.recording.Summary;
 import java.nio.file.Path;
 
 /** A file, for {@code info} and {@code ls}. */
 public interface Description {
     static Description of(Path path) {
         return switch (FileKind.of(path)) {
-            case RECORDING -> RecordingDescription.of(path);
+            case RECORDING -> from(path, Start.OLDEST);
+            case JOURNAL -> {
+                JournalInfo journal = Journal.inspect(path);
+                yield new JournalDescription(Summary.of(journal), journal.size(), journal.segments());
+            }
             case STREAM -> new StreamDescription(StreamChannel.inspect(path));
             case STATE -> new StateDescription(StateReader.inspect(path));
             case RING, UNKNOWN -> new RingDescription(Ring.inspect(path));
         };
     }
 
+    /** Reads a recording or a journal from a start to its end. */
+    static Description from(Path path, Start start) {
+        FileKind kind = FileKind.of(path);
+        if (kind == FileKind.JOURNAL) {
+            JournalInfo journal = Journal.inspect(path);
+            return new JournalDescription(Summary.read(path, start), journal.size(), journal.segments());
+        }
+        if (kind != FileKind.RECORDING) {
+            throw new IllegalArgumentException(
+                    path + " is not a recording or a journal, which --from and --since need; leave that out");
+        }
+        return new RecordingDescription(Summary.read(path, start), path.toFile().length());
+    }
+
     String kind();
+
+    /** A line for each damaged place that did not stop the description. */
+    default List<String> damage() {
+        return List.of();
+    }
 
     long fileSize();
 

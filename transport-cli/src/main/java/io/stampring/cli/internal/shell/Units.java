@@ -8,6 +8,8 @@ import java.util.function.ToLongFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import picocli.CommandLine.ITypeConverter;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.TypeConversionException;
 
 /** Reads and writes the quantities of the command line. */
@@ -25,8 +27,12 @@ public final class Units {
             1_000_000_000L,
             "m",
             60_000_000_000L,
+            "min",
+            60_000_000_000L,
             "h",
-            3_600_000_000_000L);
+            3_600_000_000_000L,
+            "d",
+            86_400_000_000_000L);
 
     private Units() {}
 
@@ -68,6 +74,29 @@ public final class Units {
         }
     }
 
+    /** A number of bytes, or else a length of time. */
+    public record SizeOrTime(long bytes, @Nullable Duration time) {
+        /** {@code 256MiB}, {@code 1h}. A bare {@code m} could be either, and a wrong guess might delete data. */
+        public static final class Converter implements ITypeConverter<SizeOrTime> {
+            @Override
+            public SizeOrTime convert(String text) {
+                if (text.matches(".*\\d ?[mM]")) {
+                    String number = text.substring(0, text.length() - 1).strip();
+                    throw new TypeConversionException(
+                            "'" + text + "' could be a size or a time; write " + number + "MiB or " + number + "min");
+                }
+                try {
+                    return text.matches("(?i).*(s|min|h|d)")
+                            ? new SizeOrTime(0, new Time().convert(text))
+                            : new SizeOrTime(new Size().convert(text), null);
+                } catch (TypeConversionException e) {
+                    throw new TypeConversionException(
+                            "'" + text + "' is not a size such as 256MiB or a duration such as 30min, 1h or 7d");
+                }
+            }
+        }
+    }
+
     /** A message's type id. */
     public static final class Type implements ITypeConverter<Integer> {
         @Override
@@ -90,6 +119,16 @@ public final class Units {
         }
         String number = String.format(Locale.ROOT, "%.1f", bytes / Math.pow(1024, power));
         return number.replace(".0", "") + " " + Character.toUpperCase(MULTIPLES.charAt(power - 1)) + "iB";
+    }
+
+    /** In the largest unit up to seconds that leaves a whole part. */
+    public static String duration(long nanos) {
+        if (nanos < 1000) {
+            return nanos + " ns";
+        }
+        int power = nanos < 1_000_000 ? 1 : nanos < 1_000_000_000 ? 2 : 3;
+        String unit = List.of("us", "ms", "s").get(power - 1);
+        return String.format(Locale.ROOT, "%.1f %s", nanos / Math.pow(1000, power), unit);
     }
 
     /** 0 for an unknown unit. */

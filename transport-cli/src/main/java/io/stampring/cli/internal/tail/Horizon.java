@@ -1,7 +1,6 @@
 package io.stampring.cli.internal.tail;
 
 import io.stampring.ProcessState;
-import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.ring.PublisherInfo;
 import io.stampring.ring.RingInfo;
 import io.stampring.ring.Subscriber;
@@ -88,23 +87,10 @@ final class Horizon {
             if (state == ProcessState.LIVE) {
                 return;
             }
-            report(publisher);
+            tally.onPublisherEnded(publisher, untilClosed);
             isFinal = untilClosed;
             ending = untilClosed ? state : null;
             epoch = publisher.epoch() + 1;
-        }
-    }
-
-    private void report(PublisherInfo ended) {
-        String who = "the publisher (process " + ended.pid() + ", epoch " + ended.epoch() + ")";
-        if (ended.state() == ProcessState.DEAD) {
-            Stderr.say(who + " died before sequence " + ended.endSequence()
-                    + (untilClosed ? "" : "; waiting for the next"));
-            if (untilClosed) {
-                tally.markIncomplete();
-            }
-        } else if (!untilClosed) {
-            Stderr.chat(who + " has closed; waiting for the next");
         }
     }
 }

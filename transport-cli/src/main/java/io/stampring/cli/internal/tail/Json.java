@@ -5,6 +5,8 @@ import io.stampring.cli.internal.shell.JsonLines;
 import io.stampring.cli.internal.shell.JsonText;
 import io.stampring.cli.internal.shell.Stdout;
 import org.agrona.DirectBuffer;
+import io.stampring.ring.MessageHandler;
+import io.stampring.cli.internal.shell.Times;
 import org.jspecify.annotations.Nullable;
 
 /** Prints an object for each message and each gap. A message that its schema does not decode is shown raw. */
@@ -23,6 +25,10 @@ final class Json implements Printer.Format {
         lines.write(json -> {
             json.writeNumberField("seq", sequence);
             json.writeNumberField("type", type);
+            long time = MessageHandler.timeOf(message);
+            if (time != MessageHandler.NO_TIME) {
+                json.writeStringField("time", Times.format(time));
+            }
             SbeSchema.Decoded decoded = schema == null ? null : schema.decode(message);
             if (decoded == null) {
                 json.writeFieldName(text.load(message) ? "text" : "base64");

@@ -43,6 +43,10 @@ public record Plan(
         }
     }
 
+    public Plan startingAt(Start other) {
+        return new Plan(other, until, count, types, delivery, name, after, waiting, eager, lockInMemory);
+    }
+
     /** For a remote sink, even a lossless subscriber is finished with a message only once that is confirmed. */
     SubscriberOptions subscriberOptions(boolean remote) {
         SubscriberOptions options =

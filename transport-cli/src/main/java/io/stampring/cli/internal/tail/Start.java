@@ -2,23 +2,80 @@ package io.stampring.cli.internal.tail;
 
 import io.stampring.cli.internal.shell.Units;
 import io.stampring.ring.SubscriberOptions;
+import java.util.HexFormat;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
+import io.stampring.journal.JournalSubscriberOptions;
+import io.stampring.ring.RingInfo;
+import io.stampring.cli.internal.shell.Failure;
 import picocli.CommandLine.TypeConversionException;
 
-/** Where a tail begins: {@code value} messages before the end, or at the sequence {@code value}. */
-public record Start(boolean fromEnd, long value) {
+/**
+ * Where a tail begins.
+ *
+ * @param ringId the ring that a sequence belongs to, if one was named
+ */
+public record Start(Kind kind, long value, @Nullable Long ringId) {
     public static final Start OLDEST = last(Long.MAX_VALUE);
+    public static final String LABEL = "oldest|latest|[ID:]SEQ";
+
+    /** What the value is. */
+    public enum Kind {
+        /** A count of messages before the end. */
+        LAST,
+        SEQUENCE,
+        /** Nanoseconds since 1970. */
+        TIME
+    }
 
     public static Start last(long count) {
-        return new Start(true, count);
+        return new Start(Kind.LAST, count, null);
     }
 
     public static Start at(long sequence) {
-        return new Start(false, sequence);
+        return new Start(Kind.SEQUENCE, sequence, null);
+    }
+
+    public static Start since(long time) {
+        return new Start(Kind.TIME, time, null);
+    }
+
+    /** As {@code info} prints it. */
+    public static String id(long ringId) {
+        return HexFormat.of().toHexDigits(ringId);
+    }
+
+    /** The start in a file that had to be waited for, all of which is new. */
+    public Start orIfNew(Start beginning) {
+        return kind == Kind.TIME || ringId != null ? this : beginning;
+    }
+
+    /** Throws unless this ring can have such a start. */
+    void check(RingInfo ring) {
+        if (kind == Kind.TIME && !ring.hasTimestamps()) {
+            throw new Failure(ring.path() + " has no timestamps, so --since cannot be used; create the ring with"
+                    + " --timestamps, or use --from");
+        }
+        if (ringId != null && ringId != ring.id()) {
+            throw new Failure(ring.path() + " has the id " + id(ring.id()) + ", not " + id(ringId)
+                    + "; only a journal holds the messages of an earlier ring");
+        }
     }
 
     SubscriberOptions apply(SubscriberOptions options) {
-        return fromEnd ? options.fromLast(value) : options.from(value);
+        return switch (kind) {
+            case LAST -> options.fromLast(value);
+            case SEQUENCE -> options.from(value);
+            case TIME -> options.fromTime(value);
+        };
+    }
+
+    JournalSubscriberOptions inJournal() {
+        return switch (kind) {
+            case LAST -> equals(OLDEST) ? JournalSubscriberOptions.fromOldest() : JournalSubscriberOptions.fromLast(value);
+            case SEQUENCE -> ringId == null ? JournalSubscriberOptions.from(value) : JournalSubscriberOptions.from(ringId, value);
+            case TIME -> JournalSubscriberOptions.since(value);
+        };
     }
 
     /** Reads the value of {@code --from}. */
@@ -26,13 +83,18 @@ public record Start(boolean fromEnd, long value) {
         @Override
         public Start convert(String text) {
             try {
+                if (text.matches("\\p{XDigit}{16}:.*")) {
+                    long sequence = new Units.Count().convert(text.substring(17));
+                    return new Start(Kind.SEQUENCE, sequence, HexFormat.fromHexDigitsToLong(text, 0, 16));
+                }
                 return switch (text) {
                     case "oldest" -> OLDEST;
                     case "latest" -> last(0);
                     default -> at(new Units.Count().convert(text));
                 };
             } catch (TypeConversionException e) {
-                throw new TypeConversionException("'" + text + "' is not oldest, latest or a sequence number");
+                throw new TypeConversionException("'" + text + "' is not oldest, latest or a sequence number"
+                        + (text.contains(":") ? "; write ID:SEQ with an id from `info`, or give a time to --since" : ""));
             }
         }
     }

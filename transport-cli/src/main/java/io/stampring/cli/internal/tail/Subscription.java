@@ -17,6 +17,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.agrona.concurrent.BackoffIdleStrategy;
 import org.agrona.concurrent.IdleStrategy;
+import io.stampring.ring.MessageHandler;
 import org.jspecify.annotations.Nullable;
 
 /** A tail's time on one ring file. */
@@ -53,7 +54,11 @@ final class Subscription implements AutoCloseable {
         backoff = new BackoffIdleStrategy(100, 10, 10_000, sink.longestPause().toNanos());
         RingInfo before = Ring.inspect(path);
         boolean resumes = resumes(before);
-        forgivenBelow = start.fromEnd() && !resumes ? before.published() : 0;
+        if (!resumes) {
+            start.check(before);
+            tally.startAt(start.kind() == Start.Kind.TIME ? start.value() : MessageHandler.NO_TIME);
+        }
+        forgivenBelow = start.kind() == Start.Kind.LAST && !resumes ? before.published() : 0;
         subscriber = open(start);
         try {
             horizon = new Horizon(subscriber, plan.until(), before, tally);

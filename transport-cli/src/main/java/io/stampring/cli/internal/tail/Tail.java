@@ -4,6 +4,8 @@ import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Stderr;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import io.stampring.journal.JournalRun;
+import io.stampring.internal.journal.Source;
 import org.jspecify.annotations.Nullable;
 
 /** Follows a path: waits for a ring to appear there, and moves on to each file that replaces it. */
@@ -16,17 +18,10 @@ public final class Tail {
     public static int run(Path path, Plan plan, Sink sink) throws InterruptedException {
         Tally tally = new Tally(plan, sink);
         Start start = plan.start();
-        boolean waiting = false;
         while (true) {
             Subscription subscription = subscribe(path, plan, start, sink, tally);
             if (subscription == null) {
-                if (!waiting) {
-                    Stderr.chat("waiting for " + path + " to appear");
-                }
-                do {
-                    sink.check();
-                    Thread.sleep(APPEARANCE_POLL_MILLIS);
-                } while (!Files.exists(path));
+                awaitFile(path, sink::check);
             } else {
                 try (subscription) {
                     if (subscription.run() == Subscription.Outcome.DONE) {
@@ -35,9 +30,21 @@ public final class Tail {
                 }
                 Stderr.say(path + " was replaced; following the new file from its first message");
             }
-            waiting = subscription == null;
-            start = Start.at(0);
+            start = subscription == null || tally.awaitsTime() ? start.orIfNew(Start.at(0)) : Start.at(0);
         }
+    }
+
+    /** @param check throws if there is no point in waiting */
+    public static void awaitFile(Path path, Runnable check) throws InterruptedException {
+        Stderr.chat("waiting for " + path + " to appear");
+        do {
+            check.run();
+            Thread.sleep(APPEARANCE_POLL_MILLIS);
+        } while (!Files.exists(path));
+    }
+
+    public static Source source(JournalRun run) {
+        return new Source(run.ringId(), run.maxMessage(), run.contentType(), run.schema(), run.hasTimestamps());
     }
 
     private static @Nullable Subscription subscribe(Path path, Plan plan, Start start, Sink sink, Tally tally) {

@@ -5,6 +5,8 @@ import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessageHandler;
 import java.util.BitSet;
+import io.stampring.ProcessState;
+import io.stampring.ring.PublisherInfo;
 import org.agrona.DirectBuffer;
 
 /** Stands before a sink: filters by type, counts, and says on stderr what was lost. */
@@ -14,6 +16,8 @@ public final class Tally implements MessageHandler, GapHandler {
     private long remaining;
     private long lastSequence;
     private boolean incomplete;
+    /** Until a message has reached this time, earlier ones are passed over. */
+    private long since = MessageHandler.NO_TIME;
 
     public Tally(Plan plan, Sink sink) {
         this.sink = sink;
@@ -23,7 +27,10 @@ public final class Tally implements MessageHandler, GapHandler {
 
     @Override
     public void onMessage(long sequence, int type, DirectBuffer message) {
-        if (types.isEmpty() || types.get(type)) {
+        if (awaitsTime() && MessageHandler.timeOf(message) >= since) {
+            since = MessageHandler.NO_TIME;
+        }
+        if (!awaitsTime() && (types.isEmpty() || types.get(type))) {
             sink.onMessage(sequence, type, message);
             remaining--;
         }
@@ -42,6 +49,30 @@ public final class Tally implements MessageHandler, GapHandler {
         Stderr.line("lost " + count + " messages (" + first + ".." + (first + count - 1) + ")");
     }
 
+    /** For a time that a ring's messages may not have reached yet. */
+    void startAt(long time) {
+        since = time;
+    }
+
+    boolean awaitsTime() {
+        return since != MessageHandler.NO_TIME;
+    }
+
+    /** @param last whether the tail ends with this publisher */
+    void onPublisherEnded(PublisherInfo ended, boolean last) {
+        if (ended.state() == ProcessState.DEAD) {
+            Stderr.say(describeEnd(ended) + (last ? "" : "; waiting for the next"));
+            incomplete |= last;
+        } else if (!last) {
+            Stderr.chat(describeEnd(ended) + "; waiting for the next");
+        }
+    }
+
+    public static String describeEnd(PublisherInfo ended) {
+        return "the publisher (process " + ended.pid() + ", epoch " + ended.epoch() + ")"
+                + (ended.state() == ProcessState.DEAD ? " died before sequence " + ended.endSequence() : " has closed");
+    }
+
     /** Of the last message that was handled, whether or not it was wanted. */
     long lastSequence() {
         return lastSequence;
@@ -52,7 +83,7 @@ public final class Tally implements MessageHandler, GapHandler {
         return remaining;
     }
 
-    public void markIncomplete() {
+    void markIncomplete() {
         incomplete = true;
     }
 

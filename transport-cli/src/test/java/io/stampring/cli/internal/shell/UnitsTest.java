@@ -29,6 +29,17 @@ class UnitsTest {
     }
 
     @Test
+    void aLimitIsASizeOrATimeAndNeverAGuess() {
+        Units.SizeOrTime.Converter limit = new Units.SizeOrTime.Converter();
+
+        assertThat(limit.convert("256MiB")).isEqualTo(new Units.SizeOrTime(256 << 20, null));
+        assertThat(limit.convert("7d").time()).isEqualTo(Duration.ofDays(7));
+        assertThat(limit.convert("30min").time()).isEqualTo(Duration.ofMinutes(30));
+        assertThatThrownBy(() -> limit.convert("30m")).hasMessageContaining("30MiB or 30min");
+        assertThatThrownBy(() -> limit.convert("soon")).hasMessageContaining("'soon' is not");
+    }
+
+    @Test
     void durationsNeedAUnit() {
         assertThat(new Units.Time().convert("500ms")).isEqualTo(Duration.ofMillis(500));
         assertThatThrownBy(() -> new Units.Time().convert("500")).hasMessageContaining("such as 500ms");

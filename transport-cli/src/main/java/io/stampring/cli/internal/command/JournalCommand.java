@@ -1,0 +1,92 @@
+package io.stampring.cli.internal.command;
+
+import io.stampring.cli.internal.recording.Journaling;
+import io.stampring.cli.internal.shell.Units;
+import io.stampring.journal.JournalConfig;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.TypeConversionException;
+
+@Command(
+        description = {
+            "Keep every message of a ring on disk, until Ctrl-C.",
+            "It is a durable subscriber: while it is away, a full ring stops the publisher."
+        },
+        footer = {
+            "",
+            "Examples:",
+            "  stampring journal quotes /data/quotes --segment 1h --retain 7d &",
+            "  stampring tail quotes --journal /data/quotes --since 09:30 -f",
+            "  stampring info /data/quotes"
+        })
+final class JournalCommand implements Callable<Integer> {
+    @Parameters(index = "0", paramLabel = "RING", description = Names.RING)
+    String ring = "";
+
+    @Parameters(index = "1", paramLabel = "DIR", description = "The journal, which is created or carried on.")
+    String directory = "";
+
+    @Option(names = "--until-closed", description = "End when the publisher has closed or died, and all is written.")
+    boolean untilClosed;
+
+    @Option(
+            names = "--segment",
+            paramLabel = "SIZE|TIME",
+            converter = Units.SizeOrTime.Converter.class,
+            description = "When to start a new file, such as 1h (default: 256MiB). Give it twice for both.")
+    List<Units.SizeOrTime> segment = new ArrayList<>();
+
+    @Option(
+            names = "--retain",
+            paramLabel = "SIZE|TIME",
+            converter = Units.SizeOrTime.Converter.class,
+            description = "How much to keep, such as 100GiB or 7d (default: all). Give it twice for both.")
+    List<Units.SizeOrTime> retain = new ArrayList<>();
+
+    @Option(
+            names = "--sync",
+            paramLabel = "never|TIME|batch",
+            description = "Sync to the device: never, this often, or before each acknowledgement (default: never).")
+    @Nullable
+    String sync;
+
+    @Option(names = "--name", paramLabel = "NAME", description = "Its durable name in the ring (default: journal).")
+    @Nullable
+    String name;
+
+    @Override
+    public Integer call() throws InterruptedException {
+        return Journaling.run(Names.ring(ring), Names.absolute(directory), config(), untilClosed);
+    }
+
+    private JournalConfig config() {
+        JournalConfig config = JournalConfig.defaults();
+        for (Units.SizeOrTime limit : segment) {
+            config = limit.time() == null ? config.segmentSize(limit.bytes()) : config.segmentDuration(limit.time());
+        }
+        for (Units.SizeOrTime limit : retain) {
+            config = limit.time() == null ? config.retainSize(limit.bytes()) : config.retainAge(limit.time());
+        }
+        config = name == null ? config : config.name(name);
+        return sync == null ? config : syncing(config, sync);
+    }
+
+    private static JournalConfig syncing(JournalConfig config, String when) {
+        try {
+            return switch (when) {
+                case "never" -> config.syncNever();
+                case "batch" -> config.syncEachBatch();
+                default -> config.syncEvery(new Units.Time().convert(when));
+            };
+        } catch (TypeConversionException e) {
+            throw new IllegalArgumentException(
+                    "--sync takes never, batch or a duration such as 1s, not '" + when + "'", e);
+        }
+    }
+}

@@ -1,0 +1,64 @@
+package io.stampring.cli.internal.recording;
+
+import io.stampring.internal.journal.Source;
+import java.util.function.UnaryOperator;
+import org.agrona.DirectBuffer;
+
+/**
+ * The starts that mean something else in a recording than a reader's seeks do: a sequence is of the first run that reaches
+ * it, and the last messages come with the gap before them.
+ */
+final class RecordingStart implements StoredFeed.Listener {
+    private static final long ANY = -1;
+
+    private final StoredFeed.Listener next;
+    private long first;
+    private long messagesToPass;
+    private boolean begun;
+
+    private RecordingStart(long first, long messagesToPass, StoredFeed.Listener next) {
+        this.first = first;
+        this.messagesToPass = messagesToPass;
+        this.next = next;
+    }
+
+    static UnaryOperator<StoredFeed.Listener> atSequence(long first) {
+        return next -> new RecordingStart(first, 0, next);
+    }
+
+    static UnaryOperator<StoredFeed.Listener> afterMessages(long count) {
+        return next -> new RecordingStart(ANY, count, next);
+    }
+
+    @Override
+    public void begin(Source source) {
+        next.begin(source);
+    }
+
+    @Override
+    public void onMessage(long sequence, int type, DirectBuffer message) {
+        reach(sequence);
+        if (messagesToPass > 0) {
+            messagesToPass--;
+        } else if (sequence >= first) {
+            first = ANY; // sequences start again where the ring was re-created
+            next.onMessage(sequence, type, message);
+        }
+    }
+
+    @Override
+    public void onGap(long sequence, long count) {
+        reach(sequence);
+        long from = Math.max(first, sequence);
+        if (messagesToPass <= 0 && from < sequence + count) {
+            next.onGap(from, sequence + count - from);
+        }
+    }
+
+    private void reach(long sequence) {
+        if (!begun && first != ANY && first < sequence) {
+            next.onGap(first, sequence - first); // from before the recording began
+        }
+        begun = true;
+    }
+}

@@ -1,0 +1,76 @@
+package io.stampring.cli.internal.recording;
+
+import io.stampring.cli.internal.shell.Failure;
+import io.stampring.cli.internal.shell.Pacer;
+import io.stampring.cli.internal.tail.Gaps;
+import io.stampring.internal.journal.Source;
+import io.stampring.ring.MessageHandler;
+import io.stampring.ring.Publisher;
+import org.agrona.DirectBuffer;
+import org.agrona.LangUtil;
+
+/** Publishes a recording or a journal, at a multiple of its pace and with its times. */
+public final class Replayer implements StoredFeed.Listener {
+    private final StoredFeed feed;
+    private final Source first;
+    private final Publisher publisher;
+    private final double speed;
+    private final Pacer pacer = new Pacer();
+    private Source current;
+    private long origin = MessageHandler.NO_TIME;
+
+    /** @param speed infinite for no pacing */
+    public Replayer(StoredFeed feed, Source first, Publisher publisher, double speed) {
+        this.feed = feed;
+        this.first = first;
+        this.publisher = publisher;
+        this.speed = speed;
+        current = first;
+    }
+
+    public void run() throws InterruptedException {
+        try {
+            feed.readAll(this);
+        } catch (IllegalArgumentException e) {
+            throw new Failure(feed.place() + ": " + e.getMessage(), e);
+        }
+    }
+
+    @Override
+    public void begin(Source source) {
+        if (!source.hasMetadataOf(first)) {
+            throw new IllegalArgumentException(
+                    "the content type or schema changes here, which one ring cannot follow; read on with tail");
+        }
+        current = source;
+    }
+
+    @Override
+    public void onMessage(long sequence, int type, DirectBuffer message) {
+        int length = message.capacity();
+        if (length > publisher.maxMessage()) {
+            throw new IllegalArgumentException("a message of " + length + " bytes does not fit the ring, which takes "
+                    + publisher.maxMessage() + "; replay into a new ring with --max-message " + current.maxMessage());
+        }
+        long time = MessageHandler.timeOf(message);
+        try {
+            if (Double.isFinite(speed)) {
+                origin = origin == MessageHandler.NO_TIME ? time : origin;
+                pacer.awaitTime((long) ((double) (time - origin) / speed));
+            }
+            publisher.useTime(time);
+            publisher.publish(type, message, 0, length);
+        } catch (InterruptedException e) {
+            LangUtil.rethrowUnchecked(e); // through the reader's poll, and out of run
+        }
+    }
+
+    @Override
+    public void onGap(long sequence, long count) {
+        try {
+            Gaps.declare(publisher, count);
+        } catch (InterruptedException e) {
+            LangUtil.rethrowUnchecked(e);
+        }
+    }
+}

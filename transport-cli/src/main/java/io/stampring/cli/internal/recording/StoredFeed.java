@@ -1,0 +1,225 @@
+package io.stampring.cli.internal.recording;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.stampring.StampringException;
+import io.stampring.cli.internal.framing.Inputs;
+import io.stampring.cli.internal.shell.Exit;
+import io.stampring.cli.internal.shell.Failure;
+import io.stampring.cli.internal.shell.Signals;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.shell.Terminal;
+import io.stampring.cli.internal.tail.Start;
+import io.stampring.cli.internal.tail.Tail;
+import io.stampring.internal.journal.Source;
+import io.stampring.journal.JournalReader;
+import io.stampring.ring.GapHandler;
+import io.stampring.ring.MessageHandler;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** A recording or a journal, as {@code tail}, {@code replay} and {@code info} read it. One thread. */
+public final class StoredFeed implements AutoCloseable {
+    private static final int BATCH = 1024;
+    private static final long WAIT_MILLIS = 400;
+
+    /** A pipe cannot be read ahead, so it is taken to allow what a ring does by default. */
+    private static final int LONGEST_IN_A_PIPE = 1 << 20;
+
+    private final String name;
+    /** Null for a pipe. */
+    private final @Nullable Path path;
+    private final JournalReader reader;
+    private final boolean isJournal;
+    /** Of a plain recording; otherwise 0. */
+    private final long size;
+    private Consumer<String> onDamage = Stderr::say;
+    private @Nullable End end;
+    private UnaryOperator<Listener> filter = UnaryOperator.identity();
+    /** The exit code for what was read past: damage, or whole runs that retention took first. */
+    private int trouble = Exit.DONE;
+
+    /** Where a journal ended when it was opened. Its writer may be faster than we are. */
+    private record End(long ringId, long sequence) {}
+
+    /** Hears of all that is read. */
+    public interface Listener extends MessageHandler, GapHandler {
+        /** Comes before anything of a run. */
+        void begin(Source source);
+    }
+
+    private StoredFeed(String name, @Nullable Path path, JournalReader reader) {
+        this.name = name;
+        this.path = path;
+        this.reader = reader;
+        isJournal = path != null && Files.isDirectory(path);
+        size = path == null || isJournal || FileKind.isPacked(path) ? 0 : path.toFile().length();
+    }
+
+    /** Unless it is to follow, it ends where the journal does now. */
+    public static StoredFeed open(Path path, Start start, boolean follow) {
+        String name = path.toString();
+        StoredFeed feed = Files.isDirectory(path) || Files.isRegularFile(path)
+                ? new StoredFeed(name, path, JournalReader.open(path))
+                : new StoredFeed(name, null, JournalReader.open(Inputs.open(path), name));
+        return feed.startAt(start, follow);
+    }
+
+    public static StoredFeed stdin(Start start) {
+        if (Terminal.isAt(0)) {
+            throw new IllegalArgumentException("stdin is a terminal; pipe a recording in, or name a file");
+        }
+        return new StoredFeed("stdin", null, JournalReader.open(Inputs.stdin(), "stdin")).startAt(start, false);
+    }
+
+    /** Where the reading stands, for an error. */
+    String place() {
+        return name + (isJournal ? ", sequence " + reader.position() : ", byte offset " + reader.offset());
+    }
+
+    /** The ring that the next message came from. Empty if nothing was ever written. */
+    public Optional<Source> source() {
+        return reader.run().map(Tail::source);
+    }
+
+    /** The longest message that any of its rings allowed, as far as it can be read. */
+    public int longestAllowed() {
+        return path == null ? LONGEST_IN_A_PIPE : Summary.longestAllowed(path);
+    }
+
+    /** The end of a progress line. May be called from another thread, for display. */
+    public String progress() {
+        return size == 0 ? "" : " (" + 100 * reader.offset() / size + "%)";
+    }
+
+    /** Of the record in hand, in its file. */
+    public long offset() {
+        return reader.offset();
+    }
+
+    public boolean isComplete() {
+        return reader.isComplete();
+    }
+
+    /** Sends a journal's damage here, and not to stderr. */
+    public void onDamage(Consumer<String> handler) {
+        onDamage = handler;
+    }
+
+    /** Reads to the end. */
+    public void readAll(Listener listener) throws InterruptedException {
+        MessageHandler handler = attach(listener);
+        while (poll(handler, BATCH)) {
+            Signals.check();
+        }
+    }
+
+    /** Returns the handler to poll with. */
+    MessageHandler attach(Listener listener) {
+        Listener first = filter.apply(listener);
+        reader.onGap(first).onRun(run -> {
+            reader.endBatch();
+            first.begin(Tail.source(run));
+        });
+        return first;
+    }
+
+    /** False if there is nothing more to read. A journal is read past its damage, and a recording throws there. */
+    boolean poll(MessageHandler handler, long limit) {
+        try {
+            long wanted = reader.isReady() ? Math.min(Math.min(limit, BATCH), distanceToEnd()) : 0;
+            if (wanted <= 0) {
+                return false;
+            }
+            reader.poll(handler, (int) wanted);
+        } catch (StampringException e) {
+            boolean removed = e.reason() == StampringException.Reason.MESSAGES_LOST;
+            if (!isJournal || !(removed || e.reason() == StampringException.Reason.BAD_FILE)) {
+                throw e;
+            }
+            trouble = removed && trouble != Exit.FAILED ? Exit.INCOMPLETE : Exit.FAILED;
+            onDamage.accept(String.valueOf(e.getMessage()));
+        }
+        return true;
+    }
+
+    /** Waits a little for a journal to grow. */
+    void await() throws InterruptedException {
+        reader.await(WAIT_MILLIS, MILLISECONDS);
+    }
+
+    /** The exit code, given that of all else. Says on stderr where a recording stops that was cut short. */
+    public int finish(boolean readAll, int code) {
+        if (readAll && !isJournal && !reader.isComplete()) {
+            Stderr.say(name + " was cut short, or is still being written: its last whole record ends at byte offset "
+                    + reader.offset());
+            return Exit.INCOMPLETE;
+        }
+        return trouble == Exit.DONE ? code : trouble;
+    }
+
+    @Override
+    public void close() {
+        reader.close();
+    }
+
+    private long distanceToEnd() {
+        End last = end;
+        boolean inLastRun = last != null
+                && reader.run().filter(run -> run.ringId() == last.ringId()).isPresent();
+        return last != null && inLastRun ? last.sequence() - reader.position() : Long.MAX_VALUE;
+    }
+
+    private StoredFeed startAt(Start start, boolean follow) {
+        try {
+            if (isJournal && !follow) {
+                reader.seekToEnd();
+                end = reader.run()
+                        .map(run -> new End(run.ringId(), reader.position()))
+                        .orElse(null);
+                reader.seekToOldest();
+            }
+            seek(start);
+            return this;
+        } catch (RuntimeException e) {
+            close();
+            throw e;
+        }
+    }
+
+    private void seekToLast(long count) {
+        if (path == null) {
+            throw new IllegalArgumentException("the end of " + name + " is not known in advance; start at a sequence or a time");
+        } else if (isJournal) {
+            reader.seekToLast(count);
+        } else {
+            filter = RecordingStart.afterMessages(Summary.readSoundPart(path).total().messages - count);
+        }
+    }
+
+    private void seek(Start start) {
+        if (start.equals(Start.OLDEST)) {
+            return;
+        }
+        switch (start.kind()) {
+            case LAST -> seekToLast(start.value());
+            case TIME -> reader.seekToTime(start.value());
+            case SEQUENCE -> {
+                Long ringId = start.ringId();
+                if (ringId != null) {
+                    if (!reader.seek(ringId, start.value())) {
+                        throw new Failure(name + " has no run with the id " + Start.id(ringId) + "; `info` lists them");
+                    }
+                } else if (isJournal) {
+                    reader.seek(start.value());
+                } else {
+                    filter = RecordingStart.atSequence(start.value());
+                }
+            }
+        }
+    }
+}

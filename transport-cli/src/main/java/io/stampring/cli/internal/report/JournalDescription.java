@@ -1,0 +1,79 @@
+package io.stampring.cli.internal.report;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import io.stampring.cli.internal.recording.Summary;
+import io.stampring.cli.internal.shell.Table;
+import io.stampring.cli.internal.shell.Times;
+import io.stampring.cli.internal.shell.Units;
+import io.stampring.cli.internal.tail.Start;
+import java.io.IOException;
+import java.util.List;
+
+/** What a journal holds, in all and of each run. */
+record JournalDescription(Summary journal, long fileSize, int segments) implements Description {
+    @Override
+    public String kind() {
+        return "journal";
+    }
+
+    @Override
+    public String summary() {
+        return Units.count(journal.total().messages) + " messages";
+    }
+
+    @Override
+    public List<String> damage() {
+        return journal.damage;
+    }
+
+    @Override
+    public void details(Table table) {
+        table.row("segments", Units.count(segments)).row("runs", journal.runs.size());
+        if (journal.runs.size() != 1) {
+            contents(table, journal.total());
+        }
+        for (Summary.Run run : journal.runs) {
+            table.row("").row("run", Start.id(run.source.id()));
+            table.row("sequences", run.isEmpty() ? "none" : run.firstSequence + ".." + (run.endSequence - 1));
+            contents(table, run);
+            RingDescription.metadata(table, run.source);
+        }
+    }
+
+    @Override
+    public void json(JsonGenerator json) throws IOException {
+        json.writeNumberField("segments", segments);
+        contents(json, journal.total());
+        json.writeArrayFieldStart("runs");
+        for (Summary.Run run : journal.runs) {
+            json.writeStartObject();
+            json.writeStringField("id", Start.id(run.source.id()));
+            json.writeNumberField("firstSequence", run.firstSequence);
+            json.writeNumberField("endSequence", run.endSequence);
+            contents(json, run);
+            RingDescription.metadata(json, run.source);
+            json.writeEndObject();
+        }
+        json.writeEndArray();
+        json.writeFieldName("damage");
+        json.writeArray(journal.damage.toArray(String[]::new), 0, journal.damage.size());
+    }
+
+    private static void contents(Table table, Summary.Run run) {
+        String gaps = run.gaps == 0 ? "" : " in " + Units.count(run.gaps) + (run.gaps == 1 ? " gap" : " gaps");
+        table.row("messages", Units.count(run.messages)).row("lost", Units.count(run.lost) + gaps);
+        if (run.messages > 0) {
+            table.row("from", Times.format(run.firstTime)).row("to", Times.format(run.lastTime));
+        }
+    }
+
+    private static void contents(JsonGenerator json, Summary.Run run) throws IOException {
+        json.writeNumberField("messages", run.messages);
+        json.writeNumberField("lost", run.lost);
+        json.writeNumberField("gaps", run.gaps);
+        if (run.messages > 0) {
+            json.writeStringField("from", Times.format(run.firstTime));
+            json.writeStringField("to", Times.format(run.lastTime));
+        }
+    }
+}
