@@ -91,7 +91,9 @@ public final class JournalInfo {
         for (long number : files.list()) {
             try (Segment segment = files.read(number, onDamage)) {
                 if (segment != null) {
-                    if (runs.isEmpty() || runs.get(runs.size() - 1).first.run() != segment.header().run()) {
+                    if (runs.isEmpty()
+                            || runs.get(runs.size() - 1).first.run()
+                                    != segment.header().run()) {
                         runs.add(new Run(segment.header()));
                     }
                     runs.get(runs.size() - 1).add(segment, onDamage);

@@ -54,7 +54,13 @@ class JournalReaderTest extends JournalScene {
             reader.seekToLast(times.length - target);
             expectNext(reader, target, times);
             reader.seekToTime(times[target]);
-            expectNext(reader, IntStream.range(0, times.length).filter(at -> times[at] >= times[target]).findFirst().orElseThrow(), times);
+            expectNext(
+                    reader,
+                    IntStream.range(0, times.length)
+                            .filter(at -> times[at] >= times[target])
+                            .findFirst()
+                            .orElseThrow(),
+                    times);
         }
     }
 
@@ -103,7 +109,14 @@ class JournalReaderTest extends JournalScene {
         assertThat(read(reader)).containsExactly("30..31");
 
         JournalInfo.Run run = Journal.inspect(journal).runs().get(0);
-        assertThat(List.of(run.firstSequence(), run.endSequence(), run.messages(), run.lost(), run.gaps(), run.firstTime(), run.lastTime()))
+        assertThat(List.of(
+                        run.firstSequence(),
+                        run.endSequence(),
+                        run.messages(),
+                        run.lost(),
+                        run.gaps(),
+                        run.firstTime(),
+                        run.lastTime()))
                 .containsExactly(0L, 20L, 15L, 5L, 1L, 0L, timeOf(19));
         assertThat(run.ring().hasTimestamps()).isTrue();
     }
@@ -142,14 +155,18 @@ class JournalReaderTest extends JournalScene {
         JournalReader reader = reader();
 
         assertThatIllegalStateException()
-                .isThrownBy(() -> reader.poll((sequence, type, message) -> {
-                    if (sequence == 3) {
-                        reader.seekToOldest();
-                    }
-                }, 10));
+                .isThrownBy(() -> reader.poll(
+                        (sequence, type, message) -> {
+                            if (sequence == 3) {
+                                reader.seekToOldest();
+                            }
+                        },
+                        10));
         assertThat(reader.position()).isEqualTo(3);
-        assertThat(reader.poll((sequence, type, message) -> reader.endBatch(), 10)).isOne();
-        assertThatThrownBy(() -> reader.poll((sequence, type, message) -> {}, 10)).hasMessageContaining("(5..6)");
+        assertThat(reader.poll((sequence, type, message) -> reader.endBatch(), 10))
+                .isOne();
+        assertThatThrownBy(() -> reader.poll((sequence, type, message) -> {}, 10))
+                .hasMessageContaining("(5..6)");
         assertThat(read(reader)).containsExactly("7..7");
         reader.close();
         assertThatIllegalStateException().isThrownBy(reader::isReady);
@@ -158,7 +175,8 @@ class JournalReaderTest extends JournalScene {
     @Test
     void messagesOfEveryLengthComeBackWithTheirReceiveTimes() {
         Path plain = sandbox.file("plain");
-        Publisher big = sandbox.own(Publisher.open(plain, RingConfig.defaults().maxMessage(3 << 20).contentType("a/b")));
+        Publisher big = sandbox.own(
+                Publisher.open(plain, RingConfig.defaults().maxMessage(3 << 20).contentType("a/b")));
         JournalWriter writer = sandbox.own(JournalWriter.open(plain, journal, config));
         int[] lengths = {0, 1, 32_767, 32_767, 32_768, 5, 65_536, 300_000, 0, 3 << 20, 7};
         now = 77;
@@ -169,11 +187,14 @@ class JournalReaderTest extends JournalScene {
         drain(writer);
         JournalReader reader = reader();
 
-        int count = reader.poll((sequence, type, message) -> {
-            assertThat(type).isEqualTo(65_535 - sequence);
-            assertThat(MessageHandler.timeOf(message)).isEqualTo(77);
-            assertThat(MessageHandler.asByteBuffer(message)).isEqualTo(ByteBuffer.wrap(Payloads.of(sequence, lengths[(int) sequence])));
-        }, 100);
+        int count = reader.poll(
+                (sequence, type, message) -> {
+                    assertThat(type).isEqualTo(65_535 - sequence);
+                    assertThat(MessageHandler.timeOf(message)).isEqualTo(77);
+                    assertThat(MessageHandler.asByteBuffer(message))
+                            .isEqualTo(ByteBuffer.wrap(Payloads.of(sequence, lengths[(int) sequence])));
+                },
+                100);
 
         assertThat(count).isEqualTo(lengths.length);
         assertThat(reader.run().orElseThrow().hasTimestamps()).isFalse();
@@ -230,12 +251,17 @@ class JournalReaderTest extends JournalScene {
         for (int id = 1; id <= 2; id++) {
             encoder.source(new Source(id, LONGEST, "", new byte[0]), 0);
             for (long at = 5; at < 10 * id; at++) {
-                encoder.message(at, Payloads.type(at), 100L * id + at, new UnsafeBuffer(Payloads.of(at, Payloads.length(at, LONGEST))));
+                encoder.message(
+                        at,
+                        Payloads.type(at),
+                        100L * id + at,
+                        new UnsafeBuffer(Payloads.of(at, Payloads.length(at, LONGEST))));
             }
         }
         encoder.end(0);
         Path file = sandbox.file("recording");
-        try (OutputStream output = packed ? new GZIPOutputStream(Files.newOutputStream(file)) : Files.newOutputStream(file)) {
+        try (OutputStream output =
+                packed ? new GZIPOutputStream(Files.newOutputStream(file)) : Files.newOutputStream(file)) {
             encoder.drainTo(output);
         }
         JournalReader reader = sandbox.own(JournalReader.open(file));
@@ -270,7 +296,9 @@ class JournalReaderTest extends JournalScene {
     @Test
     void whatIsNeitherJournalNorRecordingIsRefused() {
         assertThatThrownBy(() -> JournalReader.open(ring)).hasMessageContaining("not a recording");
-        assertThatThrownBy(() -> JournalReader.open(journal)).isInstanceOf(StampringException.class).hasMessageContaining("No such file");
+        assertThatThrownBy(() -> JournalReader.open(journal))
+                .isInstanceOf(StampringException.class)
+                .hasMessageContaining("No such file");
         assertThatThrownBy(() -> JournalReader.open(sandbox.directory())).hasMessageContaining("no journal");
         assertThatThrownBy(() -> JournalWriter.open(ring, sandbox.directory())).hasMessageContaining("no journal");
     }

@@ -22,7 +22,8 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 /** A ring with timestamps, its publisher and a journal, on a clock that the test sets. */
 abstract class JournalScene {
     static final int LONGEST = 100;
-    static final RingConfig RING = RingConfig.defaults().slots(1024).maxMessage(LONGEST).timestamps();
+    static final RingConfig RING =
+            RingConfig.defaults().slots(1024).maxMessage(LONGEST).timestamps();
 
     @RegisterExtension
     final Sandbox sandbox = new Sandbox();
@@ -139,7 +140,10 @@ abstract class JournalScene {
                 reader.poll(handler, 100);
             } catch (StampringException e) {
                 endRange.run();
-                events.add(e.reason() == StampringException.Reason.BAD_FILE ? "damage" : e.reason().name());
+                events.add(
+                        e.reason() == StampringException.Reason.BAD_FILE
+                                ? "damage"
+                                : e.reason().name());
             }
         }
         endRange.run();

@@ -236,7 +236,8 @@ final class Appender implements AutoCloseable {
         for (long candidate : numbers) {
             try (Segment found = files.read(candidate, Appender::refuseIfNewer)) {
                 if (found != null) {
-                    finished.forEach(earlier -> retention.add(earlier, found.header().created()));
+                    finished.forEach(
+                            earlier -> retention.add(earlier, found.header().created()));
                     finished.clear();
                     latest = candidate;
                     if (found.isFinished()) {

@@ -199,7 +199,8 @@ public final class Archiver {
     }
 
     private Subscriber subscribe(RingInfo info) {
-        SubscriberOptions options = settings.subscription.manualAcknowledge().eager().onGap(this::onGap);
+        SubscriberOptions options =
+                settings.subscription.manualAcknowledge().eager().onGap(this::onGap);
         return Subscriber.open(
                 ring,
                 appender.source() == null

@@ -86,7 +86,10 @@ public final class RecordingCursor implements Cursor {
         BiConsumer<Item, RecordingReader> count = (item, reader) -> {
             if (item == Item.SOURCE) {
                 runs[0]++;
-                runs[1] = ringId.isEmpty() || ringId.getAsLong() == reader.source().id() ? runs[0] : runs[1];
+                runs[1] = ringId.isEmpty()
+                                || ringId.getAsLong() == reader.source().id()
+                        ? runs[0]
+                        : runs[1];
             }
         };
         if (path != null) {

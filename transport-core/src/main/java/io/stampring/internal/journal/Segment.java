@@ -218,7 +218,8 @@ public final class Segment implements AutoCloseable {
 
     private void tryToSave(List<Checkpoint> checkpoints) {
         Path path = files.index(number);
-        Path temporary = Segments.temporary(path, Long.toHexString(ThreadLocalRandom.current().nextLong()));
+        Path temporary = Segments.temporary(
+                path, Long.toHexString(ThreadLocalRandom.current().nextLong()));
         try {
             try (IndexFile index = new IndexFile(DiskFile.create(temporary), header)) {
                 checkpoints.forEach(index::append);

@@ -63,7 +63,11 @@ public record SegmentHeader(
 
     void encode(RecordEncoder encoder) {
         ByteBuffer bytes = ByteBuffer.allocate(LENGTH).order(ByteOrder.LITTLE_ENDIAN);
-        bytes.putLong(run).putLong(runStart).putLong(previousRun).putLong(previousEnd).putLong(latestTime);
+        bytes.putLong(run)
+                .putLong(runStart)
+                .putLong(previousRun)
+                .putLong(previousEnd)
+                .putLong(latestTime);
         encoder.beginFile();
         encoder.record(RecordLayout.KIND_SEGMENT, firstSequence, 0, created, new UnsafeBuffer(bytes));
         encoder.source(source, created);

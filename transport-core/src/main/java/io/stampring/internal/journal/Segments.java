@@ -42,7 +42,9 @@ public final class Segments {
     public static Segments open(Path directory) {
         Segments segments = new Segments(FileNames.resolve(directory));
         List<String> names = segments.names();
-        if (names.stream().noneMatch(name -> name.equals(LOCK) || SEGMENT.matcher(name).matches())
+        if (names.stream()
+                        .noneMatch(name ->
+                                name.equals(LOCK) || SEGMENT.matcher(name).matches())
                 && names.stream().anyMatch(name -> !name.equals("lost+found") && !name.startsWith("."))) {
             throw new StampringException(
                     BAD_FILE, directory + " holds other files and no journal; name a journal, or an empty directory");

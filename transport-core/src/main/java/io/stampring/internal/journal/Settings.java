@@ -1,8 +1,8 @@
 package io.stampring.internal.journal;
 
+import io.stampring.internal.os.WallClock;
 import io.stampring.ring.SubscriberOptions;
 import org.agrona.concurrent.EpochNanoClock;
-import io.stampring.internal.os.WallClock;
 import org.jspecify.annotations.Nullable;
 
 /** What a {@code JournalConfig} holds. Never changed once that has it. */

@@ -50,7 +50,12 @@ public record Source(long id, int maxMessage, String contentType, byte[] schema,
     }
 
     public static Source of(RingHeader header) {
-        return new Source(header.file().id(), header.geometry().maxMessage(), header.contentType(), header.schema(), header.geometry().timestamps());
+        return new Source(
+                header.file().id(),
+                header.geometry().maxMessage(),
+                header.contentType(),
+                header.schema(),
+                header.geometry().timestamps());
     }
 
     /** Null if the bytes are malformed. */

@@ -1,17 +1,15 @@
 package io.stampring.internal.journal;
 
-import java.nio.ByteBuffer;
-import java.io.ByteArrayOutputStream;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.management.ThreadMXBean;
 import io.stampring.StampringException;
 import io.stampring.testing.Payloads;
-import io.stampring.testing.Sandbox;
 import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
-import java.nio.file.Files;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
@@ -22,7 +20,6 @@ import java.util.zip.CRC32C;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.RegisterExtension;
 
 class RecordingReaderTest {
     private static final int MESSAGES = 12;
@@ -91,7 +88,8 @@ class RecordingReaderTest {
             forged.putInt(
                     at + 2 * random.nextInt(15 + Math.min(length, 16) / 2),
                     random.nextBoolean() ? nasty[random.nextInt(nasty.length)] : random.nextInt(5));
-            forged.putInt(at + 24, RecordLayout.checksum(new CRC32C(), ByteBuffer.wrap(forged.byteArray()), at + 32, length));
+            forged.putInt(
+                    at + 24, RecordLayout.checksum(new CRC32C(), ByteBuffer.wrap(forged.byteArray()), at + 32, length));
             forged.putInt(at + 28, RecordLayout.checksum(new CRC32C(), ByteBuffer.wrap(forged.byteArray()), at, 28));
 
             long before = threads.getCurrentThreadAllocatedBytes();
@@ -105,7 +103,8 @@ class RecordingReaderTest {
     }
 
     private Reading read(byte[] bytes, boolean checkPayloads) {
-        RecordingReader reader = new RecordingReader(new StreamInput("r", new ByteArrayInputStream(bytes)), buffer, false);
+        RecordingReader reader =
+                new RecordingReader(new StreamInput("r", new ByteArrayInputStream(bytes)), buffer, false);
         int items = 0;
         try {
             for (RecordingReader.Item item; (item = reader.next()) != null; items++) {
