@@ -234,6 +234,9 @@ final class Appender implements AutoCloseable {
         long[] numbers = files.list();
         long latest = 0;
         for (long candidate : numbers) {
+            if (Segments.size(files.segment(candidate)) == 0) {
+                files.remove(candidate); // a power cut kept its name and nothing else
+            }
             try (Segment found = files.read(candidate, Appender::refuseIfNewer)) {
                 if (found != null) {
                     finished.forEach(

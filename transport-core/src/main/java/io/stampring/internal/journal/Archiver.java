@@ -42,7 +42,9 @@ public final class Archiver {
 
     private long now;
     private long next;
-    private int gathered;
+    /** Since it was opened, with the batch that is not written yet. */
+    private long gathered;
+
     private long gatheredLost;
     private long lastMessage = System.nanoTime();
     private long lastRingCheck = lastMessage;
@@ -183,11 +185,9 @@ public final class Archiver {
     private void commit() {
         appender.maintain(now);
         if (position != next) {
-            written = written + gathered;
-            lost = lost + gatheredLost;
+            written = gathered;
+            lost = gatheredLost;
             position = next;
-            gathered = 0;
-            gatheredLost = 0;
         }
         if (backfill != null && next >= durable.position()) {
             backfill.close();

@@ -34,12 +34,11 @@ final class DirectoryLock implements AutoCloseable {
     }
 
     /** Never opens a file that exists, since closing that would drop this process's lock on the portable platform. */
-    private static boolean create(Path path) {
+    private static void create(Path path) {
         try {
             Files.createFile(path);
-            return true;
-        } catch (FileAlreadyExistsException e) {
-            return false;
+        } catch (FileAlreadyExistsException fromAnEarlierWriter) {
+            return;
         } catch (IOException e) {
             throw FileErrors.of("create", path, e);
         }

@@ -40,9 +40,9 @@ public final class JournalCursor implements Cursor {
             if (item != null) {
                 return item;
             }
-            if (!open.records().isComplete() && !open.isAtDamage() && open.exists()) {
+            if (open.lacksEndMark()) {
                 close();
-                throw open.records().damage("it was cut short");
+                throw open.cutShort();
             }
         }
         return null;

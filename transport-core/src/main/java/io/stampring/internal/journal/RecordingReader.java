@@ -156,7 +156,8 @@ public final class RecordingReader implements AutoCloseable {
         for (long at = offset + 1; buffer.require(input, at, HEADER_LENGTH); at++) {
             int kind = view.getChar(buffer.index(at) + RecordLayout.KIND_OFFSET);
             if (kind > 0 && kind <= RecordLayout.KIND_BLOCK && checker.check(at, version, source) == Verdict.SOUND) {
-                moveTo(at);
+                buffer.clear();
+                moveTo(isMended() ? offset : at); // a restarted writer may have written both during the search
                 return true;
             }
         }

@@ -68,7 +68,12 @@ public final class Segment implements AutoCloseable {
 
     /** What it holds in all. It reads the index, and the records after the last checkpoint. */
     public Checkpoint end(Consumer<StampringException> onDamage) {
-        return scan(moveTo(checkpoint -> true), new ArrayList<>(), onDamage);
+        boolean finished = isFinished();
+        Checkpoint end = scan(moveTo(checkpoint -> true), new ArrayList<>(), onDamage);
+        if (finished && lacksEndMark()) {
+            onDamage.accept(cutShort());
+        }
+        return end;
     }
 
     @Override
@@ -98,8 +103,13 @@ public final class Segment implements AutoCloseable {
         return records.isComplete() || successorExists.getAsBoolean() || !exists();
     }
 
-    boolean isAtDamage() {
-        return atDamage;
+    /** Of a finished segment that has been read to its end: whether that is damage, and not yet reported. */
+    boolean lacksEndMark() {
+        return !records.isComplete() && !atDamage && exists();
+    }
+
+    StampringException cutShort() {
+        return records.damage("it was cut short");
     }
 
     /** The next message or gap. It throws once at damage, and then goes on with the next sound record. */
