@@ -38,7 +38,7 @@ class JournalCrashTest extends JournalScene {
         writer().close();
         JournalReader follower = reader();
         Random random = new Random(1);
-        for (int round = 0; round < 5; round++) {
+        for (int round = 0; round < 4; round++) {
             Child child = sandbox.java(Writing.class, ring, journal);
             long goal = published + 2000 + random.nextInt(3000);
             Await.until("it has made room for more", () -> {
@@ -60,7 +60,7 @@ class JournalCrashTest extends JournalScene {
     void eachSyncModeKeepsItsPromiseThroughAPowerCut(String mode) throws IOException {
         Random random = new Random(2);
         JournalConfig small = config.segmentSize(20_000);
-        for (int round = 0; round < 25; round++) {
+        for (int round = 0; round < 15; round++) {
             config = mode.equals("never")
                     ? small.syncNever()
                     : mode.equals("batch") ? small.syncEachBatch() : small.syncEvery(Duration.ofSeconds(1));

@@ -1,8 +1,9 @@
 package io.stampring.journal;
 
+import io.stampring.testing.Sandbox;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.junit.jupiter.api.Assumptions.assumeFalse;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.stampring.StampringException;
 import io.stampring.testing.Payloads;
@@ -148,16 +149,21 @@ class JournalDamageTest extends JournalScene {
         for (Path index : files(".index")) {
             Files.delete(index);
         }
-        files("").forEach(file -> file.toFile().setReadOnly());
-        journal.toFile().setReadOnly();
-        try {
-            assumeFalse(Files.isWritable(journal), "root may write anywhere");
-            JournalReader reader = reader();
-            reader.seek(2500);
-            assertThat(read(reader)).containsExactly("2500..7999");
-            assertThat(Journal.inspect(journal).runs().get(0).messages()).isEqualTo(8000);
-        } finally {
-            journal.toFile().setWritable(true);
+        String mount = "mount --bind -o ro " + journal + " " + journal;
+        assumeTrue(sandbox.can("unshare", "-rm", "sh", "-c", mount), "needs a mount namespace");
+        List<String> command = new ArrayList<>(List.of("unshare", "-rm", "sh", "-c", mount + " && exec \"$@\"", "sh"));
+        command.addAll(Sandbox.javaCommand(List.of(), Reading.class, journal));
+
+        assertThat(sandbox.start(command).expectExit(0).out()).isEqualTo("[2500..7999]");
+        assertThat(files(".index")).isEmpty();
+    }
+
+    static final class Reading {
+        public static void main(String[] arguments) {
+            try (JournalReader reader = JournalReader.open(Path.of(arguments[0]))) {
+                reader.seek(2500);
+                System.out.print(read(reader));
+            }
         }
     }
 

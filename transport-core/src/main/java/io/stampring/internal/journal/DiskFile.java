@@ -83,6 +83,11 @@ public final class DiskFile implements Input {
     }
 
     @Override
+    public boolean canChange() {
+        return true;
+    }
+
+    @Override
     public int read(ByteBuffer into, long offset) {
         return (int) run(Operation.READ, into, offset);
     }

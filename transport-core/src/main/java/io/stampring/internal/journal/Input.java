@@ -10,6 +10,9 @@ interface Input extends AutoCloseable {
     /** Reads once, and returns -1 at the end. A stream is only ever asked for the offset that it has reached. */
     int read(ByteBuffer into, long offset);
 
+    /** Whether it can be read again, and may then end differently: a restarted writer replaces a torn tail. */
+    boolean canChange();
+
     @Override
     void close();
 }

@@ -54,11 +54,18 @@ final class ReadBuffer {
         readAhead = FIRST_READ;
     }
 
-    /** Reads until it holds this range, and may move what it holds. False if the input ends first. */
+    /**
+     * Reads until it holds this range, and may move what it holds. False if the input ends first. Of an input that can
+     * change it reads the whole range anew: the start of a torn record and the bytes that replaced the rest can make up a
+     * record that is sound and is not in the file.
+     */
     boolean require(Input input, long offset, int length) {
         if (offset < base || offset > base + end) {
             clear();
             base = offset;
+        } else if (base + end < offset + length && input.canChange()) {
+            base = offset;
+            end = 0;
         }
         while (base + end < offset + length) {
             makeRoom(offset, length);

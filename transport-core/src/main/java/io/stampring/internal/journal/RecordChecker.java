@@ -28,11 +28,8 @@ final class RecordChecker {
     private final Input input;
     private final ReadBuffer buffer;
     private final Window view;
-    /** A segment holds one ring's messages. */
-    private final boolean oneSource;
 
-    RecordChecker(Input input, ReadBuffer buffer, boolean oneSource) {
-        this.oneSource = oneSource;
+    RecordChecker(Input input, ReadBuffer buffer) {
         this.input = input;
         this.buffer = buffer;
         view = buffer.view();
@@ -56,8 +53,11 @@ final class RecordChecker {
         if (!known || length < 0 || !fits(kind, length, source) || room < 0 || room > Stamps.SEQUENCE_LIMIT) {
             return Verdict.IMPOSSIBLE;
         }
+        long checksums = view.getLong(at + RecordLayout.PAYLOAD_CHECKSUM_OFFSET);
         if (!buffer.require(input, offset, HEADER_LENGTH + length)) {
             return Verdict.CUT_SHORT;
+        } else if (view.getLong(buffer.index(offset) + RecordLayout.PAYLOAD_CHECKSUM_OFFSET) != checksums) {
+            return Verdict.BAD_HEADER; // it was read anew, and has been replaced
         }
         return checkPayload(offset, kind, length, room, source == null ? 0 : source.maxMessage());
     }
@@ -80,7 +80,7 @@ final class RecordChecker {
 
     private boolean fits(int kind, int length, @Nullable Source source) {
         if (kind == RecordLayout.KIND_SOURCE) {
-            return length <= Source.MAX_LENGTH && (source == null || !oneSource);
+            return length <= Source.MAX_LENGTH && (source == null || !input.canChange()); // a segment has one
         } else if (kind == RecordLayout.KIND_END) {
             return length == 0;
         } else if (source == null) {

@@ -144,7 +144,7 @@ public final class RecordingCursor implements Cursor {
 
     /** Reads the first description, so that what is no recording is refused at once. */
     private RecordingReader start(Input input) {
-        RecordingReader reader = new RecordingReader(input, buffer, false);
+        RecordingReader reader = new RecordingReader(input, buffer);
         try {
             last = reader.next();
         } catch (RuntimeException e) {

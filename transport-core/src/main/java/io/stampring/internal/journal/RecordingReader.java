@@ -45,14 +45,14 @@ public final class RecordingReader implements AutoCloseable {
 
     /** The stream may be packed with gzip. */
     public RecordingReader(String name, InputStream input) {
-        this(new StreamInput(name, input), new ReadBuffer(), false);
+        this(new StreamInput(name, input), new ReadBuffer());
     }
 
-    RecordingReader(Input input, ReadBuffer buffer, boolean isSegment) {
+    RecordingReader(Input input, ReadBuffer buffer) {
         this.input = input;
         this.buffer = buffer;
-        this.isSegment = isSegment;
-        checker = new RecordChecker(input, buffer, isSegment);
+        isSegment = input.canChange();
+        checker = new RecordChecker(input, buffer);
         view = buffer.view();
         buffer.clear();
     }

@@ -46,7 +46,7 @@ public final class Segment implements AutoCloseable {
             return null;
         }
         try {
-            RecordingReader records = new RecordingReader(file, buffer, true);
+            RecordingReader records = new RecordingReader(file, buffer);
             records.next();
             SegmentHeader header = records.segmentHeader();
             if (header == null || header.run() > number) {

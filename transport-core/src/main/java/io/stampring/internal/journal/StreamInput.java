@@ -32,6 +32,11 @@ final class StreamInput implements Input {
     }
 
     @Override
+    public boolean canChange() {
+        return false;
+    }
+
+    @Override
     public int read(ByteBuffer into, long offset) {
         try {
             if (unpacked == null) {
