@@ -62,7 +62,9 @@ final class JournalCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws InterruptedException {
-        return Journaling.run(Names.ring(ring), Names.absolute(directory), config(), untilClosed);
+        Path source = Names.ring(ring);
+        Names.warnIfSwapped(source, Path.of(directory), "RING DIR");
+        return Journaling.run(source, Names.absolute(directory), config(), untilClosed);
     }
 
     private JournalConfig config() {

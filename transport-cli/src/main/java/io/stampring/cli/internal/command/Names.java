@@ -42,6 +42,13 @@ final class Names {
         return ring;
     }
 
+    /** For a command that is about to wait for a ring, when its other argument names one. */
+    static void warnIfSwapped(Path ring, Path other, String order) {
+        if (Files.notExists(ring) && Files.exists(ring.resolveSibling(other.getFileName() + ".ring"))) {
+            Stderr.say("waiting for " + ring + "; if " + other + " is the ring, the order is " + order);
+        }
+    }
+
     static boolean isStandardStream(Path file) {
         return file.toString().equals("-");
     }

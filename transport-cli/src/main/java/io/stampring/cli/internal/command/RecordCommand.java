@@ -8,7 +8,6 @@ import io.stampring.cli.internal.tail.Plan;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.cli.internal.tail.Tail;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.concurrent.Callable;
@@ -53,9 +52,7 @@ final class RecordCommand implements Callable<Integer> {
             throw new IllegalArgumentException("record does not compress; leave .gz off, and run gzip afterwards");
         }
         Path source = Names.ring(ring);
-        if (Files.notExists(source) && Files.exists(source.resolveSibling(file.getFileName() + ".ring"))) {
-            Stderr.say("waiting for " + source + "; if " + file + " is the ring, the order is RING FILE");
-        }
+        Names.warnIfSwapped(source, file, "RING FILE");
         try (RecordingWriter writer = Names.isStandardStream(file) ? RecordingWriter.toStdout() : new RecordingWriter(file, force);
                 Ticker progress = new Ticker(() -> Stderr.progress(Units.count(writer.messages()) + " recorded"))) {
             return Tail.run(source, plan, writer);
