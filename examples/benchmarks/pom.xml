@@ -31,6 +31,11 @@
       <version>1.51.0</version>
     </dependency>
     <dependency>
+      <groupId>io.aeron</groupId>
+      <artifactId>aeron-archive</artifactId>
+      <version>1.51.0</version>
+    </dependency>
+    <dependency>
       <groupId>org.lmdbjava</groupId>
       <artifactId>lmdbjava</artifactId>
       <version>0.9.1</version>

@@ -50,6 +50,9 @@ public final class Benchmarks implements Callable<Integer> {
     @Nullable
     Path release;
 
+    @Option(names = "--disk", paramLabel = "DIR", description = "Where journals go (default: this module's target).")
+    Path disk = Programs.MODULE.resolve("target");
+
     @Option(names = "--list", description = "List the trials.")
     boolean list;
 
@@ -80,6 +83,8 @@ public final class Benchmarks implements Callable<Integer> {
         trials.addAll(CommandTrials.all());
         trials.addAll(StreamTrials.all());
         trials.addAll(StateTrials.all());
+        trials.addAll(TimestampTrials.all());
+        trials.addAll(new JournalTrials(disk).all());
         if (list || !chosen.isEmpty()) {
             trials.addAll(AeronSettings.search());
         }

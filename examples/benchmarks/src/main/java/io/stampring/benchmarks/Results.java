@@ -111,6 +111,10 @@ final class Results {
             case "bytes" -> "GB/s";
             case "allocated" -> "bytes allocated each";
             case "heap" -> "heap, MB";
+            case "written", "replayed" -> figure + ", million/s";
+            case "sequence", "time" -> "by " + figure;
+            case "opened" -> "with opening";
+            case "uncached" -> "with opening, uncached";
             case "millis" -> "ms";
             default -> figure;
         };
@@ -121,7 +125,8 @@ final class Results {
             return NOT_MEASURED;
         }
         return switch (figure) {
-            case "rate", "heap" -> String.format(Locale.ROOT, value < 2e7 ? "%.1f" : "%.0f", value / 1e6);
+            case "rate", "written", "replayed", "heap" ->
+                String.format(Locale.ROOT, value < 2e7 ? "%.1f" : "%.0f", value / 1e6);
             case "bytes" -> String.format(Locale.ROOT, "%.1f", value / 1e9);
             case "allocated", "ratio" -> String.format(Locale.ROOT, "%.2f", value);
             default -> String.format(Locale.ROOT, "%,.0f", value);

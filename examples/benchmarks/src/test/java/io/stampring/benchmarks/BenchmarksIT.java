@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.stampring.testing.Sandbox;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -35,6 +37,25 @@ class BenchmarksIT {
                         "--only=^(Stampring|Aeron IPC, 1 .*); 64 B|lookups; 1,000 keys"))
                 .contains("| Round trip, ns | p50 | p99 |", "| Aeron IPC, 1 million/s |")
                 .containsPattern("Stampring, lookups \\| \\d");
+    }
+
+    @Test
+    void theJournalsTrialsRunAndLeaveNothingOnTheDisk() throws IOException {
+        Path disk = Files.createDirectory(sandbox.file("disk"));
+
+        String out = run(
+                "journal-archive",
+                "journal-live",
+                "journal-seek",
+                "timestamps-alone",
+                "--only=^(Stampring|.*4m|A journal.*); 32 B|^1 GB|clock",
+                "--set=shrink=200",
+                "--disk=" + disk);
+
+        assertThat(out)
+                .contains("Over Aeron, 4m", "| A journal subscriber |", "| 1 GB |", "| From the clock |")
+                .doesNotContain("–");
+        assertThat(disk).isEmptyDirectory();
     }
 
     private String run(String... arguments) {

@@ -21,7 +21,9 @@ class TimestampsIT extends PeerFixture {
     void javaGetsTheTimesThatCGives() {
         ring = sandbox.file("timed");
         String steps = LongStream.range(0, 120)
-                .mapToObj(i -> "time=" + i + List.of(" publish=1", " in-place", " exactly-in-place").get((int) i % 3))
+                .mapToObj(i -> "time=" + i
+                        + List.of(" publish=1", " in-place", " exactly-in-place")
+                                .get((int) i % 3))
                 .collect(Collectors.joining(" "));
         long before = ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now());
         peer("timestamps create=1024 open " + steps + " time=" + Long.MIN_VALUE + " publish=1")

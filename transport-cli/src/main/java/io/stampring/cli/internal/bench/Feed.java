@@ -10,18 +10,18 @@ import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** The messages of a throughput trial, and the check that reads every byte of each. */
-abstract class Feed {
+public abstract class Feed {
     /** Numbered messages of one size, or the file in {@code bench.feed} over and over. */
-    static Feed chosen() throws IOException {
+    public static Feed chosen() throws IOException {
         String file = Settings.text("feed", "");
         return file.isEmpty() ? new Numbered() : new Recorded(Path.of(file));
     }
 
     /** Offers the next message, or the next batch. */
-    abstract boolean offer(Transport.Sender sender) throws IOException;
+    public abstract boolean offer(Transport.Sender sender) throws IOException;
 
     /** Whether this is the next message, or with losses or several sending threads, whether it is a whole one. */
-    abstract boolean accept(DirectBuffer message, int offset, int length);
+    public abstract boolean accept(DirectBuffer message, int offset, int length);
 
     static UnsafeBuffer allocate(int length) {
         return new UnsafeBuffer(BufferUtil.allocateDirectAligned(length, 64));
@@ -51,7 +51,7 @@ abstract class Feed {
         }
 
         @Override
-        boolean offer(Transport.Sender sender) throws IOException {
+        public boolean offer(Transport.Sender sender) throws IOException {
             for (int i = 0; i < Settings.BATCH; i++) {
                 buffer.putLong(i * Settings.SIZE, next + i);
             }
@@ -65,7 +65,7 @@ abstract class Feed {
         }
 
         @Override
-        boolean accept(DirectBuffer message, int offset, int length) {
+        public boolean accept(DirectBuffer message, int offset, int length) {
             long expected = Settings.LOSSY || Settings.THREADS > 1 ? message.getLong(offset) : next++;
             return length == Settings.SIZE && sum(message, offset, Settings.SIZE) == expected + sumOfRest;
         }
@@ -91,7 +91,7 @@ abstract class Feed {
         }
 
         @Override
-        boolean offer(Transport.Sender sender) throws IOException {
+        public boolean offer(Transport.Sender sender) throws IOException {
             int length = buffer.getChar(position);
             if (!sender.offer(buffer, position + PREFIX, length)) {
                 return false;
@@ -102,7 +102,7 @@ abstract class Feed {
         }
 
         @Override
-        boolean accept(DirectBuffer message, int offset, int length) {
+        public boolean accept(DirectBuffer message, int offset, int length) {
             long expected = sums[index];
             index = index + 1 == sums.length ? 0 : index + 1;
             return sum(message, offset, length) == expected;

@@ -25,6 +25,7 @@ public final class Heat implements AutoCloseable {
     private final Path directory;
     private final BlockingQueue<String> lines = new LinkedBlockingQueue<>();
     private final List<Process> processes = new ArrayList<>();
+    private final List<Path> otherDirectories = new ArrayList<>();
 
     private String classPath = System.getProperty("java.class.path");
 
@@ -36,6 +37,13 @@ public final class Heat implements AutoCloseable {
 
     public Path directory() {
         return directory;
+    }
+
+    /** Makes one more directory of its own, on another file system. */
+    public Path directoryIn(Path parent) throws IOException {
+        Path other = Files.createTempDirectory(parent, "stampring-bench-");
+        otherDirectories.add(other);
+        return other;
     }
 
     /** For the JVMs that are started from now on. */
@@ -121,7 +129,15 @@ public final class Heat implements AutoCloseable {
             process.descendants().forEach(ProcessHandle::destroyForcibly);
             process.destroyForcibly().onExit().join();
         }
-        try (Stream<Path> files = Files.walk(directory)) {
+        delete(directory);
+        for (Path other : otherDirectories) {
+            delete(other);
+        }
+    }
+
+    /** Deletes a directory with all that it holds. */
+    public static void delete(Path tree) throws IOException {
+        try (Stream<Path> files = Files.walk(tree)) {
             files.sorted(Comparator.reverseOrder())
                     .forEach(file -> file.toFile().delete());
         }

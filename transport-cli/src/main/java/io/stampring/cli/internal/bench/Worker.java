@@ -42,7 +42,8 @@ public final class Worker {
         Runtime.getRuntime().halt(0);
     }
 
-    static void awaitNextRound() throws InterruptedException {
+    /** Ends a round's figures. */
+    public static void awaitNextRound() throws InterruptedException {
         System.out.println(DONE);
         ROUNDS.acquire();
     }
@@ -53,7 +54,8 @@ public final class Worker {
         }
     }
 
-    static void spawn(Job job) {
+    /** Runs a job on a thread of its own. If it fails, the process ends. */
+    public static void spawn(Job job) {
         new Thread(() -> {
                     try {
                         job.run();

@@ -153,7 +153,8 @@ public final class BridgeReceiver {
             entry.wrap(envelope.bytes, start, end - start);
             fits = fits(end - start);
             if (fits) {
-                mirror.publish(sequence, envelope.bytes.getChar(at), session.times.of(envelope.ring(), sequence), entry);
+                mirror.publish(
+                        sequence, envelope.bytes.getChar(at), session.times.of(envelope.ring(), sequence), entry);
             }
             at = end;
         }

@@ -4,9 +4,9 @@ import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.tail.Gaps;
-import io.stampring.internal.journal.Source;
 import io.stampring.cli.internal.tail.Tally;
 import io.stampring.internal.file.Backoff;
+import io.stampring.internal.journal.Source;
 import io.stampring.internal.ring.Origin;
 import io.stampring.ring.Claim;
 import io.stampring.ring.Publisher;
@@ -135,7 +135,8 @@ public final class Mirror implements AutoCloseable {
      * Publishes a message once all of it has come. Two senders may be at the same message, so a part may repeat what we
      * have. One that would leave a hole is dropped.
      */
-    void publishPart(long sequence, int type, long time, int length, int offset, DirectBuffer part) throws InterruptedException {
+    void publishPart(long sequence, int type, long time, int length, int offset, DirectBuffer part)
+            throws InterruptedException {
         if (offset == 0 && skipTo(sequence) && !isClaimed(length)) {
             abortClaim();
             Publisher open = publisher();
