@@ -106,13 +106,22 @@ final class History {
     }
 
     void checkMessage(long sequence, int type, DirectBuffer payload) {
+        checkMessage(sequence, type, payload, true);
+    }
+
+    /** A journal gives a time of its own to a message that has none. */
+    void checkJournaled(long sequence, int type, DirectBuffer payload) {
+        checkMessage(sequence, type, payload, geometry.timestamps());
+    }
+
+    private void checkMessage(long sequence, int type, DirectBuffer payload, boolean withTime) {
         Message message = messages.get(sequence);
         byte[] bytes = new byte[payload.capacity()];
         payload.getBytes(0, bytes);
         check(
                 message != null
                         && type == message.type()
-                        && MessageHandler.timeOf(payload) == message.time()
+                        && (!withTime || MessageHandler.timeOf(payload) == message.time())
                         && Arrays.equals(bytes, message.bytes()),
                 "a message is delivered as it was published",
                 () -> "message " + sequence);

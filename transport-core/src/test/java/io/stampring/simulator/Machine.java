@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import io.stampring.internal.os.OpenFile;
 import io.stampring.internal.os.Platform;
 import io.stampring.testing.WatchedClock;
+import io.stampring.testing.WatchedFiles;
 import io.stampring.testing.WatchedMemory;
 import java.lang.reflect.Field;
 import java.lang.reflect.InvocationTargetException;
@@ -14,11 +15,12 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
+import org.agrona.CloseHelper;
 
 /**
  * Runs several processes on one thread, with real files and locks and a clock of its own. It can pause a process before
  * any load or store, by running others inside that access. It can kill one in place of any store: its files are closed
- * at once, and nothing that it does while its stack unwinds reaches the ring.
+ * at once, and nothing that it does while its stack unwinds reaches a file.
  */
 final class Machine implements AutoCloseable {
     private static final long TICK_NANOS = 1_000;
@@ -43,11 +45,13 @@ final class Machine implements AutoCloseable {
         long gaps;
         long followed;
         long snapshots;
+        long switches;
+        long killsAtFileChanges;
     }
 
     /** Something with files of its own, which can be killed. */
     abstract static class Process {
-        private final List<OpenFile> files = new ArrayList<>();
+        private final List<AutoCloseable> files = new ArrayList<>();
         boolean busy;
 
         abstract void onKilled();
@@ -73,6 +77,7 @@ final class Machine implements AutoCloseable {
         this.tally = tally;
         WatchedClock.use(() -> now += TICK_NANOS, this::sleep);
         WatchedMemory.observe(this::beforeAccess);
+        WatchedFiles.observe(this::beforeFileOperation, this::onOpened);
         install((Platform) Proxy.newProxyInstance(
                 Platform.class.getClassLoader(),
                 new Class<?>[] {Platform.class},
@@ -182,7 +187,7 @@ final class Machine implements AutoCloseable {
     }
 
     static void closeFiles(Process process) {
-        process.files.forEach(OpenFile::close);
+        CloseHelper.closeAll(process.files);
         process.files.clear();
     }
 
@@ -190,7 +195,19 @@ final class Machine implements AutoCloseable {
     public void close() {
         install(platform);
         WatchedMemory.observe(isStore -> {});
+        WatchedFiles.observe(isStore -> {}, channel -> {});
         WatchedClock.use(System::nanoTime, LockSupport::parkNanos);
+    }
+
+    private void beforeFileOperation(boolean isChange) {
+        tally.killsAtFileChanges += isChange && turn != null && !turn.killed && turn.storesLeft == 1 ? 1 : 0;
+        beforeAccess(isChange);
+    }
+
+    private void onOpened(AutoCloseable file) {
+        if (turn != null) {
+            ((Process) turn.processes.get(0)).files.add(file);
+        }
     }
 
     private void pause(Runnable meanwhile) {
@@ -212,8 +229,8 @@ final class Machine implements AutoCloseable {
         }
         try {
             Object result = method.invoke(platform, arguments);
-            if (result instanceof OpenFile file && turn != null) {
-                ((Process) turn.processes.get(0)).files.add(file);
+            if (result instanceof OpenFile file) {
+                onOpened(file);
             }
             return result;
         } catch (InvocationTargetException e) {

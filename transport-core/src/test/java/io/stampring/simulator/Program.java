@@ -8,7 +8,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** A ring's geometry and the steps to take on it. Each seed has its own mix, so that rare combinations come up too. */
-record Program(Geometry geometry, List<Step> steps) {
+record Program(Geometry geometry, boolean hasJournal, List<Step> steps) {
     static final int SUBSCRIBERS = 5;
 
     private static final int DEEPEST_PAUSE = 2;
@@ -43,11 +43,12 @@ record Program(Geometry geometry, List<Step> steps) {
     static Program of(long seed) {
         SplittableRandom random = new SplittableRandom(seed);
         Geometry geometry = geometry(random);
-        return new Program(geometry, new Mix(random).program(random.nextInt(20, 300)));
+        boolean hasJournal = !geometry.isShortOfRows() && random.nextInt(5) == 0;
+        return new Program(geometry, hasJournal, new Mix(random, hasJournal).program(random.nextInt(20, 300)));
     }
 
     Program with(List<Step> others) {
-        return new Program(geometry, others);
+        return new Program(geometry, hasJournal, others);
     }
 
     private static Geometry geometry(SplittableRandom random) {
@@ -69,10 +70,12 @@ record Program(Geometry geometry, List<Step> steps) {
         private final SplittableRandom random;
         private final List<Step.Action> actions = new ArrayList<>();
         private final List<Integer> subscribers = new ArrayList<>(List.of(0));
+        private final boolean hasJournal;
         private final int percentKilled;
         private final int percentPaused;
 
-        Mix(SplittableRandom random) {
+        Mix(SplittableRandom random, boolean hasJournal) {
+            this.hasJournal = hasJournal;
             this.random = random;
             for (Step.Action action : Step.Action.values()) {
                 IntStream.range(0, weight(action)).forEach(i -> actions.add(action));
@@ -94,6 +97,9 @@ record Program(Geometry geometry, List<Step> steps) {
                 int subscriber = random.nextInt(SUBSCRIBERS);
                 List<Step.Action> loop = new ArrayList<>(List.of(Step.Action.OFFER_ONE, Step.Action.POLL));
                 IntStream.range(0, random.nextInt(5)).forEach(i -> loop.add(1, any(LOOPED)));
+                if (hasJournal) {
+                    loop.add(Step.Action.WRITE_JOURNAL);
+                }
                 for (int laps = random.nextInt(14); laps > 0; laps--) {
                     loop.forEach(action -> program.add(step(action, subscriber, 0)));
                 }
@@ -112,6 +118,8 @@ record Program(Geometry geometry, List<Step> steps) {
                 case OFFER -> random.nextInt(5, 30);
                 case POLL -> random.nextInt(10, 60);
                 case SKIP, ACKNOWLEDGE, POLL_STATE -> random.nextBoolean() ? random.nextInt(20) : 0;
+                case WRITE_JOURNAL, POLL_JOURNAL -> hasJournal ? random.nextInt(5, 40) : 0;
+                case END_JOURNAL_WRITER, END_JOURNAL_SUBSCRIBER -> hasJournal ? random.nextInt(6) : 0;
                 case CHECK_PROGRESS, FORGET, END_STATE -> random.nextInt(2);
                 default -> random.nextBoolean() ? random.nextInt(7) : 0;
             };

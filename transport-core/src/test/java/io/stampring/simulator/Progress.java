@@ -47,6 +47,9 @@ final class Progress {
                 true,
                 () -> positions().stream().allMatch(p -> p < 0 || p >= end)
                         && (!world.stateSubscriber.isUp() || world.stateSubscriber.position() == end));
+        if (world.hasJournal) {
+            world.journalWriter.checkJournal();
+        }
     }
 
     private void bringBackOrForget(SubscriberProcess process) {
@@ -93,12 +96,26 @@ final class Progress {
         if (withLossy ? state.isUp() : state.isGating()) {
             machine.run(state, () -> state.poll(1000, -1));
         }
+        JournalWriterProcess writer = world.journalWriter;
+        if (writer.isGating()) {
+            machine.run(writer, () -> {
+                if (!writer.isUp()) {
+                    writer.start(random);
+                }
+                writer.poll();
+            });
+        }
+        if (withLossy && world.journalSubscriber.isUp()) {
+            machine.run(world.journalSubscriber, () -> world.journalSubscriber.poll(1000));
+        }
     }
 
     private List<Long> positions() {
         List<Long> positions = new ArrayList<>();
         world.subscribers.forEach(process -> positions.add(process.position()));
         positions.add(world.stateSubscriber.position());
+        positions.add(world.journalWriter.position());
+        positions.add(world.journalSubscriber.position());
         return positions;
     }
 }

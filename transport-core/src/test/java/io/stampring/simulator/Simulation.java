@@ -23,7 +23,7 @@ final class Simulation {
     /** The story is told only if it is asked for, or a promise was broken. */
     static Outcome run(Program program, Path directory, Machine.Tally tally, boolean withStory) {
         try (Machine machine = new Machine(tally);
-                World world = new World(machine, program.geometry(), directory)) {
+                World world = new World(machine, program, directory)) {
             try {
                 new Simulation(world).take(program.steps());
                 new Progress(world, new SplittableRandom(program.geometry().hashCode())).check();
@@ -51,6 +51,10 @@ final class Simulation {
                 case POLL_SET -> pollSet(step, random);
                 case POLL_STATE, END_STATE ->
                     run(step, List.of(world.stateSubscriber), () -> followState(step.action(), random));
+                case WRITE_JOURNAL, END_JOURNAL_WRITER ->
+                    run(step, List.of(world.journalWriter), () -> writeJournal(step.action(), random));
+                case POLL_JOURNAL, END_JOURNAL_SUBSCRIBER ->
+                    run(step, List.of(world.journalSubscriber), () -> followJournal(step.action(), random));
                 case LET_TIME_PASS -> machine.sleep(0);
                 case CHECK_PROGRESS -> {
                     if (!machine.isAnyPaused()) {
@@ -108,6 +112,36 @@ final class Simulation {
             state.close();
         } else {
             kill("state subscriber");
+        }
+    }
+
+    private void writeJournal(Step.Action action, SplittableRandom random) {
+        JournalWriterProcess writer = world.journalWriter;
+        if (!writer.isUp()) {
+            if (action == Step.Action.END_JOURNAL_WRITER && writer.isGating()) {
+                writer.forget();
+            } else {
+                writer.start(random);
+            }
+        } else if (action == Step.Action.WRITE_JOURNAL) {
+            writer.poll();
+        } else if (random.nextBoolean()) {
+            writer.close();
+        } else {
+            kill("journal writer");
+        }
+    }
+
+    private void followJournal(Step.Action action, SplittableRandom random) {
+        JournalSubscriberProcess subscriber = world.journalSubscriber;
+        if (!subscriber.isUp()) {
+            subscriber.start(random);
+        } else if (action == Step.Action.POLL_JOURNAL) {
+            subscriber.poll(random);
+        } else if (random.nextBoolean()) {
+            subscriber.close();
+        } else {
+            kill("journal subscriber");
         }
     }
 

@@ -40,7 +40,9 @@ public final class Simulator implements WatchedLibrary.Script {
                 "messages", tally.messages,
                 "gaps", tally.gaps,
                 "followed", tally.followed,
-                "snapshots", tally.snapshots));
+                "snapshots", tally.snapshots,
+                "switches", tally.switches,
+                "killsAtFileChanges", tally.killsAtFileChanges));
         if (!failures.isEmpty()) {
             failures.stream().skip(1).forEach(failures.get(0)::addSuppressed);
             throw failures.get(0);

@@ -31,6 +31,10 @@ record Step(Action action, int subscriber, long seed, int killAtStore, int pause
         FORGET,
         POLL_STATE,
         END_STATE,
+        WRITE_JOURNAL,
+        END_JOURNAL_WRITER,
+        POLL_JOURNAL,
+        END_JOURNAL_SUBSCRIBER,
         LET_TIME_PASS,
         CHECK_PROGRESS
     }

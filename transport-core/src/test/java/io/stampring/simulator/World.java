@@ -11,6 +11,7 @@ import io.stampring.state.StateWriter;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.agrona.IoUtil;
 
 /** The files of one run, the processes that use them, and the record of what has happened. */
 final class World implements AutoCloseable {
@@ -18,16 +19,25 @@ final class World implements AutoCloseable {
     final Program.Geometry geometry;
     final Path ring;
     final Path state;
+    final boolean hasJournal;
+    final Path journal;
     final History history;
     final PublisherProcess publisher;
     final List<SubscriberProcess> subscribers;
     final StateProcess stateSubscriber;
+    final JournalWriterProcess journalWriter;
+    final JournalSubscriberProcess journalSubscriber;
 
     private final Subscriber onlooker;
 
-    World(Machine machine, Program.Geometry geometry, Path directory) {
+    World(Machine machine, Program program, Path directory) {
         this.machine = machine;
-        this.geometry = geometry;
+        geometry = program.geometry();
+        hasJournal = program.hasJournal();
+        journal = directory.resolve("simulated.journal");
+        if (hasJournal) {
+            IoUtil.ensureDirectoryExists(journal.toFile(), "the journal");
+        }
         ring = directory.resolve("simulated.ring");
         state = directory.resolve("simulated.state");
         history = new History(geometry);
@@ -39,6 +49,8 @@ final class World implements AutoCloseable {
                 .mapToObj(number -> new SubscriberProcess(this, number))
                 .toList();
         stateSubscriber = new StateProcess(this);
+        journalWriter = new JournalWriterProcess(this);
+        journalSubscriber = new JournalSubscriberProcess(this);
     }
 
     RingInfo info() {
@@ -65,6 +77,9 @@ final class World implements AutoCloseable {
         Machine.closeFiles(publisher);
         subscribers.forEach(Machine::closeFiles);
         Machine.closeFiles(stateSubscriber);
+        Machine.closeFiles(journalWriter);
+        Machine.closeFiles(journalSubscriber);
+        IoUtil.delete(journal.toFile(), false);
         onlooker.close();
         Ring.remove(ring);
         Ring.remove(state);

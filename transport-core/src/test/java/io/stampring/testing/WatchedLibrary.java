@@ -11,18 +11,21 @@ import java.util.stream.IntStream;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.ClassVisitor;
 import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.Handle;
 import org.objectweb.asm.MethodVisitor;
 import org.objectweb.asm.Opcodes;
 
 /**
- * Loads a second copy of the library, rewritten to send its memory accesses through {@link WatchedMemory}, and
- * to take its time from {@link WatchedClock}. The classes of this package, and of other libraries, stay shared:
+ * Loads a second copy of the library, rewritten to send its memory accesses through {@link WatchedMemory} and
+ * a journal's file operations through {@link WatchedFiles}, and to take its time from {@link WatchedClock}. The classes of this package, and of other libraries, stay shared:
  * jffi's native part loads only once in a JVM.
  */
 public final class WatchedLibrary extends ClassLoader {
     private static final WatchedLibrary LOADER = new WatchedLibrary();
     private static final String WATCH = WatchedMemory.class.getName().replace('.', '/');
     private static final String CLOCK = WatchedClock.class.getName().replace('.', '/');
+    private static final String FILES = WatchedFiles.class.getName().replace('.', '/');
+    private static final String JOURNAL = "io/stampring/internal/journal/";
     private static final String OS = "io/stampring/internal/os/";
     private static final Set<String> UNSAFE_USERS = Set.of(OS + "Memory", OS + "NativeBlock");
     private static final Set<String> CLOCK_CALLS =
@@ -85,6 +88,7 @@ public final class WatchedLibrary extends ClassLoader {
             @Override
             public MethodVisitor visitMethod(int access, String name, String type, String generic, String[] thrown) {
                 MethodVisitor next = new ClockRewriter(super.visitMethod(access, name, type, generic, thrown));
+                next = reader.getClassName().startsWith(JOURNAL) ? new FileRewriter(next) : next;
                 return withMemory ? new Rewriter(next, reader.getClassName(), name) : next;
             }
         };
@@ -101,6 +105,46 @@ public final class WatchedLibrary extends ClassLoader {
         public void visitMethodInsn(int opcode, String owner, String name, String type, boolean isInterface) {
             boolean timed = CLOCK_CALLS.contains(owner + "." + name + type);
             super.visitMethodInsn(opcode, timed ? CLOCK : owner, name, type, isInterface);
+        }
+    }
+
+    private static final class FileRewriter extends MethodVisitor {
+        private static final String CHANNEL = "java/nio/channels/FileChannel";
+        private static final Set<String> CHANGES =
+                Set.of("createFile", "createDirectories", "move", "deleteIfExists", "truncate", "force");
+
+        FileRewriter(MethodVisitor next) {
+            super(Opcodes.ASM9, next);
+        }
+
+        @Override
+        public void visitMethodInsn(int opcode, String owner, String name, String type, boolean isInterface) {
+            if (owner.equals(CHANNEL) && (name.equals("open") || name.equals("write"))) {
+                String asStatic = opcode == Opcodes.INVOKESTATIC ? type : "(L" + CHANNEL + ";" + type.substring(1);
+                super.visitMethodInsn(Opcodes.INVOKESTATIC, FILES, name, asStatic, false);
+                return;
+            }
+            if (name.equals("allocateDirect")) {
+                super.visitMethodInsn(Opcodes.INVOKESTATIC, WATCH, name, type, false);
+                return;
+            }
+            if (owner.equals("java/nio/file/Files") || (owner.equals(CHANNEL) && !name.equals("close"))) {
+                String hook = CHANGES.contains(name) ? "beforeChange" : "beforeLook";
+                super.visitMethodInsn(Opcodes.INVOKESTATIC, FILES, hook, "()V", false);
+            }
+            super.visitMethodInsn(opcode, owner, name, type, isInterface);
+        }
+
+        @Override
+        public void visitInvokeDynamicInsn(String name, String type, Handle bootstrap, Object... arguments) {
+            Object[] watched = arguments.clone();
+            for (int i = 0; i < watched.length; i++) {
+                if (watched[i] instanceof Handle target
+                        && (target.getOwner() + "." + target.getName()).equals("java/io/File.exists")) {
+                    watched[i] = new Handle(Opcodes.H_INVOKESTATIC, FILES, "exists", "(Ljava/io/File;)Z", false);
+                }
+            }
+            super.visitInvokeDynamicInsn(name, type, bootstrap, watched);
         }
     }
 

@@ -1,8 +1,10 @@
 package io.stampring.testing;
 
+import java.nio.ByteBuffer;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
+import org.agrona.BufferUtil;
 import org.agrona.UnsafeApi;
 
 /**
@@ -35,7 +37,7 @@ public final class WatchedMemory {
     }
 
     public static void mapped(long address, long length, long writableLength) {
-        REGIONS.put(address, new Region(length, writableLength, true));
+        register(address, new Region(length, writableLength, true));
     }
 
     public static void unmapped(long address) {
@@ -48,8 +50,14 @@ public final class WatchedMemory {
 
     public static long allocateMemory(long length) {
         long address = UnsafeApi.allocateMemory(length);
-        REGIONS.put(address, new Region(length, length, false));
+        register(address, new Region(length, length, false));
         return address;
+    }
+
+    public static ByteBuffer allocateDirect(int length) {
+        ByteBuffer buffer = ByteBuffer.allocateDirect(length);
+        register(BufferUtil.address(buffer), new Region(length, length, false));
+        return buffer;
     }
 
     public static void freeMemory(long address) {
@@ -131,6 +139,12 @@ public final class WatchedMemory {
 
     static void onStep(Runnable afterStep) {
         listener = afterStep;
+    }
+
+    /** Nothing says when a direct buffer is freed, so it is forgotten once its addresses are used again. */
+    private static void register(long address, Region region) {
+        REGIONS.subMap(address, address + region.length()).clear();
+        REGIONS.put(address, region);
     }
 
     private static long readable(Object array, long offset, long length) {
