@@ -10,6 +10,7 @@ import io.stampring.examples.iex.IexStatePublisher;
 import io.stampring.examples.iex.IexStateSubscriber;
 import io.stampring.examples.iex.IexSubscriber;
 import io.stampring.examples.orders.Orders;
+import io.stampring.examples.quotes.QuoteJournal;
 import io.stampring.examples.quotes.QuotePublisher;
 import io.stampring.examples.quotes.QuoteSubscriber;
 import io.stampring.examples.sbe.SbeQuotes;
@@ -25,6 +26,8 @@ public final class Examples {
             new Example("hello-subscriber", "RING", HelloSubscriber::main),
             new Example("quote-publisher", "RING SUBSCRIBERS", QuotePublisher::main),
             new Example("quote-subscriber", "RING NAME lossless|slow", QuoteSubscriber::main),
+            new Example("quote-journal", "RING DIRECTORY", QuoteJournal::write),
+            new Example("quote-audit", "RING DIRECTORY", QuoteJournal::audit),
             new Example("iex-publisher", "RING FILE [SUBSCRIBERS]", IexPublisher::main),
             new Example("iex-subscriber", "RING", IexSubscriber::main),
             new Example("iex-state-publisher", "RING STATE FILE [SUBSCRIBERS]", IexStatePublisher::main),

@@ -25,12 +25,14 @@ class DemoIT {
                  +risk +lossless +\\1 received \\+ +0 lost
                  +archive +lossless +\\1 received \\+ +0 lost
                  +chart +lossy +(\\d+) received \\+ +([1-9]\\d*) lost
+                 +audit +journal +\\1 received \\+ +0 lost
                 """).matcher(demo.out());
         assertThat(result.find()).as(demo.describe()).isTrue();
         assertThat(Long.parseLong(result.group(2)) + Long.parseLong(result.group(3)))
                 .isEqualTo(Long.parseLong(result.group(1)));
         assertThat(demo.out().substring(demo.out().indexOf("$ stampring lag"), result.start()))
-                .contains("live", "risk", "archive", "chart");
+                .contains("live", "risk", "archive", "chart", "audit");
+        assertThat(demo.out()).containsPattern("audit got every quote too, [1-9]\\d* of them from disk");
         assertThat(demo.err()).isEmpty();
         assertThat(sandbox.directory()).isEmptyDirectory();
     }
@@ -38,7 +40,7 @@ class DemoIT {
     @Test
     void aSignalEndsItsProcessesAndRemovesItsFiles() {
         Child demo = Scripts.start(sandbox, "demo");
-        List<ProcessHandle> processes = awaitFourJvms(demo);
+        List<ProcessHandle> processes = awaitAllJvms(demo);
 
         demo.signal("TERM");
 
@@ -50,7 +52,7 @@ class DemoIT {
     @Test
     void failsWhenOneOfItsProcessesDies() {
         Child demo = Scripts.start(sandbox, "demo");
-        List<ProcessHandle> processes = awaitFourJvms(demo);
+        List<ProcessHandle> processes = awaitAllJvms(demo);
 
         processes.get(0).destroyForcibly();
 
@@ -60,12 +62,12 @@ class DemoIT {
         assertThat(sandbox.directory()).isEmptyDirectory();
     }
 
-    private List<ProcessHandle> awaitFourJvms(Child demo) {
+    private List<ProcessHandle> awaitAllJvms(Child demo) {
         ProcessHandle shell = ProcessHandle.of(demo.pid()).orElseThrow();
         Supplier<List<ProcessHandle>> jvms = () -> shell.children()
                 .filter(child -> child.info().command().orElse("").endsWith("/java"))
                 .toList();
-        Await.until("the demo has started its processes", () -> jvms.get().size() >= 4);
+        Await.until("the demo has started its processes", () -> jvms.get().size() >= 6);
         List<ProcessHandle> processes = jvms.get();
         sandbox.own(() -> processes.forEach(ProcessHandle::destroyForcibly));
         return processes;

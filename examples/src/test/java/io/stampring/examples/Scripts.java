@@ -19,6 +19,7 @@ final class Scripts {
         Stream.of(arguments).map(String::valueOf).forEach(builder.command()::add);
         builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
         builder.environment().put("STAMPRING_DIR", sandbox.directory().toString());
+        builder.environment().put("TMPDIR", sandbox.directory().toString());
         return sandbox.start(builder.directory(sandbox.directory().toFile()));
     }
 }

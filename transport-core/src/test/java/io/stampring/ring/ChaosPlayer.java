@@ -3,6 +3,11 @@ package io.stampring.ring;
 import static io.stampring.ring.SequenceAudit.require;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.stampring.journal.JournalConfig;
+import io.stampring.journal.JournalReader;
+import io.stampring.journal.JournalSubscriber;
+import io.stampring.journal.JournalSubscriberOptions;
+import io.stampring.journal.JournalWriter;
 import io.stampring.testing.Chaos;
 import io.stampring.testing.Ledger;
 import io.stampring.testing.Payloads;
@@ -14,7 +19,8 @@ import org.agrona.DirectBuffer;
 final class ChaosPlayer implements SequenceAudit.Rules {
     static final int LONGEST = 600;
     static final RingConfig CONFIG =
-            RingConfig.defaults().slots(64).maxMessage(LONGEST).spillSize(8192).maxSubscribers(6);
+            RingConfig.defaults().slots(64).maxMessage(LONGEST).spillSize(8192).maxSubscribers(8);
+    static final JournalConfig JOURNAL = JournalConfig.defaults().segmentSize(256 << 10);
 
     /** The sequence after the last one that the role has dealt with. */
     static final int NEXT = Chaos.FIRST_FREE;
@@ -24,6 +30,8 @@ final class ChaosPlayer implements SequenceAudit.Rules {
     static final int LAPPED = NEXT + 2;
     /** 1 once the publisher has published its last. */
     static final int DONE = NEXT + 3;
+    /** How often the journal's subscriber has gone from the disk to the ring, or back. */
+    static final int SWITCHES = NEXT + 4;
 
     private static final int GAP_PERIOD = 1000;
     private static final int GAP_START = 900;
@@ -35,7 +43,9 @@ final class ChaosPlayer implements SequenceAudit.Rules {
         LOSSLESS_POLLING,
         LOSSLESS_BLOCKING,
         DURABLE_POLLING,
-        DURABLE_BLOCKING;
+        DURABLE_BLOCKING,
+        JOURNAL_WRITER,
+        JOURNAL_SUBSCRIBER;
 
         boolean is(String quality) {
             return name().contains(quality);
@@ -58,12 +68,32 @@ final class ChaosPlayer implements SequenceAudit.Rules {
         Subscriber.open(ring, SubscriberOptions.readOnly()).close(); // loads the library ahead of time
         Chaos.play(directory, (account, ledger) -> {
             ChaosPlayer player = new ChaosPlayer(account, ledger);
-            if (player.role == Role.PUBLISHER) {
-                player.publish(ring);
-            } else {
-                player.subscribe(ring);
+            switch (player.role) {
+                case PUBLISHER -> player.publish(ring);
+                case JOURNAL_WRITER -> player.writeJournal(ring, directory.resolve("journal"));
+                case JOURNAL_SUBSCRIBER -> player.followJournal(ring, directory.resolve("journal"));
+                default -> player.subscribe(ring);
             }
         });
+    }
+
+    /** Every sequence must be there once and in order, or in a declared gap. Returns where the journal ends. */
+    static long checkWholeJournal(Path directory) {
+        long[] next = {0};
+        try (JournalReader reader = JournalReader.open(directory).onGap((first, count) -> {
+            require(first == next[0] && first + count <= afterGap(first), "the journal has a hole", first);
+            next[0] += count;
+        })) {
+            while (reader.isReady()) {
+                reader.poll(
+                        (sequence, type, message) -> {
+                            require(sequence == next[0]++, "the journal is out of order", sequence);
+                            Payloads.check(sequence, type, message, LONGEST);
+                        },
+                        1000);
+            }
+        }
+        return next[0];
     }
 
     @Override
@@ -125,6 +155,46 @@ final class ChaosPlayer implements SequenceAudit.Rules {
         int length = Payloads.length(sequence, LONGEST);
         Payloads.fill(sequence, bytes, length);
         return publisher.offer(Payloads.type(sequence), bytes, 0, length);
+    }
+
+    private void writeJournal(Path ring, Path directory) throws InterruptedException {
+        try (JournalWriter writer = JournalWriter.open(ring, directory, JOURNAL)) {
+            require(writer.position() >= ledger.get(account, NEXT), "what was written is gone", writer.position());
+            ledger.set(account, NEXT, writer.position());
+            while (!hasDealtWithAll()) {
+                writer.await(100, MILLISECONDS);
+                ledger.add(account, Chaos.PROGRESS, writer.poll());
+                ledger.set(account, NEXT, writer.position());
+            }
+        }
+    }
+
+    /** Goes on from where its predecessor was killed, and stalls now and then so as to be lapped. */
+    private void followJournal(Path ring, Path directory) throws InterruptedException {
+        JournalSubscriberOptions options = JournalSubscriberOptions.from(ledger.get(account, NEXT))
+                .onGap((first, count) -> {
+                    require(first == ledger.get(account, NEXT), "a gap is out of order", first);
+                    gap(first, count);
+                    ledger.set(account, NEXT, first + count);
+                });
+        MessageHandler handler = (sequence, type, message) -> {
+            require(sequence == ledger.get(account, NEXT), "a message is out of order", sequence);
+            message(sequence, type, message);
+            if (sequence % GAP_PERIOD == 0) {
+                LockSupport.parkNanos(2_000_000);
+            }
+        };
+        try (JournalSubscriber subscriber = JournalSubscriber.open(ring, directory, options)) {
+            for (boolean wasLive = subscriber.isLive(); !hasDealtWithAll(); wasLive = subscriber.isLive()) {
+                subscriber.await(100, MILLISECONDS);
+                subscriber.poll(handler, 24);
+                ledger.add(account, SWITCHES, subscriber.isLive() == wasLive ? 0 : 1);
+            }
+        }
+    }
+
+    private boolean hasDealtWithAll() {
+        return ledger.get(0, DONE) != 0 && ledger.get(account, NEXT) >= ledger.get(0, NEXT);
     }
 
     private void subscribe(Path ring) throws InterruptedException {

@@ -2,6 +2,7 @@ package io.stampring.ring;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.stampring.journal.JournalWriter;
 import io.stampring.testing.Chaos;
 import io.stampring.testing.Ledger;
 import io.stampring.testing.Sandbox;
@@ -29,6 +30,7 @@ class ChaosTest {
                 .filter(role -> role.is("DURABLE"))
                 .forEach(role -> Subscriber.open(ring, SubscriberOptions.durable(role.name()))
                         .close());
+        JournalWriter.open(ring, sandbox.file("journal"), ChaosPlayer.JOURNAL).close();
         Chaos chaos = new Chaos(sandbox, ChaosPlayer.class, roles.length);
 
         String summary = chaos.run(12);
@@ -47,8 +49,11 @@ class ChaosTest {
         }
         assertThat(info.publisher().epoch()).as("publishers").isGreaterThan(2);
         assertThat(lapped).as("lost by lapped subscribers").isPositive();
-        assertThat(info.subscribers()).extracting(SubscriberInfo::lag).containsExactly(0L, 0L);
+        assertThat(info.subscribers()).extracting(SubscriberInfo::lag).containsExactly(0L, 0L, 0L);
+        long switches = ledger.get(ChaosPlayer.Role.JOURNAL_SUBSCRIBER.ordinal(), ChaosPlayer.SWITCHES);
+        assertThat(switches).as("switches between disk and ring").isGreaterThan(2);
+        assertThat(ChaosPlayer.checkWholeJournal(sandbox.file("journal"))).isEqualTo(info.published());
         System.out.println("Chaos: " + summary + ", " + ledger.get(0, Chaos.PROGRESS) + " messages and gaps from "
-                + info.publisher().epoch() + " publishers, " + lapped + " lost by lapped subscribers");
+                + info.publisher().epoch() + " publishers, " + lapped + " lost by lapped subscribers, " + switches + " switches between disk and ring");
     }
 }

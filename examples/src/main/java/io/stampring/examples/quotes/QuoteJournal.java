@@ -1,0 +1,58 @@
+package io.stampring.examples.quotes;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.stampring.ProcessState;
+import io.stampring.examples.Arguments;
+import io.stampring.journal.JournalSubscriber;
+import io.stampring.journal.JournalSubscriberOptions;
+import io.stampring.journal.JournalWriter;
+import io.stampring.ring.MessageHandler;
+import io.stampring.ring.RingInfo;
+import java.nio.file.Path;
+
+/** The demo's journal: one process writes it, and another uses it to lose nothing although it stalls. */
+public final class QuoteJournal {
+    private static final int LAPS_TO_STALL = 20;
+
+    private QuoteJournal() {}
+
+    /** Writes every quote to a directory, until the publisher has ended. */
+    public static void write(String[] args) throws InterruptedException {
+        try (JournalWriter writer = JournalWriter.open(Arguments.awaitRing(args[0]), Path.of(args[1]))) {
+            while (!writer.isFinished()) {
+                writer.await(1, SECONDS);
+                writer.poll();
+            }
+        }
+    }
+
+    /** Stalls, then checks every quote from the first on, and prints its counts at the end. A gap would throw. */
+    public static void audit(String[] args) throws InterruptedException {
+        Path ring = Arguments.awaitRing(args[0]);
+        JournalSubscriberOptions options = JournalSubscriberOptions.from(0).name("audit");
+        try (JournalSubscriber subscriber = JournalSubscriber.open(ring, Path.of(args[1]), options)) {
+            long[] fromDisk = {0};
+            MessageHandler handler = (sequence, type, message) -> {
+                if (type != Quote.TYPE || !Quote.matches(sequence, message)) {
+                    throw new IllegalArgumentException("message " + sequence + " is not what quote-publisher writes");
+                }
+                fromDisk[0] += subscriber.isLive() ? 0 : 1;
+            };
+            while (subscriber.info().filter(QuoteJournal::isYoung).isPresent()) {
+                Thread.sleep(20);
+            }
+            while (!subscriber.isFinished()) {
+                subscriber.await(1, SECONDS);
+                subscriber.poll(handler, 256);
+            }
+            System.out.println(
+                    "received " + subscriber.received() + " lost " + subscriber.lost() + " disk " + fromDisk[0]);
+        }
+    }
+
+    private static boolean isYoung(RingInfo ring) {
+        return ring.published() < (long) LAPS_TO_STALL * ring.slots()
+                && (ring.publisher().state() == ProcessState.NONE || ring.publisher().state() == ProcessState.LIVE);
+    }
+}
