@@ -20,6 +20,11 @@ record Program(Geometry geometry, boolean hasJournal, List<Step> steps) {
             Step.Action.ACKNOWLEDGE,
             Step.Action.KILL);
 
+    private static final List<List<Step.Action>> JOURNAL_LOOPS = List.of(
+            List.of(Step.Action.WRITE_JOURNAL),
+            List.of(Step.Action.OFFER, Step.Action.WRITE_JOURNAL, Step.Action.WRITE_JOURNAL),
+            List.of(Step.Action.OFFER, Step.Action.WRITE_JOURNAL, Step.Action.OFFER, Step.Action.POLL_JOURNAL));
+
     /** @param rows few enough to run out, or enough for every subscriber and every upstream that has left */
     record Geometry(int slots, int slotSize, int maxMessage, int spillSize, int rows, boolean timestamps) {
         RingConfig config() {
@@ -98,7 +103,7 @@ record Program(Geometry geometry, boolean hasJournal, List<Step> steps) {
                 List<Step.Action> loop = new ArrayList<>(List.of(Step.Action.OFFER_ONE, Step.Action.POLL));
                 IntStream.range(0, random.nextInt(5)).forEach(i -> loop.add(1, any(LOOPED)));
                 if (hasJournal) {
-                    loop.add(Step.Action.WRITE_JOURNAL);
+                    loop.addAll(any(JOURNAL_LOOPS));
                 }
                 for (int laps = random.nextInt(14); laps > 0; laps--) {
                     loop.forEach(action -> program.add(step(action, subscriber, 0)));
@@ -126,12 +131,13 @@ record Program(Geometry geometry, boolean hasJournal, List<Step> steps) {
         }
 
         private Step step(Step.Action action, int subscriber, int depth) {
-            boolean paused = depth < DEEPEST_PAUSE && random.nextInt(100) < percentPaused;
+            int factor = action == Step.Action.WRITE_JOURNAL || action == Step.Action.POLL_JOURNAL ? 2 : 1;
+            boolean paused = depth < DEEPEST_PAUSE && random.nextInt(100) < factor * percentPaused;
             return new Step(
                     action,
                     subscriber,
                     random.nextLong(),
-                    random.nextInt(100) < percentKilled ? anyScale(5) : 0,
+                    random.nextInt(100) < factor * percentKilled ? anyScale(5) : 0,
                     paused ? anyScale(9) : 0,
                     paused ? steps(random.nextInt(1, 6), depth + 1) : List.of());
         }

@@ -30,6 +30,10 @@ final class Progress {
             machine.run(publisher, publisher::start);
         }
 
+        if (world.hasJournal && !world.journalSubscriber.isUp()) {
+            machine.run(world.journalSubscriber, () -> world.journalSubscriber.start(random));
+        }
+
         // Lossy subscribers stand still meanwhile, and nothing is committed: neither may hold the publisher back.
         int slots = world.geometry.slots();
         for (int i = random.nextBoolean() ? Math.min(slots, 32) : 1; i >= 0; i--) {
