@@ -24,6 +24,7 @@ public final class JournalSubscriberOptions {
         GapHandler gapHandler = (first, count) -> {
             throw new MessagesLostException(first, count, "neither the ring nor its journal has them, so accept gaps with JournalSubscriberOptions.onGap");
         };
+        boolean readOnly;
         boolean eager;
     }
 
@@ -79,7 +80,7 @@ public final class JournalSubscriberOptions {
         return with(s -> s.runListener = listener);
     }
 
-    /** The name to be listed under in the ring: 1 to 63 bytes of UTF-8. Undoes {@link #readOnly}. */
+    /** The name to be listed under in the ring: 1 to 63 bytes of UTF-8. */
     public JournalSubscriberOptions name(String name) {
         SubscriberOptions named = SubscriberOptions.lossy().name(name);
         return with(s -> s.subscription = named);
@@ -90,7 +91,7 @@ public final class JournalSubscriberOptions {
      * write permission, or finds every row taken.
      */
     public JournalSubscriberOptions readOnly() {
-        return with(s -> s.subscription = SubscriberOptions.readOnly());
+        return with(s -> s.readOnly = true);
     }
 
     /** See {@link SubscriberOptions#eager}. */
@@ -110,6 +111,7 @@ public final class JournalSubscriberOptions {
         copy.subscription = settings.subscription;
         copy.runListener = settings.runListener;
         copy.gapHandler = settings.gapHandler;
+        copy.readOnly = settings.readOnly;
         copy.eager = settings.eager;
         change.accept(copy);
         return new JournalSubscriberOptions(copy);
