@@ -74,7 +74,8 @@ final class AttachedRing implements Backfill, GapHandler {
 
     private Subscriber subscribe(Path path, JournalSubscriberOptions.Settings settings) {
         try {
-            return subscribe(path, settings.readOnly ? SubscriberOptions.readOnly() : settings.subscription, settings.eager);
+            return subscribe(
+                    path, settings.readOnly ? SubscriberOptions.readOnly() : settings.subscription, settings.eager);
         } catch (StampringException e) {
             if (e.reason() != StampringException.Reason.FULL) {
                 throw e;

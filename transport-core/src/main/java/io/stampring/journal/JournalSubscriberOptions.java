@@ -22,7 +22,10 @@ public final class JournalSubscriberOptions {
         SubscriberOptions subscription = SubscriberOptions.lossy();
         Consumer<JournalRun> runListener = run -> {};
         GapHandler gapHandler = (first, count) -> {
-            throw new MessagesLostException(first, count, "neither the ring nor its journal has them, so accept gaps with JournalSubscriberOptions.onGap");
+            throw new MessagesLostException(
+                    first,
+                    count,
+                    "neither the ring nor its journal has them, so accept gaps with JournalSubscriberOptions.onGap");
         };
         boolean readOnly;
         boolean eager;

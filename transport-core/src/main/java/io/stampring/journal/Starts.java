@@ -73,7 +73,8 @@ final class Starts {
         if (ring != null && ring.run().ringId() == ringId) {
             return new Start(ring.run(), sequence);
         }
-        JournalRun run = sources.askJournal(journal -> journal.seek(ringId, 0) ? Sources.runOf(journal) : Optional.<JournalRun>empty())
+        JournalRun run = sources.askJournal(
+                        journal -> journal.seek(ringId, 0) ? Sources.runOf(journal) : Optional.<JournalRun>empty())
                 .orElseThrow(() -> new StampringException(
                         StampringException.Reason.NOT_FOUND,
                         sources + " hold nothing of the ring " + Long.toHexString(ringId)
@@ -88,7 +89,8 @@ final class Starts {
             Start end = placeOf(journal); // before the search, so that what is written meanwhile is not passed over
             journal.seekToTime(time);
             Start found = journal.isReady() ? placeOf(journal) : null;
-            if (oldest.run() == null || (found != null && found.isAt(oldest) && oldest.run().hasTimestamps())) {
+            if (oldest.run() == null
+                    || (found != null && found.isAt(oldest) && oldest.run().hasTimestamps())) {
                 return orOlderInRing(oldest).since(time);
             }
             return (found != null ? found : end).since(time);
@@ -100,7 +102,8 @@ final class Starts {
         if (ring == null || (inJournal.run() != null && sources.ringOf(inJournal.run()) == null)) {
             return inJournal;
         }
-        return new Start(ring.run(), Math.min(ring.oldest(), inJournal.run() == null ? Long.MAX_VALUE : inJournal.sequence()));
+        return new Start(
+                ring.run(), Math.min(ring.oldest(), inJournal.run() == null ? Long.MAX_VALUE : inJournal.sequence()));
     }
 
     private static Start oldestOf(Playback journal) {

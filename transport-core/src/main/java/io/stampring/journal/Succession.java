@@ -66,7 +66,8 @@ final class Succession {
             anchor = last;
             return null;
         }
-        List<JournalRun> runs = sources.runs().stream().map(JournalInfo.Run::ring).toList();
+        List<JournalRun> runs =
+                sources.runs().stream().map(JournalInfo.Run::ring).toList();
         anchor = indexOf(run, runs) >= 0 ? run : anchor;
         int next = indexOf(anchor, runs) + 1; // if retention has removed it, all that is left is later
         return next < runs.size() ? runs.get(next) : null;

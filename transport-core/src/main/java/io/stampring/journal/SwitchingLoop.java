@@ -112,7 +112,8 @@ final class SwitchingLoop {
     int poll(MessageHandler target, int limit) {
         if (polling || limit <= 0) {
             throw polling
-                    ? new IllegalStateException("a handler cannot move its own subscriber; call endBatch and return first")
+                    ? new IllegalStateException(
+                            "a handler cannot move its own subscriber; call endBatch and return first")
                     : new IllegalArgumentException("the limit must be at least 1, not " + limit);
         }
         polling = true;

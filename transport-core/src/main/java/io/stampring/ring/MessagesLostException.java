@@ -15,7 +15,9 @@ public final class MessagesLostException extends StampringException {
 
     /** For a reader of another kind, which has its own advice to end the message with. */
     public MessagesLostException(long first, long count, String advice) {
-        super(Reason.MESSAGES_LOST, "lost " + count + " messages (" + first + ".." + (first + count - 1) + "); " + advice);
+        super(
+                Reason.MESSAGES_LOST,
+                "lost " + count + " messages (" + first + ".." + (first + count - 1) + "); " + advice);
         this.first = first;
         this.count = count;
     }

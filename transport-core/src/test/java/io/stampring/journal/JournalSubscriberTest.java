@@ -111,10 +111,11 @@ class JournalSubscriberTest {
     void withNoWriterAndAlwaysLappedItStillGetsMessages() {
         publish(20);
         long[] gaps = {0};
-        JournalSubscriber subscriber = sandbox.own(JournalSubscriber.open(ring, directory, from(0).onGap((first, count) -> {
-            gaps[0]++;
-            publish(1);
-        })));
+        JournalSubscriber subscriber =
+                sandbox.own(JournalSubscriber.open(ring, directory, from(0).onGap((first, count) -> {
+                    gaps[0]++;
+                    publish(1);
+                })));
 
         assertThat(subscriber.poll((sequence, type, message) -> {}, 20)).isPositive();
         assertThat(gaps[0]).isEqualTo(9);
@@ -151,7 +152,10 @@ class JournalSubscriberTest {
         publish(1000);
         Path first;
         try (Stream<Path> files = Files.list(directory)) {
-            first = files.filter(file -> file.toFile().length() >= 4096).sorted().findFirst().orElseThrow();
+            first = files.filter(file -> file.toFile().length() >= 4096)
+                    .sorted()
+                    .findFirst()
+                    .orElseThrow();
         }
         byte[] bytes = Files.readAllBytes(first);
         bytes[2000] ^= 1;
@@ -277,10 +281,12 @@ class JournalSubscriberTest {
         MessageHandler nested = (sequence, type, message) -> subscriber.poll((s, t, m) -> {}, 1);
 
         assertThatThrownBy(() -> subscriber.poll(nested, 9))
-                .isInstanceOfSatisfying(MessagesLostException.class, e -> assertThat(e.count()).isEqualTo(4));
+                .isInstanceOfSatisfying(
+                        MessagesLostException.class, e -> assertThat(e.count()).isEqualTo(4));
         assertThatThrownBy(() -> subscriber.poll(nested, 9)).hasMessageContaining("cannot move its own subscriber");
         assertThat(subscriber.position()).isEqualTo(4);
-        assertThat(subscriber.poll((sequence, type, message) -> subscriber.endBatch(), 9)).isOne();
+        assertThat(subscriber.poll((sequence, type, message) -> subscriber.endBatch(), 9))
+                .isOne();
     }
 
     @Test
@@ -380,7 +386,8 @@ class JournalSubscriberTest {
             subscriber = sandbox.own(JournalSubscriber.open(
                     ring,
                     directory,
-                    options.eager().onRun(run -> events.add("run " + ringIds.indexOf(run.ringId())))
+                    options.eager()
+                            .onRun(run -> events.add("run " + ringIds.indexOf(run.ringId())))
                             .onGap((first, count) -> add("lost ", first, first + count - 1))));
         }
 

@@ -54,6 +54,7 @@ class ChaosTest {
         assertThat(switches).as("switches between disk and ring").isGreaterThan(2);
         assertThat(ChaosPlayer.checkWholeJournal(sandbox.file("journal"))).isEqualTo(info.published());
         System.out.println("Chaos: " + summary + ", " + ledger.get(0, Chaos.PROGRESS) + " messages and gaps from "
-                + info.publisher().epoch() + " publishers, " + lapped + " lost by lapped subscribers, " + switches + " switches between disk and ring");
+                + info.publisher().epoch() + " publishers, " + lapped + " lost by lapped subscribers, " + switches
+                + " switches between disk and ring");
     }
 }

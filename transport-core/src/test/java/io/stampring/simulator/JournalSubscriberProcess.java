@@ -54,10 +54,14 @@ final class JournalSubscriberProcess extends Machine.Process {
                 ? JournalSubscriberOptions.from(sequence)
                 : way == 2 ? JournalSubscriberOptions.fromLast(back) : JournalSubscriberOptions.fromOldest();
         options = random.nextBoolean() ? options.readOnly() : options;
-        subscriber = JournalSubscriber.open(world.ring, world.journal, options.eager().onGap(this::onGap));
+        subscriber = JournalSubscriber.open(
+                world.ring, world.journal, options.eager().onGap(this::onGap));
         long start = subscriber.position();
         machine.say(() -> "  starts at " + start);
-        check(way < 2 ? start == sequence : start >= earliest, "a subscriber starts where it was told to", () -> "" + start);
+        check(
+                way < 2 ? start == sequence : start >= earliest,
+                "a subscriber starts where it was told to",
+                () -> "" + start);
         if (way >= 2) {
             checkNeitherHolds(Math.min(start, Math.max(0, history.possibleEnd() - back)), start, world.oldest());
         }
@@ -159,7 +163,8 @@ final class JournalSubscriberProcess extends Machine.Process {
 
     private void checkNeitherHolds(long first, long end, long oldestInRing) {
         check(
-                history.messagesIn(Math.min(Math.max(first, oldestInRing), end), end).isEmpty(),
+                history.messagesIn(Math.min(Math.max(first, oldestInRing), end), end)
+                        .isEmpty(),
                 "a journal subscriber loses nothing that the ring holds",
                 () -> "it went on to " + end + ", and the ring starts at " + oldestInRing);
         world.journalWriter.checkMayLack(first, end, "the journal subscriber");

@@ -60,7 +60,8 @@ final class JournalWriterProcess extends Machine.Process {
         boolean removes = random.nextInt(12) == 0;
         mayRemove |= removes;
         machine.call(() -> "journal writer opens" + (removes ? ", and retains little" : ""));
-        writer = JournalWriter.open(world.ring, world.journal, removes ? config.retainAge(Duration.ofMillis(50)) : config);
+        writer = JournalWriter.open(
+                world.ring, world.journal, removes ? config.retainAge(Duration.ofMillis(50)) : config);
         findName();
         afterCall();
     }
@@ -81,10 +82,11 @@ final class JournalWriterProcess extends Machine.Process {
     void forget() {
         row().ifPresent(row -> {
             machine.call(() -> "journal writer is forgotten");
-            machine.inspect(() -> { // in one step, so that the promise ends where the row does
-                Ring.forget(world.ring, NAME);
-                return null;
-            });
+            machine.inspect(
+                    () -> { // in one step, so that the promise ends where the row does
+                        Ring.forget(world.ring, NAME);
+                        return null;
+                    });
             promised.replaceAll((first, end) -> end == OPEN_ENDED ? row.position() : end);
         });
     }
@@ -152,7 +154,8 @@ final class JournalWriterProcess extends Machine.Process {
     }
 
     private long firstRetained() {
-        List<JournalInfo.Run> runs = machine.inspect(() -> Journal.inspect(world.journal)).runs();
+        List<JournalInfo.Run> runs =
+                machine.inspect(() -> Journal.inspect(world.journal)).runs();
         return runs.isEmpty() ? 0 : runs.get(0).firstSequence();
     }
 }
