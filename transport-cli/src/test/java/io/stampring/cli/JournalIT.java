@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
+import io.stampring.ring.RingConfig;
+import io.stampring.testing.Await;
 import io.stampring.testing.Child;
 import io.stampring.testing.MarketData;
 import io.stampring.testing.Sandbox;
@@ -16,8 +18,6 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import io.stampring.testing.Await;
-import io.stampring.ring.RingConfig;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class JournalIT {
@@ -128,7 +128,9 @@ class JournalIT {
             assertThat(tail.out()).startsWith("0\n").endsWith("4999\n");
             assertThat(tail.out().lines().count() + Cli.lost(tail)).isEqualTo(5000);
         }
-        assertThat(cli.start("replay --speed max", journal, "copy").expectExit(1).err())
+        assertThat(cli.start("replay --speed max", journal, "copy")
+                        .expectExit(1)
+                        .err())
                 .contains(segment.toString());
         assertThat(Ring.inspect(cli.ring("copy")).published()).isEqualTo(5000);
         JsonNode info = Cli.json(
@@ -156,8 +158,12 @@ class JournalIT {
     /** Publishes numbers through a ring of 16 slots into the journal. */
     private void write(int from, int to, String options) throws InterruptedException {
         Child writer = cli.start(("journal q --until-closed " + options).strip(), journal);
-        try (Publisher publisher = Publisher.open(cli.ring("q"), RingConfig.defaults().slots(16))) {
-            Await.until("the writer is attached", () -> publisher.info().subscribers().stream().anyMatch(s -> s.name().equals("journal")));
+        try (Publisher publisher =
+                Publisher.open(cli.ring("q"), RingConfig.defaults().slots(16))) {
+            Await.until(
+                    "the writer is attached",
+                    () -> publisher.info().subscribers().stream()
+                            .anyMatch(s -> s.name().equals("journal")));
             for (int n = from; n < to; n++) {
                 publisher.publish(0, String.valueOf(n).getBytes(UTF_8));
             }

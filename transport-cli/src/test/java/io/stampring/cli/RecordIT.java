@@ -60,7 +60,11 @@ class RecordIT {
         String original = cli.start("tail q --json").expectExit(3).out();
         assertThat(cli.start("tail copy --json").expectExit(3).out().equals(original))
                 .isTrue();
-        assertThat(cli.start("tail --json", file).expectExit(3).out().replaceAll("\"time\":\"[^\"]{30}\",", "").equals(original))
+        assertThat(cli.start("tail --json", file)
+                        .expectExit(3)
+                        .out()
+                        .replaceAll("\"time\":\"[^\"]{30}\",", "")
+                        .equals(original))
                 .isTrue();
         assertThat(cli.shell("stampring tail day.rec -n 1 --json").expectExit(3).out())
                 .contains("\n{\"seq\":7,\"type\":9,\"time\":")
@@ -83,9 +87,13 @@ class RecordIT {
         assertThat(cli.run("tail copy").out()).isEqualTo("a\nb\nc\n");
         assertThat(cli.run("tail -n 2", packed).out()).isEqualTo("b\nc\n");
         assertThat(cli.run("info --json --from 1", packed).out()).contains("\"messages\":2", "\"complete\":true");
-        assertThat(cli.shell("stampring record q - | head -c 8").expectExit(0).out()).isEqualTo("STAMPREC");
-        assertThat(cli.onTerminal("stampring record q -").expectExit(2).out()).contains("terminal").doesNotContain("STAMPREC");
-        assertThat(cli.onTerminal("stampring replay - copy").expectExit(2).out()).contains("terminal");
+        assertThat(cli.shell("stampring record q - | head -c 8").expectExit(0).out())
+                .isEqualTo("STAMPREC");
+        assertThat(cli.onTerminal("stampring record q -").expectExit(2).out())
+                .contains("terminal")
+                .doesNotContain("STAMPREC");
+        assertThat(cli.onTerminal("stampring replay - copy").expectExit(2).out())
+                .contains("terminal");
     }
 
     @Test

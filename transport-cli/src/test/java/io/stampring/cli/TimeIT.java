@@ -91,7 +91,8 @@ class TimeIT {
 
         List<JsonNode> lines = stats.expectExit(3).out().lines().map(Cli::json).toList();
         assertThat(List.of("messages", "bytes", "lost"))
-                .map(key -> lines.stream().mapToLong(line -> line.get(key).asLong()).sum())
+                .map(key ->
+                        lines.stream().mapToLong(line -> line.get(key).asLong()).sum())
                 .containsExactly(2L, 8L, 7L);
         assertThat(lines)
                 .filteredOn(line -> line.get("messages").asLong() > 0)

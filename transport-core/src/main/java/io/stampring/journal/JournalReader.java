@@ -23,7 +23,8 @@ import java.util.function.Consumer;
 
 /**
  * Reads a journal or a recording, from its oldest message unless told otherwise. Every sequence from there on is
- * delivered or reported lost, once, and in order. It needs only read permission, and no writer waits for it.
+ * delivered or reported lost, once, and in order. Only what a recorder left out for its type is neither. It
+ * needs only read permission, and no writer waits for it.
  *
  * <pre>{@code
  * try (JournalReader reader = JournalReader.open(directory)) {

@@ -3,20 +3,26 @@ package io.stampring.cli.internal.command;
 import io.stampring.cli.internal.report.Description;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.JsonLines;
+import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Stdout;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Units;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
 import picocli.CommandLine.Mixin;
-import io.stampring.cli.internal.shell.Stderr;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
         description = "Show a file's geometry and state, or what a recording or a journal holds.",
-        footer = {"", "Examples:", "  stampring info quotes", "  stampring info /dev/shm/books.ring --json", "  stampring info /data/quotes --since 09:30"})
+        footer = {
+            "",
+            "Examples:",
+            "  stampring info quotes",
+            "  stampring info /dev/shm/books.ring --json",
+            "  stampring info /data/quotes --since 09:30"
+        })
 final class InfoCommand implements Callable<Integer> {
     @Parameters(paramLabel = "RING", description = Names.RING + " Any file of ours, or a journal.")
     String name = "";

@@ -36,7 +36,10 @@ final class Names {
     /** For a command that waits: a bare name is a topic, even one that is yet to appear. */
     static Path toFollow(String name) {
         Path ring = ring(name);
-        if (!name.contains("/") && Files.notExists(ring) && Files.isDirectory(absolute(name)) && FileKind.isOurs(absolute(name))) {
+        if (!name.contains("/")
+                && Files.notExists(ring)
+                && Files.isDirectory(absolute(name))
+                && FileKind.isOurs(absolute(name))) {
             Stderr.say("waiting for the topic " + name + "; for the journal here, write ./" + name);
         }
         return ring;

@@ -53,7 +53,8 @@ final class RecordCommand implements Callable<Integer> {
         }
         Path source = Names.ring(ring);
         Names.warnIfSwapped(source, file, "RING FILE");
-        try (RecordingWriter writer = Names.isStandardStream(file) ? RecordingWriter.toStdout() : new RecordingWriter(file, force);
+        try (RecordingWriter writer =
+                        Names.isStandardStream(file) ? RecordingWriter.toStdout() : new RecordingWriter(file, force);
                 Ticker progress = new Ticker(() -> Stderr.progress(Units.count(writer.messages()) + " recorded"))) {
             return Tail.run(source, plan, writer);
         }

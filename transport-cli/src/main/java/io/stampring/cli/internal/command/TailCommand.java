@@ -3,20 +3,20 @@ package io.stampring.cli.internal.command;
 import io.stampring.cli.internal.framing.Framing;
 import io.stampring.cli.internal.recording.FileKind;
 import io.stampring.cli.internal.recording.StoredTail;
+import io.stampring.cli.internal.tail.JournalTail;
 import io.stampring.cli.internal.tail.Plan;
 import io.stampring.cli.internal.tail.Printer;
+import io.stampring.cli.internal.tail.Sink;
 import io.stampring.cli.internal.tail.Start;
+import io.stampring.cli.internal.tail.Stats;
 import io.stampring.cli.internal.tail.Tail;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import java.nio.file.Files;
-import io.stampring.cli.internal.tail.Stats;
-import io.stampring.cli.internal.tail.Sink;
-import io.stampring.cli.internal.tail.JournalTail;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -84,7 +84,8 @@ final class TailCommand implements Callable<Integer> {
         }
         boolean stored = FileKind.of(path).isStored();
         if (stored && (stats || journal != null)) {
-            throw new IllegalArgumentException(path + " is not a ring, which --stats and --journal need; leave that out");
+            throw new IllegalArgumentException(
+                    path + " is not a ring, which --stats and --journal need; leave that out");
         }
         if (stored) {
             return StoredTail.run(path, plan, printer);

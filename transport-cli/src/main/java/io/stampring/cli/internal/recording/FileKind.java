@@ -1,15 +1,15 @@
 package io.stampring.cli.internal.recording;
 
+import io.stampring.internal.journal.RecordLayout;
+import io.stampring.internal.journal.Segments;
 import io.stampring.internal.layout.FileHeader;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.zip.GZIPInputStream;
-import io.stampring.internal.journal.Segments;
-import io.stampring.internal.journal.RecordLayout;
 import java.util.Arrays;
+import java.util.zip.GZIPInputStream;
 
 /** What a file's first bytes say that it is. Whoever opens it finds out whether it is sound. */
 public enum FileKind {

@@ -9,12 +9,12 @@ import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Ticker;
 import io.stampring.cli.internal.shell.Units;
 import io.stampring.cli.internal.tail.Tail;
+import io.stampring.cli.internal.tail.Tally;
 import io.stampring.journal.JournalConfig;
 import io.stampring.journal.JournalWriter;
 import io.stampring.ring.PublisherInfo;
 import io.stampring.ring.Ring;
 import java.nio.file.Files;
-import io.stampring.cli.internal.tail.Tally;
 import java.nio.file.Path;
 
 /** Runs a journal's writer for the {@code journal} command. */

@@ -1,31 +1,26 @@
 package io.stampring.cli.internal.recording;
 
-import io.stampring.ring.MessageHandler;
-import io.stampring.internal.journal.RecordLayout;
-import io.stampring.internal.journal.RecordEncoder;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Host;
+import io.stampring.cli.internal.shell.Stdout;
+import io.stampring.cli.internal.shell.Terminal;
 import io.stampring.cli.internal.tail.Sink;
+import io.stampring.internal.journal.RecordEncoder;
+import io.stampring.internal.journal.RecordLayout;
 import io.stampring.internal.journal.Source;
 import io.stampring.internal.os.FileErrors;
+import io.stampring.ring.MessageHandler;
 import java.io.FileOutputStream;
 import java.io.IOException;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
-import java.nio.ByteOrder;
+import java.io.OutputStream;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Objects;
-import java.util.zip.CRC32C;
 import net.openhft.chronicle.core.time.TimeProvider;
 import org.agrona.DirectBuffer;
-import org.agrona.concurrent.UnsafeBuffer;
-import java.io.OutputStream;
-import io.stampring.cli.internal.shell.Stdout;
-import io.stampring.cli.internal.shell.Terminal;
 import org.jspecify.annotations.Nullable;
 
 /** Appends what a tail reads to stdout or a new file, which it makes only once there is a ring to record. One thread. */
@@ -58,7 +53,8 @@ public final class RecordingWriter implements Sink, AutoCloseable {
 
     public static RecordingWriter toStdout() {
         if (Terminal.isAt(1)) {
-            throw new IllegalArgumentException("a recording is binary, and stdout is a terminal; redirect it, or name a file");
+            throw new IllegalArgumentException(
+                    "a recording is binary, and stdout is a terminal; redirect it, or name a file");
         }
         return new RecordingWriter(null, false, Host.clock());
     }

@@ -33,10 +33,12 @@ public final class StoredFeed implements AutoCloseable {
     private final String name;
     /** Null for a pipe. */
     private final @Nullable Path path;
+
     private final JournalReader reader;
     private final boolean isJournal;
     /** Of a plain recording; otherwise 0. */
     private final long size;
+
     private Consumer<String> onDamage = Stderr::say;
     private @Nullable End end;
     private UnaryOperator<Listener> filter = UnaryOperator.identity();
@@ -57,7 +59,9 @@ public final class StoredFeed implements AutoCloseable {
         this.path = path;
         this.reader = reader;
         isJournal = path != null && Files.isDirectory(path);
-        size = path == null || isJournal || FileKind.isPacked(path) ? 0 : path.toFile().length();
+        size = path == null || isJournal || FileKind.isPacked(path)
+                ? 0
+                : path.toFile().length();
     }
 
     /** Unless it is to follow, it ends where the journal does now. */
@@ -193,7 +197,8 @@ public final class StoredFeed implements AutoCloseable {
 
     private void seekToLast(long count) {
         if (path == null) {
-            throw new IllegalArgumentException("the end of " + name + " is not known in advance; start at a sequence or a time");
+            throw new IllegalArgumentException(
+                    "the end of " + name + " is not known in advance; start at a sequence or a time");
         } else if (isJournal) {
             reader.seekToLast(count);
         } else {

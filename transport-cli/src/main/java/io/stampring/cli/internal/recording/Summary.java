@@ -1,17 +1,17 @@
 package io.stampring.cli.internal.recording;
 
+import io.stampring.StampringException;
+import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.cli.internal.tail.Tail;
 import io.stampring.internal.journal.Source;
+import io.stampring.journal.Journal;
 import io.stampring.journal.JournalInfo;
 import io.stampring.ring.MessageHandler;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import io.stampring.cli.internal.shell.Failure;
-import java.nio.file.Files;
-import io.stampring.journal.Journal;
-import io.stampring.StampringException;
 import org.agrona.DirectBuffer;
 
 /** What a recording or a journal holds. */
@@ -83,7 +83,10 @@ public final class Summary {
     /** The longest message that any ring of a recording or a journal allowed, as far as it can be read. */
     static int longestAllowed(Path path) {
         Summary summary = Files.isDirectory(path) ? of(Journal.inspect(path)) : readSoundPart(path);
-        return summary.runs.stream().mapToInt(run -> run.source.maxMessage()).max().orElse(0);
+        return summary.runs.stream()
+                .mapToInt(run -> run.source.maxMessage())
+                .max()
+                .orElse(0);
     }
 
     /** All runs as one, with the last one's ring. */

@@ -2,17 +2,17 @@ package io.stampring.cli.internal.report;
 
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.stampring.cli.internal.recording.FileKind;
+import io.stampring.cli.internal.recording.Summary;
 import io.stampring.cli.internal.shell.Table;
+import io.stampring.cli.internal.tail.Start;
+import io.stampring.journal.Journal;
+import io.stampring.journal.JournalInfo;
 import io.stampring.ring.Ring;
 import io.stampring.state.StateReader;
 import io.stampring.stream.StreamChannel;
 import java.io.IOException;
-import java.util.List;
-import io.stampring.journal.Journal;
-import io.stampring.journal.JournalInfo;
-import io.stampring.cli.internal.tail.Start;
-import io.stampring.cli.internal.recording.Summary;
 import java.nio.file.Path;
+import java.util.List;
 
 /** A file, for {@code info} and {@code ls}. */
 public interface Description {

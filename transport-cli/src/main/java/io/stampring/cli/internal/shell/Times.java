@@ -9,6 +9,7 @@ import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
 import java.time.OffsetDateTime;
+import java.time.ZoneId;
 import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeFormatterBuilder;
@@ -27,7 +28,7 @@ public final class Times {
     public static final class Converter implements ITypeConverter<Long> {
         @Override
         public Long convert(String text) {
-            return parse(text, Clock.systemDefaultZone());
+            return parse(text, Clock.system(ZoneId.systemDefault()));
         }
     }
 

@@ -103,7 +103,9 @@ public final class JournalTail {
             String report = String.valueOf(e.getMessage());
             if (e.reason() == StampringException.Reason.MESSAGES_LOST) { // whole runs, which no gap can describe
                 tally.markIncomplete();
-            } else if (e.reason() != StampringException.Reason.BAD_FILE || subscriber.isLive() || report.equals(damage)) {
+            } else if (e.reason() != StampringException.Reason.BAD_FILE
+                    || subscriber.isLive()
+                    || report.equals(damage)) {
                 throw e;
             } else {
                 damage = report;

@@ -4,9 +4,9 @@ import io.stampring.cli.internal.sbe.SbeSchema;
 import io.stampring.cli.internal.shell.JsonLines;
 import io.stampring.cli.internal.shell.JsonText;
 import io.stampring.cli.internal.shell.Stdout;
-import org.agrona.DirectBuffer;
-import io.stampring.ring.MessageHandler;
 import io.stampring.cli.internal.shell.Times;
+import io.stampring.ring.MessageHandler;
+import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** Prints an object for each message and each gap. A message that its schema does not decode is shown raw. */

@@ -1,11 +1,11 @@
 package io.stampring.cli.internal.tail;
 
-import io.stampring.internal.journal.Source;
 import io.stampring.cli.internal.framing.Framing;
 import io.stampring.cli.internal.sbe.SbeSchema;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Stdout;
+import io.stampring.internal.journal.Source;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessageHandler;
 import java.util.Objects;

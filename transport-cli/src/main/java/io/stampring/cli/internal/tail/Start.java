@@ -1,13 +1,13 @@
 package io.stampring.cli.internal.tail;
 
+import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Units;
+import io.stampring.journal.JournalSubscriberOptions;
+import io.stampring.ring.RingInfo;
 import io.stampring.ring.SubscriberOptions;
 import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
-import io.stampring.journal.JournalSubscriberOptions;
-import io.stampring.ring.RingInfo;
-import io.stampring.cli.internal.shell.Failure;
 import picocli.CommandLine.TypeConversionException;
 
 /**
@@ -72,8 +72,10 @@ public record Start(Kind kind, long value, @Nullable Long ringId) {
 
     JournalSubscriberOptions inJournal() {
         return switch (kind) {
-            case LAST -> equals(OLDEST) ? JournalSubscriberOptions.fromOldest() : JournalSubscriberOptions.fromLast(value);
-            case SEQUENCE -> ringId == null ? JournalSubscriberOptions.from(value) : JournalSubscriberOptions.from(ringId, value);
+            case LAST ->
+                equals(OLDEST) ? JournalSubscriberOptions.fromOldest() : JournalSubscriberOptions.fromLast(value);
+            case SEQUENCE ->
+                ringId == null ? JournalSubscriberOptions.from(value) : JournalSubscriberOptions.from(ringId, value);
             case TIME -> JournalSubscriberOptions.since(value);
         };
     }
@@ -94,7 +96,9 @@ public record Start(Kind kind, long value, @Nullable Long ringId) {
                 };
             } catch (TypeConversionException e) {
                 throw new TypeConversionException("'" + text + "' is not oldest, latest or a sequence number"
-                        + (text.contains(":") ? "; write ID:SEQ with an id from `info`, or give a time to --since" : ""));
+                        + (text.contains(":")
+                                ? "; write ID:SEQ with an id from `info`, or give a time to --since"
+                                : ""));
             }
         }
     }

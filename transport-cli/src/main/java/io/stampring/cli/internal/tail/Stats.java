@@ -7,6 +7,8 @@ import io.stampring.cli.internal.shell.JsonLines;
 import io.stampring.cli.internal.shell.Stdout;
 import io.stampring.cli.internal.shell.Times;
 import io.stampring.cli.internal.shell.Units;
+import io.stampring.internal.journal.Source;
+import io.stampring.internal.os.WallClock;
 import io.stampring.ring.MessageHandler;
 import java.io.IOException;
 import java.time.Duration;
@@ -16,14 +18,11 @@ import java.util.Locale;
 import org.HdrHistogram.Histogram;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.EpochNanoClock;
-import io.stampring.internal.os.WallClock;
-import io.stampring.internal.journal.Source;
 import org.jspecify.annotations.Nullable;
 
 /** Prints a line a second in place of the messages: their rate, the losses, and the delay from publish to receipt. */
 public final class Stats implements Sink, AutoCloseable {
     private static final long PERIOD_NANOS = SECONDS.toNanos(1);
-    private static final String COLUMNS = "%-8s %12s %11s %12s %9s %9s %9s\n";
 
     private final Stdout out = new Stdout();
     private final @Nullable JsonLines lines;
@@ -135,6 +134,6 @@ public final class Stats implements Sink, AutoCloseable {
     }
 
     private static String row(Object... cells) {
-        return String.format(Locale.ROOT, COLUMNS, cells);
+        return String.format(Locale.ROOT, "%-8s %12s %11s %12s %9s %9s %9s\n", cells);
     }
 }

@@ -1,6 +1,5 @@
 package io.stampring.cli.internal.tail;
 
-import io.stampring.internal.journal.Source;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
@@ -8,7 +7,9 @@ import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.internal.journal.Source;
 import io.stampring.ring.Delivery;
+import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingInfo;
 import io.stampring.ring.Subscriber;
@@ -17,7 +18,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.agrona.concurrent.BackoffIdleStrategy;
 import org.agrona.concurrent.IdleStrategy;
-import io.stampring.ring.MessageHandler;
 import org.jspecify.annotations.Nullable;
 
 /** A tail's time on one ring file. */

@@ -2,10 +2,10 @@ package io.stampring.cli.internal.tail;
 
 import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.internal.journal.Source;
+import io.stampring.journal.JournalRun;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import io.stampring.journal.JournalRun;
-import io.stampring.internal.journal.Source;
 import org.jspecify.annotations.Nullable;
 
 /** Follows a path: waits for a ring to appear there, and moves on to each file that replaces it. */

@@ -1,12 +1,12 @@
 package io.stampring.cli.internal.tail;
 
+import io.stampring.ProcessState;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessageHandler;
-import java.util.BitSet;
-import io.stampring.ProcessState;
 import io.stampring.ring.PublisherInfo;
+import java.util.BitSet;
 import org.agrona.DirectBuffer;
 
 /** Stands before a sink: filters by type, counts, and says on stderr what was lost. */

@@ -1,8 +1,8 @@
 package io.stampring.cli.internal.recording;
 
-import io.stampring.internal.journal.RecordLayout;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.stampring.internal.journal.RecordLayout;
 import io.stampring.internal.journal.Source;
 import io.stampring.testing.Sandbox;
 import java.io.IOException;
