@@ -165,10 +165,13 @@ class JournalCrashTest extends JournalScene {
             for (Path file : files("")) {
                 if ((names.contains(journal) && names.contains(file)) || random.nextBoolean()) {
                     byte[] bytes = Files.readAllBytes(file);
-                    int safe = lengths.getOrDefault(file.getFileName().toString(), 0L).intValue();
+                    int safe = lengths.getOrDefault(file.getFileName().toString(), 0L)
+                            .intValue();
                     int kept = random.nextBoolean() ? safe : random.nextInt(safe, bytes.length + 1);
                     Arrays.fill(bytes, kept, bytes.length, (byte) 0);
-                    Files.write(survivor.resolve(file.getFileName()), random.nextBoolean() ? bytes : Arrays.copyOf(bytes, kept));
+                    Files.write(
+                            survivor.resolve(file.getFileName()),
+                            random.nextBoolean() ? bytes : Arrays.copyOf(bytes, kept));
                 }
             }
         }
@@ -215,7 +218,8 @@ class JournalCrashTest extends JournalScene {
                     assertThat(e.reason()).isEqualTo(StampringException.Reason.FULL);
                     assertThat(e).hasMessageContainingAll(journal.toString(), "free some space");
                     assertThat(read(follower)).hasSizeLessThan(2).noneMatch(event -> event.matches("[a-z].*"));
-                    assertThat(Ring.inspect(ring).subscribers().get(0).position()).isLessThanOrEqualTo(follower.position());
+                    assertThat(Ring.inspect(ring).subscribers().get(0).position())
+                            .isLessThanOrEqualTo(follower.position());
                     if (++failures % 3 == 0 && writer != null) {
                         writer.close();
                         writer = null;

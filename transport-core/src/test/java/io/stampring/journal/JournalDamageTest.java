@@ -1,12 +1,12 @@
 package io.stampring.journal;
 
-import io.stampring.testing.Sandbox;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.stampring.StampringException;
 import io.stampring.testing.Payloads;
+import io.stampring.testing.Sandbox;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -32,7 +32,10 @@ class JournalDamageTest extends JournalScene {
             Files.write(victim, spoil(sound));
 
             try (JournalReader reader = JournalReader.open(journal)) {
-                assertThat(accountFrom(reader, 0)).isNotEmpty().allMatch(message -> message.contains(victim.toString()) && message.matches(".*(at byte offset|format version) \\d+.*"));
+                assertThat(accountFrom(reader, 0))
+                        .isNotEmpty()
+                        .allMatch(message -> message.contains(victim.toString())
+                                && message.matches(".*(at byte offset|format version) \\d+.*"));
                 int target = random.nextInt((int) published);
                 reader.seek(target);
                 accountFrom(reader, target);
@@ -100,12 +103,16 @@ class JournalDamageTest extends JournalScene {
             bytes.putInt(at + 2 * random.nextInt(15 + Math.min(length, 40) / 2), nasty[random.nextInt(nasty.length)]);
             bytes.putInt(at + 24, checksum(bytes, at + 32, length)).putInt(at + 28, checksum(bytes, at, 28) ^ at);
             Files.write(victim, bytes.array());
-            try (JournalReader reader = JournalReader.open(journal).onGap((first, count) -> assertThat(count).isPositive())) {
+            try (JournalReader reader = JournalReader.open(journal)
+                    .onGap((first, count) -> assertThat(count).isPositive())) {
                 reader.seekToLast(150 + random.nextInt(100));
                 for (int polls = 0; reader.isReady(); polls++) {
                     assertThat(polls).isLessThan(100);
                     try {
-                        reader.poll((sequence, type, message) -> assertThat(message.capacity()).isBetween(0, LONGEST), 100);
+                        reader.poll(
+                                (sequence, type, message) ->
+                                        assertThat(message.capacity()).isBetween(0, LONGEST),
+                                100);
                     } catch (StampringException e) {
                         refused++;
                     }
@@ -198,10 +205,12 @@ class JournalDamageTest extends JournalScene {
         });
         while (reader.isReady()) {
             try {
-                reader.poll((sequence, type, message) -> {
-                    Payloads.check(next[0]++, type, message, LONGEST);
-                    assertThat(sequence + 1).isEqualTo(next[0]);
-                }, 100);
+                reader.poll(
+                        (sequence, type, message) -> {
+                            Payloads.check(next[0]++, type, message, LONGEST);
+                            assertThat(sequence + 1).isEqualTo(next[0]);
+                        },
+                        100);
             } catch (StampringException e) {
                 errors.add(e.getMessage());
                 assertThat(errors).hasSizeLessThan(5);

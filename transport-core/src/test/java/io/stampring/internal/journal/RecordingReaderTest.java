@@ -103,8 +103,7 @@ class RecordingReaderTest {
     }
 
     private Reading read(byte[] bytes, boolean checkPayloads) {
-        RecordingReader reader =
-                new RecordingReader(new StreamInput("r", new ByteArrayInputStream(bytes)), buffer);
+        RecordingReader reader = new RecordingReader(new StreamInput("r", new ByteArrayInputStream(bytes)), buffer);
         int items = 0;
         try {
             for (RecordingReader.Item item; (item = reader.next()) != null; items++) {
