@@ -7,6 +7,7 @@ import io.stampring.StampringException;
 import io.stampring.internal.journal.RecordingReader.Item;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.MessagesLostException;
 import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
@@ -30,10 +31,7 @@ public final class Playback {
     private final Cursor cursor;
     private Consumer<Source> runListener = source -> {};
     private GapHandler gapHandler = (first, count) -> {
-        throw new StampringException(
-                MESSAGES_LOST,
-                "lost " + count + " messages (" + first + ".." + (first + count - 1)
-                        + "), which were never written or are gone; accept gaps with JournalReader.onGap");
+        throw new MessagesLostException(first, count, "accept gaps with JournalReader.onGap");
     };
 
     /** Null from a seek until the first segment after it. */
