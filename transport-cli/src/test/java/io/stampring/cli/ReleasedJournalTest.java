@@ -37,12 +37,33 @@ class ReleasedJournalTest {
         sandbox.own(JournalReader.open(journal))
                 .onRun(run -> seen.add(run.contentType() + " " + run.hasTimestamps()))
                 .onGap((first, count) -> seen.add("lost " + first + "+" + count))
-                .poll((sequence, type, message) -> seen.add(sequence + " " + type + " " + MessageHandler.timeOf(message) + " " + message.getStringWithoutLengthUtf8(0, message.capacity())), 10);
+                .poll(
+                        (sequence, type, message) ->
+                                seen.add(sequence + " " + type + " " + MessageHandler.timeOf(message) + " "
+                                        + message.getStringWithoutLengthUtf8(0, message.capacity())),
+                        10);
 
         String spilled = "spilled ".repeat(20);
-        assertThat(seen.subList(0, 6)).containsExactly("text/plain true", "0 7 1000 hello", "1 7 1000 ", "2 7 1001 " + spilled, "lost 3+2", "5 65535 1001 last");
-        assertThat(seen.subList(6, 12)).containsExactly("text/plain false", "0 7 2000 hello", "1 7 2000 ", "2 7 2000 " + spilled, "lost 3+2", "5 65535 2000 last");
-        assertThat(Journal.inspect(journal).runs()).extracting(run -> run.messages()).containsExactly(4L, 4L, 1L);
-        assertThat(journal.resolve("000000000001.index")).hasSameBinaryContentAs(RELEASED.resolve("000000000001.index"));
+        assertThat(seen.subList(0, 6))
+                .containsExactly(
+                        "text/plain true",
+                        "0 7 1000 hello",
+                        "1 7 1000 ",
+                        "2 7 1001 " + spilled,
+                        "lost 3+2",
+                        "5 65535 1001 last");
+        assertThat(seen.subList(6, 12))
+                .containsExactly(
+                        "text/plain false",
+                        "0 7 2000 hello",
+                        "1 7 2000 ",
+                        "2 7 2000 " + spilled,
+                        "lost 3+2",
+                        "5 65535 2000 last");
+        assertThat(Journal.inspect(journal).runs())
+                .extracting(run -> run.messages())
+                .containsExactly(4L, 4L, 1L);
+        assertThat(journal.resolve("000000000001.index"))
+                .hasSameBinaryContentAs(RELEASED.resolve("000000000001.index"));
     }
 }
