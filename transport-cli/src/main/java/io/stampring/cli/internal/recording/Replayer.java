@@ -19,7 +19,7 @@ public final class Replayer implements StoredFeed.Listener {
     private Source current;
     private long origin = MessageHandler.NO_TIME;
 
-    /** @param speed infinite for no pacing */
+    /** An infinite speed means no pacing. */
     public Replayer(StoredFeed feed, Source first, Publisher publisher, double speed) {
         this.feed = feed;
         this.first = first;

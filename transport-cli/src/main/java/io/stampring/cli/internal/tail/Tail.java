@@ -34,7 +34,7 @@ public final class Tail {
         }
     }
 
-    /** @param check throws if there is no point in waiting */
+    /** The check throws if there is no point in waiting. */
     public static void awaitFile(Path path, Runnable check) throws InterruptedException {
         Stderr.chat("waiting for " + path + " to appear");
         do {

@@ -58,7 +58,7 @@ public final class Tally implements MessageHandler, GapHandler {
         return since != MessageHandler.NO_TIME;
     }
 
-    /** @param last whether the tail ends with this publisher */
+    /** If it is the {@code last}, the tail ends with it, and its death counts. */
     void onPublisherEnded(PublisherInfo ended, boolean last) {
         if (ended.state() == ProcessState.DEAD) {
             Stderr.say(describeEnd(ended) + (last ? "" : "; waiting for the next"));
