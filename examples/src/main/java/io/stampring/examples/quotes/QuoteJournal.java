@@ -53,6 +53,7 @@ public final class QuoteJournal {
 
     private static boolean isYoung(RingInfo ring) {
         return ring.published() < (long) LAPS_TO_STALL * ring.slots()
-                && (ring.publisher().state() == ProcessState.NONE || ring.publisher().state() == ProcessState.LIVE);
+                && (ring.publisher().state() == ProcessState.NONE
+                        || ring.publisher().state() == ProcessState.LIVE);
     }
 }
