@@ -55,11 +55,12 @@ public final class Checkpoint {
     }
 
     void addMessage(long time) {
-        if (messages++ == 0) {
-            firstTime = time;
+        if (time != lastTime || messages == 0) {
+            firstTime = messages == 0 ? time : firstTime;
+            lastTime = time;
+            latestTime = Math.max(latestTime, time);
         }
-        lastTime = time;
-        latestTime = Math.max(latestTime, time);
+        messages++;
         sequence++;
     }
 

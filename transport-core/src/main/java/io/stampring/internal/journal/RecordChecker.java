@@ -104,7 +104,11 @@ final class RecordChecker {
             if (length > longest) {
                 return -1;
             }
-            at += length + (word < 0 ? Integer.BYTES + Long.BYTES : Integer.BYTES);
+            int stride = length + (word < 0 ? Integer.BYTES + Long.BYTES : Integer.BYTES);
+            // In a run of like messages no address depends on a load, so the loads overlap.
+            for (at += stride; at <= end - Integer.BYTES && view.getInt(at) == word; at += stride) {
+                count++;
+            }
         }
         return at == end ? count : -1;
     }

@@ -2,9 +2,11 @@ package io.stampring.internal.journal;
 
 import static io.stampring.internal.journal.RecordLayout.HEADER_LENGTH;
 
+import io.stampring.internal.os.Memory;
 import io.stampring.internal.os.Platform;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.util.zip.CRC32C;
 import org.agrona.DirectBuffer;
@@ -69,20 +71,23 @@ public final class RecordEncoder {
         if (used + LONGEST_ENTRY_HEADER + length > blockLimit || sequence != blockNext) {
             openBlock(sequence, time);
         }
-        int at = used;
+        // The block has room, so nothing is checked again. The loads come first, as in RingWriter.write.
+        byte[] array = message.byteArray();
+        long source = message.addressOffset();
+        long entry = view.addressOffset() + used;
         int word = type | length << RecordLayout.ENTRY_LENGTH_SHIFT;
-        if (time == blockTime) {
-            view.putInt(at, word);
-            at += Integer.BYTES;
-        } else {
-            view.putInt(at, word | RecordLayout.ENTRY_HAS_TIME);
-            view.putLong(at + Integer.BYTES, time);
-            at += LONGEST_ENTRY_HEADER;
-            blockTime = time;
-        }
-        view.putBytes(at, message, 0, length);
-        used = at + length;
+        int header = time == blockTime ? Integer.BYTES : LONGEST_ENTRY_HEADER;
+        used += header + length;
         blockNext = sequence + 1;
+        if (header == LONGEST_ENTRY_HEADER) {
+            word |= RecordLayout.ENTRY_HAS_TIME;
+            blockTime = time;
+            Memory.putLong(entry + Integer.BYTES, time);
+        }
+        Memory.putInt(entry, word);
+        Memory.copy(array, source, entry + header, length);
+        Reference.reachabilityFence(message);
+        Reference.reachabilityFence(this);
     }
 
     public void gap(long first, long count, long time) {
