@@ -2,18 +2,13 @@ package io.stampring.cli.internal.command;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.stampring.cli.internal.framing.Inputs;
 import io.stampring.cli.internal.sbe.SbeSchema;
-import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Units;
 import io.stampring.internal.journal.Source;
-import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.ring.Sizing;
 import io.stampring.ring.RingConfig;
 import io.stampring.ring.RingInfo;
-import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
@@ -102,7 +97,7 @@ final class GeometryOptions {
 
     private byte @Nullable [] ownSchema() {
         TailOptions.exclude(schema != null && contentType != null, "--schema", "--content-type");
-        return schema == null ? null : readSchema(schema);
+        return schema == null ? null : SbeSchema.load(schema).xml();
     }
 
     private RingConfig config(byte @Nullable [] xml) {
@@ -158,21 +153,6 @@ final class GeometryOptions {
     void noteRounding(RingInfo ring) {
         if (slots != null && slots != ring.slots()) {
             Stderr.say("rounded --slots " + slots + " up to " + ring.slots() + ", a power of two");
-        }
-    }
-
-    private static byte[] readSchema(Path file) {
-        try (InputStream input = Inputs.open(file)) {
-            byte[] xml = input.readNBytes(RingGeometry.MAX_SCHEMA + 1);
-            if (xml.length > RingGeometry.MAX_SCHEMA) {
-                throw new Failure("it is over " + Units.size(RingGeometry.MAX_SCHEMA));
-            }
-            new SbeSchema(xml);
-            return xml;
-        } catch (IOException | Failure e) {
-            throw new Failure(
-                    "cannot use " + file + " as an SBE schema: " + e.getMessage() + "; mend it, or leave --schema out",
-                    e);
         }
     }
 

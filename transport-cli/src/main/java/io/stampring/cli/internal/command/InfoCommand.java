@@ -1,11 +1,15 @@
 package io.stampring.cli.internal.command;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.stampring.cli.internal.report.Description;
 import io.stampring.cli.internal.shell.Exit;
+import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.JsonLines;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Stdout;
 import io.stampring.cli.internal.shell.Table;
+import io.stampring.cli.internal.shell.Terminal;
 import io.stampring.cli.internal.shell.Units;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
@@ -21,6 +25,7 @@ import picocli.CommandLine.Parameters;
             "Examples:",
             "  stampring info quotes",
             "  stampring info /dev/shm/books.ring --json",
+            "  stampring info cme --schema > templates.xml",
             "  stampring info /data/quotes --since 09:30"
         })
 final class InfoCommand implements Callable<Integer> {
@@ -30,20 +35,43 @@ final class InfoCommand implements Callable<Integer> {
     @Option(names = "--json", description = "Print one object.")
     boolean json;
 
+    @Option(names = "--schema", description = "Print the schema that it carries, and nothing else.")
+    boolean schema;
+
     @Mixin
     RangeOptions range = new RangeOptions();
 
     @Override
     public Integer call() {
-        Path path = Names.toLookAt(name);
+        TailOptions.exclude(schema && json, "--schema", "--json");
+        Path path = Names.anyKind(name);
         Description file = range.isGiven() ? Description.from(path, range.start()) : Description.of(path);
-        print(path, file, json);
+        if (schema) {
+            printSchema(path, file.schema());
+        } else {
+            print(path, file, json);
+        }
         file.damage().forEach(Stderr::say);
         return file.damage().isEmpty() ? Exit.DONE : Exit.FAILED;
     }
 
     static void print(Path path, boolean json) {
         print(path, Description.of(path), json);
+    }
+
+    private static void printSchema(Path path, byte[] schema) {
+        if (schema.length == 0) {
+            throw new Failure(path + " has no schema; a ring gets one from --schema FILE when it is created");
+        }
+        Stdout out = new Stdout();
+        if (out.isTerminal()) {
+            new String(schema, UTF_8)
+                    .lines()
+                    .forEach(line -> out.print(Terminal.escape(line.replace("\t", "    ")) + "\n"));
+        } else {
+            out.write(schema, 0, schema.length);
+            out.flush();
+        }
     }
 
     private static void print(Path path, Description file, boolean json) {

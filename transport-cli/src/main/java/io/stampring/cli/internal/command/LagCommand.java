@@ -61,7 +61,7 @@ final class LagCommand implements Callable<Integer> {
     @Option(names = "--prometheus", description = "Print metrics in the text exposition format.")
     boolean prometheus;
 
-    @Option(names = "--watch", description = "Keep showing it, with rates, until Ctrl-C.")
+    @Option(names = "--watch", description = "Keep showing it, with rates, until q or Ctrl-C.")
     boolean watch;
 
     @Option(
@@ -85,6 +85,7 @@ final class LagCommand implements Callable<Integer> {
         checkOptions();
         if (watch) {
             new LagWatch(json).run(this::paths, interval);
+            return Exit.DONE;
         }
         Stdout out = new Stdout();
         List<RingInfo> seen = new ArrayList<>();

@@ -34,8 +34,7 @@ final class ListCommand implements Callable<Integer> {
         Table table = new Table("llrl").row("NAME", "KIND", "SIZE", "STATE");
         int code = Names.forEach(paths, path -> {
             Description file = Description.of(path);
-            String name = String.valueOf(path.getFileName()).replaceFirst("\\.ring$", "");
-            table.row(name, file.kind(), Units.size(file.fileSize()), file.summary());
+            table.row(Names.of(path), file.kind(), Units.size(file.fileSize()), file.summary());
         });
         new Stdout().print(table.render(""));
         return code;

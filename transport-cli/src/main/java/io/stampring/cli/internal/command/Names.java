@@ -22,15 +22,69 @@ final class Names {
         return name.contains("/") ? absolute(name) : Topics.standard().path(name);
     }
 
-    /** The same, but where there is no such topic, one of our files beside the topics, as {@code ls} shows it. */
-    static Path anyKind(String name) {
+    /**
+     * For a command that does not wait. A bare name is a topic, or else one of our files beside the topics, as {@code
+     * ls} shows it, or else one of our files in the working directory.
+     */
+    static Path existing(String name) {
         Path ring = ring(name);
-        return name.contains("/") ? ring : orElse(ring, ring.resolveSibling(name));
+        return name.contains("/") ? ring : orElse(orElse(ring, ring.resolveSibling(name)), absolute(name));
     }
 
-    /** For a command that only looks, and does not wait: one of our files in the working directory will do too. */
-    static Path toLookAt(String name) {
-        return orElse(anyKind(name), absolute(name));
+    /** The same, but it says so if {@code state} would take the name for another file. */
+    static Path anyKind(String name) {
+        Path path = existing(name);
+        Path here = absolute(name);
+        if (FileKind.of(here) == FileKind.STATE) {
+            noteOther(name, path, here);
+        }
+        return path;
+    }
+
+    /**
+     * A state tree. A bare name is the file of that name in the working directory if there is one, and otherwise lies
+     * beside the topics, where {@link #anyKind} finds it. It stays in the working directory if a topic has the name.
+     */
+    static Path state(String name) {
+        Path here = absolute(name);
+        if (name.contains("/")) {
+            return here;
+        }
+        Path ring;
+        try {
+            ring = ring(name);
+        } catch (StampringException | IllegalArgumentException cannotBeATopic) {
+            return here;
+        }
+        Path beside = ring.resolveSibling(name);
+        boolean isHere = FileKind.of(here) == FileKind.STATE
+                || (Files.notExists(beside) && (Files.isRegularFile(here) || Files.exists(ring)));
+        Path path = isHere ? here : beside;
+        noteOther(name, path, existing(name));
+        return path;
+    }
+
+    private static void noteOther(String name, Path taken, Path other) {
+        if (Files.exists(other) && !isSameFile(taken, other)) {
+            Stderr.say("taking " + name + " for " + taken + ", not " + other + "; write a path to choose");
+        }
+    }
+
+    private static boolean isSameFile(Path one, Path other) {
+        try {
+            return Files.isSameFile(one, other);
+        } catch (IOException oneIsMissing) {
+            return false;
+        }
+    }
+
+    /** What {@code ls} calls a file beside the topics: a bare name only if that means this file. */
+    static String of(Path path) {
+        String file = String.valueOf(path.getFileName());
+        if (file.endsWith(".ring")) {
+            return file.substring(0, file.length() - ".ring".length());
+        }
+        return Files.exists(path.resolveSibling(file + ".ring")) ? path.toString() : file;
     }
 
     /** For a command that waits: a bare name is a topic, even one that is yet to appear. */

@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.command;
 
+import io.stampring.cli.internal.report.BackPressure;
 import io.stampring.cli.internal.report.LagReport;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Ticker;
@@ -11,13 +12,14 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps an eye on a running publisher: shows its progress, and says once if its file goes away. */
+/** Keeps an eye on a running publisher: shows its progress, and says if it is held back or its file goes away. */
 final class PublisherWatch implements AutoCloseable {
     private final Publisher publisher;
     private final Path path;
     private final long first;
     private final @Nullable Supplier<String> detail;
     private final AtomicBoolean warned = new AtomicBoolean();
+    private final BackPressure backPressure = new BackPressure();
     private final Ticker ticker;
     private long shown = -1;
 
@@ -43,8 +45,9 @@ final class PublisherWatch implements AutoCloseable {
 
     private void tick() {
         checkFile();
+        RingInfo ring = publisher.info();
+        backPressure.notice(ring, System.nanoTime()).ifPresent(Stderr::say);
         if (detail != null && Stderr.isTerminal()) {
-            RingInfo ring = publisher.info();
             String holders = ring.published() == shown ? LagReport.holders(ring) : "";
             shown = ring.published();
             Stderr.progress(Units.count(shown - first) + " published" + detail.get()

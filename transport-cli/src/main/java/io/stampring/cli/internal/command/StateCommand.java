@@ -7,6 +7,7 @@ import io.stampring.cli.internal.report.StateDump;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Signals;
+import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Stdout;
 import io.stampring.cli.internal.shell.Terminal;
 import io.stampring.cli.internal.shell.Units;
@@ -16,6 +17,7 @@ import io.stampring.state.StateConfig;
 import io.stampring.state.StateReader;
 import io.stampring.state.StateWriter;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.NoSuchAlgorithmException;
 import java.util.ArrayList;
@@ -42,15 +44,23 @@ import picocli.CommandLine.Parameters;
         },
         footer = {"", "Examples:", StateCommand.PUT, StateCommand.DUMP})
 final class StateCommand {
-    static final String PUT = "  stampring state put /dev/shm/books iex/MSFT/bid=36.70 iex/MSFT/ask=36.72";
-    static final String DUMP = "  stampring state dump /dev/shm/books iex/MSFT --json";
+    static final String PUT = "  stampring state put books iex/MSFT/bid=36.70 iex/MSFT/ask=36.72";
+    static final String DUMP = "  stampring state dump books iex/MSFT --json";
 
     abstract static class OnFile implements Callable<Integer> {
-        @Parameters(index = "0", paramLabel = "FILE", description = "The state file.")
+        @Parameters(
+                index = "0",
+                paramLabel = "FILE",
+                description = "A name as `ls` shows it, or a path if it holds a '/'.")
         String file = "";
 
+        private @Nullable Path path;
+
         Path path() {
-            return Names.absolute(file);
+            if (path == null) {
+                path = Names.state(file);
+            }
+            return path;
         }
     }
 
@@ -106,6 +116,9 @@ final class StateCommand {
             StateConfig config = StateConfig.defaults();
             config = capacity == null ? config : config.capacity(capacity);
             config = readers == null ? config : config.maxReaders(readers);
+            if (!file.contains("/") && Files.notExists(path())) {
+                Stderr.chat("creating " + path());
+            }
             try (StateWriter writer =
                     StateWriter.open(path(), mode == null ? config : config.mode(GeometryOptions.octal(mode)))) {
                 writer.update(tx -> {
@@ -126,7 +139,7 @@ final class StateCommand {
     @Command(
             name = "get",
             description = "Print one value.",
-            footer = {"", "Example:", "  stampring state get /dev/shm/books iex/MSFT/bid"})
+            footer = {"", "Example:", "  stampring state get books iex/MSFT/bid"})
     static final class Get extends OnFile {
         @Parameters(index = "1", paramLabel = "KEY", description = "Its key.")
         String key = "";
@@ -176,7 +189,7 @@ final class StateCommand {
     @Command(
             name = "watch",
             description = "Dump now, and again after each change.",
-            footer = {"", "Example:", "  stampring state watch /dev/shm/books iex/MSFT"})
+            footer = {"", "Example:", "  stampring state watch books iex/MSFT"})
     static final class Watch extends OnSubtree {
         @Option(names = "--count", paramLabel = "N", converter = Units.Count.class, description = "Stop after N dumps.")
         long count = Long.MAX_VALUE;
@@ -221,7 +234,7 @@ final class StateCommand {
     @Command(
             name = "info",
             description = "Show its version, its space and who pins what.",
-            footer = {"", "Example:", "  stampring state info /dev/shm/books"})
+            footer = {"", "Example:", "  stampring state info books"})
     static final class Info extends OnFile {
         @Option(names = "--json", description = "Print an object.")
         boolean json;

@@ -1,15 +1,16 @@
 package io.stampring.cli.internal.command;
 
-import io.stampring.cli.internal.framing.Framing;
+import io.stampring.StampringException;
 import io.stampring.cli.internal.recording.FileKind;
 import io.stampring.cli.internal.recording.StoredTail;
+import io.stampring.cli.internal.recording.Summary;
 import io.stampring.cli.internal.tail.JournalTail;
 import io.stampring.cli.internal.tail.Plan;
-import io.stampring.cli.internal.tail.Printer;
 import io.stampring.cli.internal.tail.Sink;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.cli.internal.tail.Stats;
 import io.stampring.cli.internal.tail.Tail;
+import io.stampring.journal.Journal;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
@@ -29,15 +30,14 @@ import picocli.CommandLine.Parameters;
             "Examples:",
             "  stampring tail quotes -f",
             "  stampring tail quotes --from oldest --json",
-            "  stampring tail itch --lossless --until-closed --framing u16be > copy.itch",
+            "  stampring tail cme --schema templates.xml --readable | jq .fields",
+            "  stampring tail itch --from 0 --lossless --until-closed --framing u16be > copy.itch",
             "  stampring tail orders -f --durable --name log >> orders.log",
             "  stampring tail quotes --journal /data/quotes --since 09:30 -f",
             "  stampring tail /data/quotes --since 5m --json",
             "  stampring tail quotes --stats"
         })
 final class TailCommand implements Callable<Integer> {
-    private static final int DEFAULT_LAST = 10;
-
     @Parameters(paramLabel = "RING", description = Names.RING + " A recording or a journal will do too.")
     String ring = "";
 
@@ -59,25 +59,16 @@ final class TailCommand implements Callable<Integer> {
             description = "Follow, and print a line a second in place of the messages: rate, losses and delay.")
     boolean stats;
 
-    @Option(
-            names = "--framing",
-            paramLabel = "F",
-            description = "${COMPLETION-CANDIDATES} (default: lines, or JSON if the ring has an SBE schema).")
-    @Nullable
-    Framing framing;
-
-    @Option(names = "--json", description = "Print an object for each message and each gap.")
-    boolean json;
+    @Mixin
+    TailFormat format = new TailFormat();
 
     @Override
     public Integer call() throws InterruptedException {
-        TailOptions.exclude(json && framing != null, "--json", "--framing");
-        TailOptions.exclude(stats && framing != null, "--stats", "--framing");
-        Plan plan = options.prepare(
-                since.or(options, Start.last(stats ? 0 : DEFAULT_LAST)),
-                stats ? Plan.Until.STOPPED : Plan.Until.CAUGHT_UP);
-        Path path = plan.until() == Plan.Until.CAUGHT_UP ? Names.toLookAt(ring) : Names.toFollow(ring);
-        Sink printer = new Printer(framing, json);
+        format.check(stats);
+        Plan plan =
+                options.prepare(since.or(options, defaultStart()), stats ? Plan.Until.STOPPED : Plan.Until.CAUGHT_UP);
+        Path path = plan.until() == Plan.Until.CAUGHT_UP ? Names.existing(ring) : Names.toFollow(ring);
+        Sink printer = format.printer();
         if (plan.until() != Plan.Until.CAUGHT_UP && journal == null && Files.notExists(path)) {
             Tail.awaitFile(path, printer::check); // it may turn out to be a ring or a journal
             plan = plan.startingAt(plan.start().orIfNew(Files.isDirectory(path) ? Start.OLDEST : Start.at(0)));
@@ -88,13 +79,40 @@ final class TailCommand implements Callable<Integer> {
                     path + " is not a ring, which --stats and --journal need; leave that out");
         }
         if (stored) {
+            notePassedOver(path, plan.start());
             return StoredTail.run(path, plan, printer);
         }
         if (!stats) {
             return tail(path, plan, printer);
         }
-        try (Stats lines = new Stats(json)) {
+        try (Stats lines = new Stats(format.json)) {
             return tail(path, plan, lines);
+        }
+    }
+
+    private Start defaultStart() {
+        if (stats) {
+            return Start.last(0);
+        }
+        boolean mayBeCopy = options.lossless || options.durable || options.untilClosed;
+        return mayBeCopy ? Start.ASSUMED : Start.last(Start.ASSUMED.value());
+    }
+
+    /** For a recording or a journal. Of a ring, only its subscription knows where it starts. */
+    private static void notePassedOver(Path stored, Start start) {
+        if (start.assumed() && FileKind.isOurs(stored) && messagesIn(stored) > start.value()) {
+            start.sayPassedOver("the earlier ones");
+        }
+    }
+
+    private static long messagesIn(Path stored) {
+        try {
+            Summary summary = Files.isDirectory(stored)
+                    ? Summary.of(Journal.inspect(stored))
+                    : Summary.read(stored, Start.OLDEST);
+            return summary.total().messages;
+        } catch (StampringException e) {
+            return 0; // the tail meets the same damage, and reports it
         }
     }
 
@@ -103,6 +121,7 @@ final class TailCommand implements Callable<Integer> {
             return Tail.run(path, plan, sink);
         }
         Path directory = Names.absolute(journal);
+        notePassedOver(directory, plan.start());
         return plan.until() == Plan.Until.CAUGHT_UP && Files.notExists(path) && Files.isDirectory(directory)
                 ? StoredTail.run(directory, plan, sink)
                 : JournalTail.run(path, directory, plan, sink);

@@ -50,6 +50,11 @@ public interface Description {
         return List.of();
     }
 
+    /** Empty if it has none. Of a journal, that of its latest run. */
+    default byte[] schema() {
+        return new byte[0];
+    }
+
     long fileSize();
 
     /** A few words on its state. */

@@ -17,6 +17,11 @@ record JournalDescription(Summary journal, long fileSize, int segments) implemen
     }
 
     @Override
+    public byte[] schema() {
+        return journal.total().source.schema();
+    }
+
+    @Override
     public String summary() {
         return Units.count(journal.total().messages) + " messages";
     }

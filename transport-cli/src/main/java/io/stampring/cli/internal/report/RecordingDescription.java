@@ -15,6 +15,11 @@ record RecordingDescription(Summary recording, long fileSize) implements Descrip
     }
 
     @Override
+    public byte[] schema() {
+        return recording.total().source.schema();
+    }
+
+    @Override
     public String summary() {
         return Units.count(recording.total().messages) + " messages";
     }

@@ -22,6 +22,11 @@ record RingDescription(RingInfo ring) implements Description {
     }
 
     @Override
+    public byte[] schema() {
+        return Source.of(ring).schema();
+    }
+
+    @Override
     public String summary() {
         return "publisher " + Table.word(ring.publisher().state()) + ", " + Units.count(ring.published())
                 + " published, " + live() + " subscribed";

@@ -2,154 +2,125 @@ package io.stampring.cli.internal.sbe;
 
 import com.fasterxml.jackson.core.JsonGenerator;
 import java.io.IOException;
-import java.io.UncheckedIOException;
+import java.util.ArrayList;
 import java.util.List;
 import org.agrona.DirectBuffer;
-import uk.co.real_logic.sbe.PrimitiveType;
-import uk.co.real_logic.sbe.ir.Encoding;
 import uk.co.real_logic.sbe.ir.Token;
-import uk.co.real_logic.sbe.otf.TokenListener;
+import uk.co.real_logic.sbe.otf.Types;
 
-/** Writes the parts of one message as the decoder walks over them. */
-final class JsonFields implements TokenListener {
+/** Walks over one message's blocks, groups and variable data, and checks that each lies within it. */
+final class JsonFields {
     private final JsonGenerator json;
+    private final DirectBuffer message;
     private final int version;
+    private final SbeValues values;
     /** A damaged count must not make millions of empty entries, so a message has no more of them than bytes. */
     private long entriesLeft;
 
-    private int compositeDepth;
+    private int position;
 
-    @FunctionalInterface
-    private interface Step {
-        void run() throws IOException;
-    }
-
-    JsonFields(JsonGenerator json, int version, int messageLength) {
+    JsonFields(JsonGenerator json, DirectBuffer message, int version, boolean readable) {
         this.json = json;
+        this.message = message;
         this.version = version;
-        entriesLeft = messageLength;
+        values = new SbeValues(json, message, version, readable);
+        entriesLeft = message.capacity();
     }
 
-    @Override
-    public void onBeginMessage(Token token) {
-        write(json::writeStartObject);
-    }
-
-    @Override
-    public void onEndMessage(Token token) {
-        write(json::writeEndObject);
-    }
-
-    @Override
-    public void onEncoding(Token field, DirectBuffer buffer, int index, Token type, int actingVersion) {
-        field(field, type, () -> SbeValues.write(json, field, type, buffer, index));
-    }
-
-    @Override
-    public void onEnum(
-            Token field, DirectBuffer buffer, int index, List<Token> tokens, int from, int to, int actingVersion) {
-        field(field, tokens.get(from), () -> {
-            if (field.isConstantEncoding()) {
-                String reference = field.encoding().constValue().toString();
-                json.writeString(reference.substring(reference.indexOf('.') + 1));
-                return;
-            }
-            Encoding encoding = tokens.get(from + 1).encoding();
-            long value = SbeValues.integer(buffer, index, encoding);
-            for (Token choice : tokens.subList(from + 1, to)) {
-                if (choice.encoding().constValue().longValue() == value) {
-                    json.writeString(choice.name());
-                    return;
-                }
-            }
-            if (value == tokens.get(from).encoding().applicableNullValue().longValue()) {
-                json.writeNull();
-            } else {
-                json.writeNumber(value);
-            }
-        });
-    }
-
-    @Override
-    public void onBitSet(
-            Token field, DirectBuffer buffer, int index, List<Token> tokens, int from, int to, int actingVersion) {
-        field(field, tokens.get(from), () -> {
-            long bits = SbeValues.integer(buffer, index, tokens.get(from + 1).encoding());
-            json.writeStartArray();
-            for (Token choice : tokens.subList(from + 1, to)) {
-                if ((bits >>> choice.encoding().constValue().longValue() & 1) != 0) {
-                    json.writeString(choice.name());
-                }
-            }
-            json.writeEndArray();
-        });
-    }
-
-    @Override
-    public void onBeginComposite(Token field, List<Token> tokens, int from, int to) {
-        write(() -> json.writeObjectFieldStart(name(field, tokens.get(from))));
-        compositeDepth++;
-    }
-
-    @Override
-    public void onEndComposite(Token field, List<Token> tokens, int from, int to) {
-        compositeDepth--;
-        write(json::writeEndObject);
-    }
-
-    @Override
-    public void onGroupHeader(Token group, int count) {
-        entriesLeft -= count;
-        if (count < 0 || entriesLeft < 0) {
-            throw new IndexOutOfBoundsException(count);
+    /** Splits what lies between an element's first and last token into its children. */
+    static List<List<Token>> children(List<Token> element) {
+        List<List<Token>> children = new ArrayList<>();
+        int next;
+        for (int i = 1; i < element.size() - 1; i = next) {
+            next = i + element.get(i).componentTokenCount();
+            children.add(element.subList(i, next));
         }
-        write(() -> json.writeArrayFieldStart(group.name()));
-        if (count == 0) {
-            write(json::writeEndArray);
+        return children;
+    }
+
+    void write(List<Token> template, int start, int blockLength) throws IOException, NotDecoded {
+        position = start;
+        entry(template.get(0), children(template), blockLength);
+    }
+
+    /** The message itself, or one entry of a group. */
+    private void entry(Token owner, List<List<Token>> parts, long blockLength) throws IOException, NotDecoded {
+        int block = take(blockLength, owner);
+        json.writeStartObject();
+        for (List<Token> part : parts) {
+            json.writeFieldName(part.get(0).name());
+            switch (part.get(0).signal()) {
+                case BEGIN_GROUP -> group(part);
+                case BEGIN_VAR_DATA -> data(part);
+                default -> field(part, block, blockLength);
+            }
+        }
+        json.writeEndObject();
+    }
+
+    private void field(List<Token> tokens, int block, long blockLength) throws IOException, NotDecoded {
+        Token field = tokens.get(0);
+        List<Token> type = tokens.subList(1, tokens.size() - 1);
+        if (field.version() > version) {
+            json.writeNull();
+        } else if (!field.isConstantEncoding() && values.end(type) > blockLength) {
+            throw new NotDecoded("a block of " + blockLength + " bytes has no room for the field " + field.name());
+        } else {
+            values.field(field, type, block);
         }
     }
 
-    @Override
-    public void onBeginGroup(Token group, int index, int count) {
-        write(json::writeStartObject);
-    }
-
-    @Override
-    public void onEndGroup(Token group, int index, int count) {
-        write(json::writeEndObject);
-        if (index == count - 1) {
-            write(json::writeEndArray);
-        }
-    }
-
-    @Override
-    public void onVarData(Token field, DirectBuffer buffer, int index, int length, Token type) {
-        field(field, type, () -> {
-            byte[] bytes = SbeValues.bytes(buffer, index, length);
-            String charset = type.encoding().characterEncoding();
-            if (charset == null && type.encoding().primitiveType() != PrimitiveType.CHAR) {
-                json.writeBinary(bytes);
-            } else {
-                json.writeString(SbeValues.text(bytes, type.encoding()));
+    private void group(List<Token> tokens) throws IOException, NotDecoded {
+        Token group = tokens.get(0);
+        json.writeStartArray();
+        if (group.version() <= version) {
+            List<List<Token>> parts = children(tokens);
+            List<Token> dimensions = parts.get(0);
+            int start = take(dimensions.get(0).encodedLength(), group);
+            long blockLength = integer(member(dimensions, "blockLength"), start);
+            long count = integer(member(dimensions, "numInGroup"), start);
+            if (count < 0 || count > entriesLeft) {
+                throw new NotDecoded("its " + message.capacity() + " bytes cannot hold " + Long.toUnsignedString(count)
+                        + " entries of " + group.name());
             }
-        });
-    }
-
-    /** A field that is newer than the message is null. */
-    private void field(Token field, Token type, Step value) {
-        write(() -> json.writeFieldName(name(field, type)));
-        write(Math.max(field.version(), compositeDepth > 0 ? type.version() : 0) > version ? json::writeNull : value);
-    }
-
-    private String name(Token field, Token type) {
-        return compositeDepth > 0 ? type.name() : field.name();
-    }
-
-    private static void write(Step step) {
-        try {
-            step.run();
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
+            entriesLeft -= count;
+            for (long i = 0; i < count; i++) {
+                entry(group, parts.subList(1, parts.size()), blockLength);
+            }
         }
+        json.writeEndArray();
+    }
+
+    private void data(List<Token> tokens) throws IOException, NotDecoded {
+        Token field = tokens.get(0);
+        if (field.version() > version) {
+            json.writeNull();
+            return;
+        }
+        Token bytes = member(tokens, "varData");
+        long length = integer(member(tokens, "length"), take(bytes.offset(), field));
+        values.data(bytes.encoding(), take(length, field), (int) length);
+    }
+
+    /** The schema's parser has made sure that it is there. */
+    private static Token member(List<Token> tokens, String name) {
+        return tokens.stream()
+                .skip(1)
+                .filter(token -> token.name().equals(name) && token.componentTokenCount() == 1)
+                .findFirst()
+                .orElseThrow();
+    }
+
+    private long integer(Token type, int start) {
+        return Types.getLong(message, start + type.offset(), type.encoding());
+    }
+
+    /** Moves past so many bytes, and returns where they start. */
+    private int take(long length, Token part) throws NotDecoded {
+        if (length < 0 || length > message.capacity() - position) {
+            throw new NotDecoded("it ends after " + message.capacity() + " bytes, within " + part.name());
+        }
+        position += (int) length;
+        return position - (int) length;
     }
 }

@@ -17,22 +17,29 @@ public final class Printer implements Sink {
     private final Stdout out = new Stdout();
     private final @Nullable Framing framing;
     private final boolean json;
+    private final @Nullable SbeSchema given;
+    private final boolean readable;
     private Format format;
 
     /** One way to print. */
     interface Format extends MessageHandler, GapHandler {}
 
-    public Printer(@Nullable Framing framing, boolean json) {
+    /** A schema that is {@code given} goes before the ring's own. With a framing, nothing is decoded. */
+    public Printer(@Nullable Framing framing, boolean json, @Nullable SbeSchema given, boolean readable) {
         this.framing = framing;
         this.json = json;
-        format = new Framed(out, Objects.requireNonNullElse(framing, Framing.LINES));
+        this.given = given;
+        this.readable = readable;
+        format = json
+                ? new Json(out, null, false, framing == Framing.HEX)
+                : new Framed(out, Objects.requireNonNullElse(framing, Framing.LINES));
     }
 
     @Override
     public void begin(Source source) {
         if (framing == null) {
-            SbeSchema schema = source.contentType().equals(SbeSchema.CONTENT_TYPE) ? parse(source.schema()) : null;
-            format = json || schema != null ? new Json(out, schema) : new Framed(out, Framing.LINES);
+            SbeSchema schema = given != null ? given : schemaOf(source);
+            format = json || schema != null ? new Json(out, schema, readable, false) : new Framed(out, Framing.LINES);
         }
     }
 
@@ -56,9 +63,15 @@ public final class Printer implements Sink {
         out.checkReader();
     }
 
-    private static @Nullable SbeSchema parse(byte[] xml) {
+    private @Nullable SbeSchema schemaOf(Source source) {
+        if (!source.contentType().equals(SbeSchema.CONTENT_TYPE)) {
+            if (readable) {
+                Stderr.say("the ring has no SBE schema for --readable to decode by; give one with --schema FILE");
+            }
+            return null;
+        }
         try {
-            return new SbeSchema(xml);
+            return new SbeSchema(source.schema());
         } catch (Failure e) {
             Stderr.say("cannot use the ring's schema (" + e.getMessage() + "); printing its messages raw");
             return null;

@@ -1,6 +1,7 @@
 package io.stampring.cli.internal.tail;
 
 import io.stampring.cli.internal.shell.Failure;
+import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Units;
 import io.stampring.journal.JournalSubscriberOptions;
 import io.stampring.ring.RingInfo;
@@ -14,9 +15,13 @@ import picocli.CommandLine.TypeConversionException;
  * Where a tail begins.
  *
  * @param ringId the ring that a sequence belongs to, if one was named
+ * @param assumed whether nobody asked for it
  */
-public record Start(Kind kind, long value, @Nullable Long ringId) {
+public record Start(Kind kind, long value, @Nullable Long ringId, boolean assumed) {
     public static final Start OLDEST = last(Long.MAX_VALUE);
+    /** For a tail that may be meant as a copy, and was not told where to start. It says what it passes over. */
+    public static final Start ASSUMED = new Start(Kind.LAST, 10, null, true);
+
     public static final String LABEL = "oldest|latest|[ID:]SEQ";
 
     /** What the value is. */
@@ -29,15 +34,15 @@ public record Start(Kind kind, long value, @Nullable Long ringId) {
     }
 
     public static Start last(long count) {
-        return new Start(Kind.LAST, count, null);
+        return new Start(Kind.LAST, count, null, false);
     }
 
     public static Start at(long sequence) {
-        return new Start(Kind.SEQUENCE, sequence, null);
+        return new Start(Kind.SEQUENCE, sequence, null, false);
     }
 
     public static Start since(long time) {
-        return new Start(Kind.TIME, time, null);
+        return new Start(Kind.TIME, time, null, false);
     }
 
     /** As {@code info} prints it. */
@@ -48,6 +53,12 @@ public record Start(Kind kind, long value, @Nullable Long ringId) {
     /** The start in a file that had to be waited for, all of which is new. */
     public Start orIfNew(Start beginning) {
         return kind == Kind.TIME || ringId != null ? this : beginning;
+    }
+
+    /** Says that these messages, such as "14 (0..13)", are there and will not be printed. */
+    public void sayPassedOver(String messages) {
+        Stderr.say("starting with the last " + value + " messages, and passing over " + messages
+                + "; add --from oldest to get them all, or -n " + value + " to start here without this note");
     }
 
     /** Throws unless this ring can have such a start. */
@@ -87,7 +98,7 @@ public record Start(Kind kind, long value, @Nullable Long ringId) {
             try {
                 if (text.matches("\\p{XDigit}{16}:.*")) {
                     long sequence = new Units.Count().convert(text.substring(17));
-                    return new Start(Kind.SEQUENCE, sequence, HexFormat.fromHexDigitsToLong(text, 0, 16));
+                    return new Start(Kind.SEQUENCE, sequence, HexFormat.fromHexDigitsToLong(text, 0, 16), false);
                 }
                 return switch (text) {
                     case "oldest" -> OLDEST;

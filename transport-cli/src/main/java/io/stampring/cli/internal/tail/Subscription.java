@@ -62,6 +62,10 @@ final class Subscription implements AutoCloseable {
         subscriber = open(start);
         try {
             horizon = new Horizon(subscriber, plan.until(), before, tally);
+            long passed = subscriber.position() - before.oldest();
+            if (start.assumed() && !resumes && passed > 0) {
+                start.sayPassedOver(passed + " (" + before.oldest() + ".." + (subscriber.position() - 1) + ")");
+            }
             if (remote != null) {
                 boolean follower = !plan.after().isEmpty();
                 long position = subscriber.position();

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.stampring.ring.Publisher;
 import io.stampring.ring.RingConfig;
+import io.stampring.ring.RingInfo;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
 import io.stampring.testing.Sandbox;
@@ -38,6 +39,30 @@ class WatchScreenTest {
                         "NAME            DELIVERY  RATE/S   LAG  RING USE      LOST",
                         "a very long n~  lossy        384   256  [###.......]     0  lapped in 6.0 s",
                         "audit           durable        0  1.0k  [##########]     0  away, HOLDS IT BACK");
+    }
+
+    @Test
+    void itFitsAnySizeAndKeepsWhatMattersLongest() {
+        Path path = sandbox.file("q");
+        Publisher publisher =
+                sandbox.own(Publisher.open(path, RingConfig.defaults().slots(16).timestamps()));
+        Subscriber.open(path, SubscriberOptions.durable("a very long name indeed"))
+                .close();
+        IntStream.range(0, 17).forEach(i -> publisher.offer(0, new byte[1]));
+        List<RingInfo> rings = List.of(publisher.info(), publisher.info());
+
+        for (int size = 1; size < 120; size++) {
+            int width = size;
+            int height = 1 + size % 12;
+            List<String> lines =
+                    new WatchScreen().frame(rings, 1, width).lines().toList();
+            assertThat(lines).allMatch(line -> line.length() <= width);
+            assertThat(WatchScreen.page(lines, "q quits", width, height))
+                    .hasSizeBetween(1, height)
+                    .allMatch(line -> line.length() <= width);
+        }
+        assertThat(new WatchScreen().frame(rings, 1, 40)).contains("/q\n", "a very lon~   16  away, HOLDS IT BACK");
+        assertThat(new WatchScreen().frame(rings, 1, 120)).contains("a very long name indeed");
     }
 
     @Test

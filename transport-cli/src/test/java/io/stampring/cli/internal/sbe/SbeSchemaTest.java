@@ -25,16 +25,16 @@ class SbeSchemaTest {
     SbeSchemaTest() throws IOException {}
 
     @Test
-    void everyKindOfFieldBecomesJson() {
-        assertThat(schema.decode(bytes(ORDER))).isEqualTo(new SbeSchema.Decoded("Order", """
+    void everyKindOfFieldBecomesJson() throws NotDecoded {
+        assertThat(schema.decode(bytes(ORDER), false)).isEqualTo(new SbeSchema.Decoded("Order", """
                 {"id":18446744073709551615,"code":"A\\"","pair":[1,-1],"maybe":null,"ratio":1.5,"flags":["hidden","odd"],\
                 "leg":{"side":"BUY","scale":-2},"fixed":"SELL","added":9,"fills":[{"size":10},{"size":20}],\
                 "note":"\\u00E9\\u001B"}"""));
     }
 
     @Test
-    void aFieldNewerThanTheMessageIsNull() {
-        assertThat(schema.decode(bytes("0015 0003 0007 0000 " + BLOCK + " 00020000 00000000"))
+    void aFieldNewerThanTheMessageIsNull() throws NotDecoded {
+        assertThat(schema.decode(bytes("0015 0003 0007 0000 " + BLOCK + " 00020000 00000000"), false)
                         .fields())
                 .endsWith("\"added\":null,\"fills\":[],\"note\":\"\"}");
     }
@@ -43,22 +43,34 @@ class SbeSchemaTest {
     void aCutOrDamagedMessageGivesNothingOrValidJson() throws IOException {
         byte[] whole = bytes(ORDER).byteArray();
         for (int length = 0; length < whole.length; length++) {
-            assertThat(schema.decode(new UnsafeBuffer(Arrays.copyOf(whole, length))))
-                    .isNull();
+            UnsafeBuffer cut = new UnsafeBuffer(Arrays.copyOf(whole, length));
+            assertThatThrownBy(() -> schema.decode(cut, false)).hasMessageContaining(length + " bytes");
         }
         Random random = new Random(1);
         int decoded = 0;
         for (int i = 0; i < 3000; i++) {
             byte[] damaged = whole.clone();
             damaged[random.nextInt(whole.length)] = (byte) random.nextInt();
-            SbeSchema.Decoded result = schema.decode(new UnsafeBuffer(damaged));
-            if (result != null) {
-                assertThat(new ObjectMapper().readTree(result.fields()).has("note"))
-                        .isTrue();
+            try {
+                String fields =
+                        schema.decode(new UnsafeBuffer(damaged), i % 2 == 0).fields();
+                assertThat(new ObjectMapper().readTree(fields).has("note")).isTrue();
                 decoded++;
+            } catch (NotDecoded e) {
+                assertThat(e).hasMessageNotContaining("Exception");
             }
         }
         assertThat(decoded).isBetween(1000, 2900);
+    }
+
+    @Test
+    void aMessageThatDoesNotDecodeSaysWhy() {
+        assertThatThrownBy(() -> schema.decode(bytes(ORDER.replace("0007", "0008")), false))
+                .hasMessageContaining("schema id 8, not 7");
+        assertThatThrownBy(() -> schema.decode(bytes(ORDER.replace("0016 0003", "0016 0004")), false))
+                .hasMessageContaining("no template 4");
+        assertThatThrownBy(() -> schema.decode(bytes(ORDER.replace("0016", "0009")), false))
+                .hasMessageContaining("no room for the field code");
     }
 
     @Test

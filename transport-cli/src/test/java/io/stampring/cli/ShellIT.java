@@ -1,0 +1,117 @@
+package io.stampring.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.stampring.ring.Publisher;
+import io.stampring.ring.RingConfig;
+import io.stampring.ring.Subscriber;
+import io.stampring.ring.SubscriberOptions;
+import io.stampring.state.StateWriter;
+import io.stampring.testing.Child;
+import io.stampring.testing.Sandbox;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** What people at a shell count on: notes on stderr, bare names, schemas in and out, and their terminal. */
+class ShellIT {
+    private static final Path SCHEMA =
+            Path.of("src/test/resources/everything.xml").toAbsolutePath();
+
+    @RegisterExtension
+    final Sandbox sandbox = new Sandbox();
+
+    private final Cli cli = new Cli(sandbox);
+
+    @Test
+    void aCopyThatStartsLateSaysWhatItPassesOver() {
+        try (Publisher publisher = open()) {
+            IntStream.range(0, 20).forEach(i -> publisher.offer(0, new byte[] {(byte) ('a' + i)}));
+        }
+
+        Child copy = cli.start("tail q --lossless --until-closed").expectExit(0);
+        assertThat(copy.out()).hasLineCount(10);
+        assertThat(copy.err()).contains("6 (4..9)", "--from oldest").hasLineCount(1);
+        assertThat(cli.run("tail q --until-closed -n 1 --json --framing hex").out())
+                .isEqualTo("{\"seq\":19,\"type\":0,\"hex\":\"74\"}\n");
+        assertThat(cli.shell("stampring record q r --until-closed 2>/dev/null; stampring tail ./r --until-closed")
+                        .expectExit(0)
+                        .err())
+                .contains("passing over");
+    }
+
+    @Test
+    void aBlockedPublisherNamesWhoHoldsItBackWithoutATerminal() {
+        open().close();
+        Subscriber.open(cli.ring("q"), SubscriberOptions.durable("audit")).close();
+
+        Child publisher = cli.shell("seq 20 | stampring publish q").awaitOutput("audit (durable and away");
+        cli.run("forget q audit");
+
+        assertThat(publisher.expectExit(0).err()).contains("stampring forget").hasLineCount(1);
+    }
+
+    @Test
+    void aSchemaComesOutOfOneRingAndDecodesAnother() throws IOException {
+        Publisher publisher = open();
+        publisher.offer(0, new byte[3]);
+        publisher.offer(0, new byte[3]);
+        publisher.offer(
+                0, HexFormat.of().parseHex("0015000300070000" + "ff".repeat(8) + "00".repeat(13) + "0002000000000000"));
+        cli.run("create typed --schema", SCHEMA);
+
+        Path copy = Files.write(
+                sandbox.file("copy.xml"), cli.run("info typed --schema").outBytes());
+        Child tail = cli.start("tail q --readable --schema", copy).expectExit(0);
+
+        assertThat(copy).hasSameBinaryContentAs(SCHEMA);
+        assertThat(tail.out()).hasLineCount(3).contains("\"id\":\"18446744073709551615\"");
+        assertThat(tail.err()).contains("message 0 does not decode: it has 3").hasLineCount(1);
+    }
+
+    @Test
+    void aBareNameIsOneFileToStateLsInfoAndRm() throws IOException {
+        Path work = Files.createDirectory(sandbox.file(".work"));
+        try (StateWriter writer = StateWriter.open(work.resolve("local"))) {
+            writer.update(tx -> tx.put("a", new byte[] {'7'}));
+        }
+
+        Child shell = cli.shell("""
+                set -e; cd .work
+                stampring state put books a=1 --capacity 1M; stampring ls; stampring info books
+                stampring state get local a; stampring rm books local""").expectExit(0);
+
+        assertThat(shell.out())
+                .containsPattern("books +state")
+                .contains(sandbox.file("books").toString())
+                .endsWith("7\n");
+        assertThat(shell.err()).isEmpty();
+        assertThat(work).isEmptyDirectory();
+        assertThat(sandbox.file("books")).doesNotExist();
+    }
+
+    @Test
+    void watchFitsTheTerminalAndRestoresItAfterQOrCtrlC() throws IOException {
+        open();
+        for (String key : new String[] {"q", "\u0003"}) {
+            Child watch = cli.onTerminal("trap : INT; stty rows 3 cols 30; stty -g > before; stampring lag --watch;"
+                            + " echo code $?; stty -g > after")
+                    .awaitOutput("more lines");
+            watch.stdin().write(key.charAt(0));
+            watch.stdin().flush();
+
+            String out = watch.expectExit(0).out();
+            assertThat(out).contains("\u001b[?1049l", key.equals("q") ? "code 0" : "code 130");
+            assertThat(out.split("\u001b\\[[?\\d]*[a-zA-Z]|\r\n")).allMatch(line -> line.length() <= 30);
+            assertThat(sandbox.file("after")).hasSameTextualContentAs(sandbox.file("before"));
+        }
+    }
+
+    private Publisher open() {
+        return sandbox.own(Publisher.open(cli.ring("q"), RingConfig.defaults().slots(16)));
+    }
+}
