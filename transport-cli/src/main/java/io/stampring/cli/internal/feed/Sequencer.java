@@ -1,0 +1,416 @@
+package io.stampring.cli.internal.feed;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.stampring.cli.internal.feed.PacketPool.Copy;
+import io.stampring.cli.internal.shell.Units;
+import io.stampring.ring.Publisher;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+/**
+ * Publishes the messages of a feed's datagrams once and in order, whichever line brings them first, and what no line
+ * brings as a gap. For one thread. It allocates only while its pool of waiting packets grows to its limit.
+ *
+ * <p>A packet that is next is published at once. One that is a little ahead waits in the current {@link Run} until the
+ * hole is filled or the gap wait is over. Any other (far ahead, of another session, or a restart) could be a stray, and
+ * begins a candidate run. A candidate becomes current when a second packet has confirmed it and the current run has
+ * fallen silent. If the current run goes on instead, the candidate's packets are strays.
+ */
+public final class Sequencer {
+    /** A live feed sends heartbeats more often than this. Another session or a huge jump needs such a silence. */
+    private static final long SILENCE_NANOS = SECONDS.toNanos(2);
+
+    private static final long HUGE_JUMP = 1_000_000;
+    /** The longest jump for which the input's last packet is taken at its word. */
+    private static final long LONGEST_UNCONFIRMED_JUMP = 100_000_000;
+    /** A step back in time beyond this is another file or a clock being set, and not the lines' disorder. */
+    private static final long TIME_STEP_NANOS = SECONDS.toNanos(1);
+
+    private final Protocol protocol;
+    private final long gapWait;
+    private final int type;
+    private final Consumer<String> notes;
+    private final RingOutput output;
+    private final Publisher publisher;
+    private final Line[] lines;
+    private final Runs runs;
+    private final PacketPool pool = new PacketPool();
+    private final Packet arrived;
+    private final Packet held;
+    /** The session that was left last, in case it comes back. */
+    private final Run left;
+
+    private boolean started;
+    private long next;
+    private long datagrams;
+    private long now;
+    private long latestTime;
+
+    private static final class Line {
+        final String name;
+        long packets;
+        long repeats;
+        long gaps;
+        long strays;
+        long malformed;
+
+        Line(String name) {
+            this.name = name;
+        }
+    }
+
+    /**
+     * Makes a sequencer for lines with these names.
+     *
+     * @param type the messages' type under {@link Protocol#UDP}
+     * @param notes gets the lines for stderr
+     */
+    public Sequencer(
+            Protocol protocol,
+            List<String> lineNames,
+            Duration gapWait,
+            int type,
+            Publisher publisher,
+            Consumer<String> notes) {
+        this.protocol = protocol;
+        this.gapWait = gapWait.toNanos();
+        this.type = type;
+        this.publisher = publisher;
+        this.notes = notes;
+        output = new RingOutput(protocol, publisher, notes);
+        lines = lineNames.stream().map(Line::new).toArray(Line[]::new);
+        runs = new Runs(protocol, lines.length, this.gapWait);
+        arrived = new Packet(protocol);
+        held = new Packet(protocol);
+        left = new Run(0);
+    }
+
+    /** Takes a captured datagram's payload. Its time, in nanoseconds since 1970, also measures the gap wait. */
+    public void accept(int line, long time, byte[] array, int offset, int length) throws InterruptedException {
+        long step = datagrams == 0 ? 0 : time - latestTime;
+        if (step >= 0 || step < -TIME_STEP_NANOS) {
+            latestTime = time;
+        }
+        elapse(Math.max(step, 0));
+        receive(line, time, array, offset, length);
+    }
+
+    /** Ends the input: publishes all that waits, with gaps for the holes. */
+    public void finish() throws InterruptedException {
+        while (runs.size() > 0) {
+            if (!started) {
+                start();
+            }
+            flush();
+            if (runs.size() == 1) {
+                return;
+            }
+            int candidate = 1;
+            while (candidate < runs.size() && !isBelievedAtEnd(runs.get(candidate))) {
+                candidate++;
+            }
+            if (candidate < runs.size()) {
+                adopt(candidate);
+            } else {
+                discard(1);
+            }
+        }
+    }
+
+    /** How many messages have been published. */
+    public long messages() {
+        return output.messages;
+    }
+
+    public boolean hadGaps() {
+        return output.gaps > 0;
+    }
+
+    /** How many datagrams were malformed or strays. */
+    public long rejected() {
+        long sum = 0;
+        for (Line line : lines) {
+            sum += line.strays + line.malformed;
+        }
+        return sum;
+    }
+
+    /** A line of text for each of the feed's lines, and one for the ring. */
+    public List<String> summary() {
+        List<String> text = new ArrayList<>();
+        for (Line line : lines) {
+            text.add(line.name + ": " + RingOutput.count(line.packets, "packet") + ", "
+                    + RingOutput.count(line.repeats, "repeat") + ", " + RingOutput.count(line.gaps, "gap") + ", "
+                    + RingOutput.count(line.strays, "stray") + ", " + Units.count(line.malformed) + " malformed");
+        }
+        text.add(output.summary());
+        return text;
+    }
+
+    /** Whether the passing of time alone could publish something. */
+    boolean hasHole() {
+        for (int i = 1; i < runs.size(); i++) {
+            if (runs.get(i).isConfirmed()) {
+                return true;
+            }
+        }
+        return runs.size() > 0 && runs.get(0).head != null;
+    }
+
+    /** Lets time pass, and gives up the holes that have been waited for long enough. */
+    void elapse(long nanos) throws InterruptedException {
+        now += nanos; // may wrap, as only differences are used
+        if (isWaiting()) {
+            settle();
+        }
+    }
+
+    /** Takes a datagram, with no time passing. */
+    void receive(int line, long time, byte[] array, int offset, int length) throws InterruptedException {
+        datagrams++;
+        lines[line].packets++;
+        if (length > PacketPool.LONGEST || !arrived.wrap(array, offset, length)) {
+            lines[line].malformed++;
+        } else if (protocol == Protocol.UDP) {
+            output.datagram(arrived, type, time);
+        } else {
+            while (runs.isFull() || !pool.hasRoom(length)) {
+                makeRoom();
+            }
+            sequence(line, time);
+        }
+    }
+
+    private boolean isWaiting() {
+        return runs.size() > 1 || (runs.size() == 1 && runs.get(0).head != null);
+    }
+
+    private void sequence(int line, long time) throws InterruptedException {
+        int index = runs.place(arrived, line, now);
+        if (index == Runs.LATE) {
+            lines[line].repeats++;
+            return;
+        }
+        Run run = runs.get(index);
+        lines[line].gaps += run.add(arrived, line, now, datagrams) ? 1 : 0;
+        if (index == 0 && started && arrived.first <= next) {
+            publish(arrived, line, time);
+        } else {
+            hold(run, pool.copy(arrived, line, time, now));
+        }
+        if (isWaiting()) {
+            join(index);
+            settle();
+        }
+    }
+
+    private void publish(Packet packet, int line, long time) throws InterruptedException {
+        if (packet.end > next) {
+            output.packet(packet, next - packet.first, time);
+            next = packet.end;
+        } else if (!packet.isHeartbeat()) {
+            lines[line].repeats++;
+        }
+    }
+
+    private void hold(Run run, Copy copy) {
+        if (!run.hold(copy)) {
+            lines[copy.line].repeats += copy.end > copy.first ? 1 : 0;
+            pool.release(copy);
+        }
+    }
+
+    /** Joins to a run the later ones that it has caught up with, as when one line fills the other's long hole. */
+    private void join(int index) {
+        Run run = runs.get(index);
+        for (int i = runs.size() - 1; i > index; i--) {
+            Run higher = runs.get(i);
+            if (higher.numbering == run.numbering
+                    && run.low - higher.high < Run.FAR
+                    && higher.low - run.high < (higher.isConfirmed() ? Run.FAR : 1)) {
+                run.extendTo(higher);
+                for (Copy copy = higher.poll(); copy != null; copy = higher.poll()) {
+                    hold(run, copy);
+                }
+                runs.remove(i);
+            }
+        }
+    }
+
+    /** Does all that is due. */
+    private void settle() throws InterruptedException {
+        if (!started) {
+            Run first = runs.get(0);
+            if (now - first.since < gapWait && !(first.low == 1 && first.isConfirmed())) {
+                return; // a lower packet may yet come
+            }
+            start();
+        }
+        do {
+            Run current = runs.get(0);
+            while (current.head != null && (current.head.first <= next || now - current.head.since >= gapWait)) {
+                publishLowest();
+            }
+        } while (judgeCandidates());
+    }
+
+    /** Begins with the first run, unless that is a lone packet with no bearing on a confirmed run. */
+    private void start() {
+        Run first = runs.get(0);
+        for (int i = 1; i < runs.size() && !first.isConfirmed(); i++) {
+            Run other = runs.get(i);
+            if (other.isConfirmed() && other.numbering != first.numbering && !other.restart) {
+                runs.moveToFront(i);
+                discard(1);
+                break;
+            }
+        }
+        started = true;
+        next = runs.get(0).low;
+    }
+
+    /** Returns whether a candidate became current. */
+    private boolean judgeCandidates() throws InterruptedException {
+        Run current = runs.get(0);
+        for (int i = 1; i < runs.size(); i++) {
+            Run candidate = runs.get(i);
+            if (current.heardAt - candidate.heardAt > gapWait) {
+                discard(i--);
+            } else if (candidate.isConfirmed() && !isContradicted(candidate)) {
+                boolean drastic = !candidate.hasSessionOf(current) || jumpTo(candidate) >= HUGE_JUMP;
+                long silence = drastic && !current.ended ? Math.max(gapWait, SILENCE_NANOS) : gapWait;
+                if (now - candidate.since >= gapWait && now - current.heardAt >= silence) {
+                    adopt(i);
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+
+    /** Whether the line that brought a candidate's last packet has since gone on with the current run. */
+    private boolean isContradicted(Run candidate) {
+        return runs.get(0).heardAtCount[candidate.heardOn] > candidate.heardAtCount[candidate.heardOn];
+    }
+
+    /** How far a candidate is ahead in the current numbering, or 0 if it has another. */
+    private long jumpTo(Run candidate) {
+        return candidate.numbering == runs.get(0).numbering ? candidate.low - runs.get(0).high : 0;
+    }
+
+    private boolean isBelievedAtEnd(Run candidate) {
+        return !isContradicted(candidate) && (candidate.isConfirmed() || isLikelyJump(candidate));
+    }
+
+    private boolean isLikelyJump(Run candidate) {
+        long jump = jumpTo(candidate);
+        return jump > 0 && jump <= LONGEST_UNCONFIRMED_JUMP && candidate.lowSendTime >= runs.get(0).highSendTime;
+    }
+
+    /** Whether the feed must have passed through one candidate to reach another. */
+    private boolean leadsTo(Run first, Run second) {
+        if (jumpTo(second) > 0) {
+            return jumpTo(first) > 0 && jumpTo(first) < jumpTo(second) && (first.isConfirmed() || isLikelyJump(first));
+        }
+        return first.isConfirmed() && first.hasSessionOf(runs.get(0)) && first.since < second.since;
+    }
+
+    /** Makes a candidate current, or first another that leads to it. */
+    private void adopt(int chosen) throws InterruptedException {
+        flush();
+        int index = chosen;
+        for (int i = 1; i < runs.size(); i++) {
+            if (leadsTo(runs.get(i), runs.get(index))) {
+                index = i;
+            }
+        }
+        Run current = runs.get(0);
+        Run candidate = runs.get(index);
+        if (candidate.numbering == current.numbering) {
+            for (int line = 0; line < lines.length; line++) {
+                lines[line].gaps += candidate.lineHigh[line] >= 0 && current.lineHigh[line] >= 0 ? 1 : 0;
+            }
+            current.extendTo(candidate);
+            for (Copy copy = candidate.poll(); copy != null; copy = candidate.poll()) {
+                hold(current, copy);
+            }
+            runs.remove(index);
+        } else {
+            renumber(current, candidate);
+            runs.moveToFront(index);
+            runs.remove(1);
+        }
+    }
+
+    private void renumber(Run current, Run candidate) {
+        boolean sameSession = candidate.hasSessionOf(current);
+        if (!sameSession && left.high > 0 && candidate.hasSessionOf(left)) {
+            next = left.high;
+        } else {
+            next = candidate.low < Run.FAR ? Math.min(1, candidate.low) : candidate.low;
+        }
+        if (!sameSession) {
+            left.session = current.session;
+            left.sessionRest = current.sessionRest;
+            left.high = current.high;
+        }
+        notes.accept("the feed " + (sameSession ? "started its sequence again" : "changed its session") + " at "
+                + Units.count(next) + ", after " + Units.count(current.high - 1) + "; the ring goes on at "
+                + Units.count(publisher.nextSequence()));
+    }
+
+    /** Takes the next decision before its time. */
+    private void makeRoom() throws InterruptedException {
+        if (!started) {
+            start();
+        }
+        Run current = runs.get(0);
+        int believed = 0;
+        for (int i = runs.size() - 1; i > 0; i--) {
+            Run candidate = runs.get(i);
+            if (candidate.isConfirmed() && current.heardAt - candidate.since <= gapWait && !isContradicted(candidate)) {
+                believed = i;
+            }
+        }
+        if (believed == 0 && runs.size() > 1) {
+            discard(1);
+        } else if (current.head != null) {
+            publishLowest();
+        } else {
+            adopt(believed);
+        }
+        settle();
+    }
+
+    private void flush() throws InterruptedException {
+        while (runs.get(0).head != null) {
+            publishLowest();
+        }
+    }
+
+    /** Publishes the current run's lowest packet, behind a gap if there is a hole. */
+    private void publishLowest() throws InterruptedException {
+        Copy copy = runs.get(0).poll();
+        if (copy != null) {
+            if (copy.first > next) {
+                output.gap(copy.first - next);
+                next = copy.first;
+            }
+            held.wrap(copy.bytes, 0, copy.length);
+            publish(held, copy.line, copy.time);
+            pool.release(copy);
+        }
+    }
+
+    private void discard(int index) {
+        Run run = runs.get(index);
+        for (Copy copy = run.poll(); copy != null; copy = run.poll()) {
+            lines[copy.line].strays++;
+            pool.release(copy);
+        }
+        runs.remove(index);
+    }
+}
