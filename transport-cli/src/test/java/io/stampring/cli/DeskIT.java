@@ -25,8 +25,10 @@ class DeskIT {
         cli.run("create q --schema src/test/resources/everything.xml");
         cli.run("publish q --framing hex -m 6869 -m", "0015000300070000" + "00".repeat(29));
 
-        List<String> lines = cli.run("tail q").out().lines().toList();
+        Child tail = cli.start("tail q").expectExit(0);
+        List<String> lines = tail.out().lines().toList();
 
+        assertThat(tail.err()).contains("message 0 does not decode").hasLineCount(1);
         assertThat(lines.get(0)).isEqualTo("{\"seq\":0,\"type\":0,\"text\":\"hi\"}");
         assertThat(lines.get(1)).startsWith("{\"seq\":1,\"type\":0,\"message\":\"Order\",\"fields\":{\"id\":0,");
         assertThat(cli.refused(1, "publish q -m x --content-type text/csv")).contains("application/sbe", "text/csv");

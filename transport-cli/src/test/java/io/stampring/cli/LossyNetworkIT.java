@@ -61,7 +61,8 @@ class LossyNetworkIT {
         Child receiver = on(far, "stampring bridge receive far --wait-for 1 --until-closed" + CHANNEL);
         Child sender = on(near, "stampring bridge send q --lossless --until-closed" + CHANNEL);
 
-        cli.run("publish q --slots 1024 --framing u16le --wait-for 1", feed);
+        // It may say that the bridge holds it back, which lasts until both ends have started.
+        cli.start("publish q --slots 1024 --framing u16le --wait-for 1", feed).expectExit(0);
 
         assertThat(Cli.sha256(tail.expectExit(0).outBytes())).isEqualTo(MarketData.FEED_SHA256);
         receiver.expectExit(0);

@@ -39,7 +39,9 @@ class ReleasedCommandIT {
         Child receiver = far.start("bridge receive far --wait-for 1" + channel);
         Child sender = near.start("bridge send q --lossless" + channel);
 
-        near.run("publish q --slots 1024 --framing u16le --wait-for 1", feedFile());
+        // It may say that the bridge holds it back, which lasts until both ends have started.
+        near.start("publish q --slots 1024 --framing u16le --wait-for 1", feedFile())
+                .expectExit(0);
 
         assertThat(Cli.sha256(tail.expectExit(0).outBytes())).isEqualTo(Cli.sha256(feed));
         assertThat(receiver.expectExit(0).err() + sender.expectExit(0).err()).isEmpty();

@@ -31,7 +31,7 @@ import picocli.CommandLine.Parameters;
             "  stampring tail quotes -f",
             "  stampring tail quotes --from oldest --json",
             "  stampring tail cme --schema templates.xml --readable | jq .fields",
-            "  stampring tail itch --from 0 --lossless --until-closed --framing u16be > copy.itch",
+            "  stampring tail itch --from 0 --lossless --until-closed --framing u16be > copy",
             "  stampring tail orders -f --durable --name log >> orders.log",
             "  stampring tail quotes --journal /data/quotes --since 09:30 -f",
             "  stampring tail /data/quotes --since 5m --json",
