@@ -82,6 +82,7 @@ public final class Benchmarks implements Callable<Integer> {
         trials.addAll(LatencyTrials.all());
         trials.addAll(CommandTrials.all());
         trials.addAll(StreamTrials.all());
+        trials.addAll(UdpTrials.all());
         trials.addAll(StateTrials.all());
         trials.addAll(TimestampTrials.all());
         trials.addAll(new JournalTrials(disk).all());

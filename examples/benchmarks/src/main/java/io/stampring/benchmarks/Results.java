@@ -116,6 +116,7 @@ final class Results {
             case "opened" -> "with opening";
             case "uncached" -> "with opening, uncached";
             case "millis" -> "ms";
+            case "packets" -> "packets/s";
             default -> figure;
         };
     }

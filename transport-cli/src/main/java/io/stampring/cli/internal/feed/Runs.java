@@ -12,6 +12,8 @@ final class Runs {
     private static final long SKEW_NANOS = SECONDS.toNanos(1);
     /** A restart with fewer packets than this might be a few strays, so it takes no packet that fits better before. */
     private static final int ESTABLISHED = 8;
+    /** The longest jump for which the input's last packet is taken at its word. */
+    private static final long LONGEST_UNCONFIRMED_JUMP = 100_000_000;
 
     private final Run[] runs = new Run[MOST];
     private final boolean sendTimes;
@@ -70,6 +72,10 @@ final class Runs {
         if (best < 0 || (late && packet.sendTime < runs[best].lowSendTime)) {
             return late ? LATE : begin(packet, ++numberings, false, now);
         }
+        return placeNear(best, packet, line, now);
+    }
+
+    private int placeNear(int best, Packet packet, int line, long now) {
         Run run = runs[best];
         if (restarts(packet, line, now, run)) {
             return begin(packet, ++numberings, true, now);
@@ -81,6 +87,33 @@ final class Runs {
             return begin(packet, best == 0 ? ++numberings : run.numbering, false, now);
         }
         return best;
+    }
+
+    /** Whether the line that brought a candidate's last packet has since gone on with the current run. */
+    boolean isContradicted(Run candidate) {
+        return runs[0].heardAtCount[candidate.heardOn] > candidate.heardAtCount[candidate.heardOn];
+    }
+
+    /** How far a candidate is ahead in the current numbering, or 0 if it has another. */
+    long jumpTo(Run candidate) {
+        return candidate.numbering == runs[0].numbering ? candidate.low - runs[0].high : 0;
+    }
+
+    boolean isBelievedAtEnd(Run candidate) {
+        return !isContradicted(candidate) && (candidate.isConfirmed() || isLikelyJump(candidate));
+    }
+
+    private boolean isLikelyJump(Run candidate) {
+        long jump = jumpTo(candidate);
+        return jump > 0 && jump <= LONGEST_UNCONFIRMED_JUMP && candidate.lowSendTime >= runs[0].highSendTime;
+    }
+
+    /** Whether the feed must have passed through one candidate to reach another. */
+    boolean leadsTo(Run first, Run second) {
+        if (jumpTo(second) > 0) {
+            return jumpTo(first) > 0 && jumpTo(first) < jumpTo(second) && (first.isConfirmed() || isLikelyJump(first));
+        }
+        return first.isConfirmed() && first.hasSessionOf(runs[0]) && first.since < second.since;
     }
 
     private boolean fitsBetter(Packet packet, int line, long now, Run later, Run earlier) {
@@ -107,7 +140,10 @@ final class Runs {
             return later > SKEW_NANOS || (later > 0 && back > 0 && packet.first < Run.FAR);
         }
         boolean paused = now - run.heardAt - SKEW_NANOS > gapWait;
-        return packet.first == 1 && (back >= Run.FAR || (back > 0 && paused));
+        if (packet.first == 1) {
+            return back >= Run.FAR || (back > 0 && paused);
+        }
+        return packet.first < Run.FAR && back >= Run.FAR && paused;
     }
 
     private int begin(Packet packet, long numbering, boolean restart, long now) {

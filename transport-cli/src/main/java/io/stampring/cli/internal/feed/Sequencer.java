@@ -24,8 +24,6 @@ public final class Sequencer {
     private static final long SILENCE_NANOS = SECONDS.toNanos(2);
 
     private static final long HUGE_JUMP = 1_000_000;
-    /** The longest jump for which the input's last packet is taken at its word. */
-    private static final long LONGEST_UNCONFIRMED_JUMP = 100_000_000;
     /** A step back in time beyond this is another file or a clock being set, and not the lines' disorder. */
     private static final long TIME_STEP_NANOS = SECONDS.toNanos(1);
 
@@ -35,7 +33,7 @@ public final class Sequencer {
     private final Consumer<String> notes;
     private final RingOutput output;
     private final Publisher publisher;
-    private final Line[] lines;
+    private final LineCounts[] lines;
     private final Runs runs;
     private final PacketPool pool = new PacketPool();
     private final Packet arrived;
@@ -48,19 +46,6 @@ public final class Sequencer {
     private long datagrams;
     private long now;
     private long latestTime;
-
-    private static final class Line {
-        final String name;
-        long packets;
-        long repeats;
-        long gaps;
-        long strays;
-        long malformed;
-
-        Line(String name) {
-            this.name = name;
-        }
-    }
 
     /**
      * Makes a sequencer for lines with these names.
@@ -81,7 +66,7 @@ public final class Sequencer {
         this.publisher = publisher;
         this.notes = notes;
         output = new RingOutput(protocol, publisher, notes);
-        lines = lineNames.stream().map(Line::new).toArray(Line[]::new);
+        lines = lineNames.stream().map(LineCounts::new).toArray(LineCounts[]::new);
         runs = new Runs(protocol, lines.length, this.gapWait);
         arrived = new Packet(protocol);
         held = new Packet(protocol);
@@ -109,7 +94,7 @@ public final class Sequencer {
                 return;
             }
             int candidate = 1;
-            while (candidate < runs.size() && !isBelievedAtEnd(runs.get(candidate))) {
+            while (candidate < runs.size() && !runs.isBelievedAtEnd(runs.get(candidate))) {
                 candidate++;
             }
             if (candidate < runs.size()) {
@@ -132,7 +117,7 @@ public final class Sequencer {
     /** How many datagrams were malformed or strays. */
     public long rejected() {
         long sum = 0;
-        for (Line line : lines) {
+        for (LineCounts line : lines) {
             sum += line.strays + line.malformed;
         }
         return sum;
@@ -141,10 +126,8 @@ public final class Sequencer {
     /** A line of text for each of the feed's lines, and one for the ring. */
     public List<String> summary() {
         List<String> text = new ArrayList<>();
-        for (Line line : lines) {
-            text.add(line.name + ": " + RingOutput.count(line.packets, "packet") + ", "
-                    + RingOutput.count(line.repeats, "repeat") + ", " + RingOutput.count(line.gaps, "gap") + ", "
-                    + RingOutput.count(line.strays, "stray") + ", " + Units.count(line.malformed) + " malformed");
+        for (LineCounts line : lines) {
+            text.add(line.summary());
         }
         text.add(output.summary());
         return text;
@@ -279,8 +262,8 @@ public final class Sequencer {
             Run candidate = runs.get(i);
             if (current.heardAt - candidate.heardAt > gapWait) {
                 discard(i--);
-            } else if (candidate.isConfirmed() && !isContradicted(candidate)) {
-                boolean drastic = !candidate.hasSessionOf(current) || jumpTo(candidate) >= HUGE_JUMP;
+            } else if (candidate.isConfirmed() && !runs.isContradicted(candidate)) {
+                boolean drastic = !candidate.hasSessionOf(current) || runs.jumpTo(candidate) >= HUGE_JUMP;
                 long silence = drastic && !current.ended ? Math.max(gapWait, SILENCE_NANOS) : gapWait;
                 if (now - candidate.since >= gapWait && now - current.heardAt >= silence) {
                     adopt(i);
@@ -291,39 +274,12 @@ public final class Sequencer {
         return false;
     }
 
-    /** Whether the line that brought a candidate's last packet has since gone on with the current run. */
-    private boolean isContradicted(Run candidate) {
-        return runs.get(0).heardAtCount[candidate.heardOn] > candidate.heardAtCount[candidate.heardOn];
-    }
-
-    /** How far a candidate is ahead in the current numbering, or 0 if it has another. */
-    private long jumpTo(Run candidate) {
-        return candidate.numbering == runs.get(0).numbering ? candidate.low - runs.get(0).high : 0;
-    }
-
-    private boolean isBelievedAtEnd(Run candidate) {
-        return !isContradicted(candidate) && (candidate.isConfirmed() || isLikelyJump(candidate));
-    }
-
-    private boolean isLikelyJump(Run candidate) {
-        long jump = jumpTo(candidate);
-        return jump > 0 && jump <= LONGEST_UNCONFIRMED_JUMP && candidate.lowSendTime >= runs.get(0).highSendTime;
-    }
-
-    /** Whether the feed must have passed through one candidate to reach another. */
-    private boolean leadsTo(Run first, Run second) {
-        if (jumpTo(second) > 0) {
-            return jumpTo(first) > 0 && jumpTo(first) < jumpTo(second) && (first.isConfirmed() || isLikelyJump(first));
-        }
-        return first.isConfirmed() && first.hasSessionOf(runs.get(0)) && first.since < second.since;
-    }
-
     /** Makes a candidate current, or first another that leads to it. */
     private void adopt(int chosen) throws InterruptedException {
         flush();
         int index = chosen;
         for (int i = 1; i < runs.size(); i++) {
-            if (leadsTo(runs.get(i), runs.get(index))) {
+            if (runs.leadsTo(runs.get(i), runs.get(index))) {
                 index = i;
             }
         }
@@ -371,7 +327,9 @@ public final class Sequencer {
         int believed = 0;
         for (int i = runs.size() - 1; i > 0; i--) {
             Run candidate = runs.get(i);
-            if (candidate.isConfirmed() && current.heardAt - candidate.since <= gapWait && !isContradicted(candidate)) {
+            if (candidate.isConfirmed()
+                    && current.heardAt - candidate.since <= gapWait
+                    && !runs.isContradicted(candidate)) {
                 believed = i;
             }
         }

@@ -84,8 +84,8 @@ public record UdpLine(InetSocketAddress address, @Nullable String interfaceName)
             throw new Failure("no interface with an address is named " + interfaceName + "; " + choices());
         }
         if (!host.isMulticastAddress() && device.inetAddresses().noneMatch(host::equals)) {
-            throw new Failure(host.getHostAddress() + " is neither a multicast group nor an address of "
-                    + interfaceName + "; give one of those, or leave --interface out");
+            throw new Failure(host.getHostAddress() + " is neither a multicast group nor an address of " + interfaceName
+                    + "; give one of those, or leave --interface out");
         }
         return device;
     }

@@ -270,13 +270,7 @@ class SequencerTest {
                 }
                 byte[] bytes = Datagrams.of(protocol, session, first, now, Datagrams.messages(id, count));
                 int before = arrivals.size();
-                boolean needed = i == packets - 1 || (run == 0 && i == 0);
-                for (int copy = 0; copy < 4; copy++) {
-                    if (needed || random.nextInt(100) < (copy < 2 ? 75 : 5)) {
-                        long delay = run == 0 && i == 0 ? 0 : random.nextInt(4_000_000);
-                        arrivals.add(new Arrival(now + delay, copy % 2, bytes));
-                    }
-                }
+                carry(random, bytes, run == 0 && i == 0, i == packets - 1, arrivals);
                 for (int message = 0; message < count; message++, id++, first++) {
                     if (arrivals.size() > before) {
                         expected.add(id);
@@ -287,6 +281,15 @@ class SequencerTest {
             }
         }
         return arrivals;
+    }
+
+    /** A feed's first packet and a run's last always arrive, as no receiver could miss them. */
+    private void carry(Random random, byte[] bytes, boolean first, boolean last, List<Arrival> arrivals) {
+        for (int copy = 0; copy < 4; copy++) {
+            if (first || last || random.nextInt(100) < (copy < 2 ? 75 : 5)) {
+                arrivals.add(new Arrival(now + (first ? 0 : random.nextInt(4_000_000)), copy % 2, bytes));
+            }
+        }
     }
 
     private void use(Protocol chosen) {
