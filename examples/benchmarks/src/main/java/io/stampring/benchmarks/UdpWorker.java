@@ -13,6 +13,7 @@ import io.stampring.cli.internal.feed.UdpReceiver;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.RingConfig;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
@@ -68,7 +69,7 @@ public final class UdpWorker {
     private static UdpWorker bare() throws IOException {
         DatagramChannel socket = DatagramChannel.open(StandardProtocolFamily.INET)
                 .setOption(StandardSocketOptions.SO_RCVBUF, RECEIVE_BUFFER)
-                .bind(new InetSocketAddress("127.0.0.1", 0));
+                .bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
         socket.configureBlocking(false);
         AtomicLong count = new AtomicLong();
         ByteBuffer buffer = ByteBuffer.allocateDirect(1 << 16);
@@ -94,7 +95,8 @@ public final class UdpWorker {
             return receiver;
         });
         // Read only after a sleep, when the receiver has been idle.
-        return new UdpWorker(UdpLine.parse(receiver.names().get(0), null).address(), () -> sequencer.messages() / MESSAGES);
+        return new UdpWorker(
+                UdpLine.parse(receiver.names().get(0), null).address(), () -> sequencer.messages() / MESSAGES);
     }
 
     private static void start(Callable<?> loop) {
