@@ -1,8 +1,10 @@
 package io.stampring.cli.internal.command;
 
-import io.stampring.cli.internal.framing.BadInput;
-import io.stampring.cli.internal.framing.Framing;
-import io.stampring.cli.internal.framing.Inputs;
+import io.stampring.cli.internal.capture.CaptureFeed;
+import io.stampring.cli.internal.capture.Flow;
+import io.stampring.cli.internal.feed.Protocol;
+import io.stampring.cli.internal.framing.Input;
+import io.stampring.cli.internal.framing.InputFraming;
 import io.stampring.cli.internal.framing.MessageReader;
 import io.stampring.cli.internal.framing.TextsReader;
 import io.stampring.cli.internal.recording.FileKind;
@@ -11,12 +13,13 @@ import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Pacer;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Terminal;
 import io.stampring.cli.internal.shell.Units;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.RingConfig;
 import java.io.IOException;
-import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -30,7 +33,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         description = {
-            "Publish a file, stdin or some texts, then close.",
+            "Publish files, stdin, captures, live UDP or some texts, then close.",
             "Creates the ring if need be, and waits while a lossless subscriber is behind."
         },
         footer = {
@@ -38,20 +41,32 @@ import picocli.CommandLine.Parameters;
             "Examples:",
             "  stampring publish quotes -m 'MSFT 36.70' -m 'AAPL 144.53'",
             "  stampring publish quotes quotes.csv --rate 10k",
-            "  stampring publish itch feed.gz --framing u16be --wait-for 2"
+            "  stampring publish itch feed.gz --framing itch --wait-for 2",
+            "  stampring publish iex deep.pcap.gz --timestamps --speed 10",
+            "  stampring publish iex --udp 233.215.21.4:10378 --framing iex-tp"
         })
 final class PublishCommand implements Callable<Integer> {
     private static final double NANOS_PER_SECOND = 1e9;
+
+    enum Unpack {
+        AUTO,
+        NONE;
+
+        @Override
+        public String toString() {
+            return Table.word(this);
+        }
+    }
 
     @Parameters(index = "0", paramLabel = "RING", description = Names.RING)
     String ring = "";
 
     @Parameters(
-            index = "1",
-            arity = "0..1",
+            index = "1..*",
+            arity = "0..*",
             paramLabel = "FILE",
-            description = "Unpacked if it ends in .gz. Without it, or as '-', stdin.")
-    String file = "-";
+            description = "Read in order, and unpacked. Without one, or as '-', stdin.")
+    List<String> files = new ArrayList<>();
 
     @Option(
             names = {"-m", "--message"},
@@ -59,85 +74,220 @@ final class PublishCommand implements Callable<Integer> {
             description = "Publish this text. Can be repeated.")
     List<String> texts = new ArrayList<>();
 
-    @Option(names = "--framing", paramLabel = "F", description = "${COMPLETION-CANDIDATES} (default: lines).")
-    Framing framing = Framing.LINES;
+    @Option(
+            names = "--framing",
+            paramLabel = "F",
+            description = "${COMPLETION-CANDIDATES} (default: lines for text, and a capture's own).")
+    @Nullable
+    InputFraming framing;
 
     @Option(names = "--exact", description = "Split lines at LF alone, and keep CRs, empty lines and a BOM.")
     boolean exact;
 
     @Option(
+            names = "--unpack",
+            paramLabel = "auto|none",
+            description = "Whether gzip, zstd, xz, bzip2 and captures are known by their content (default: auto).")
+    Unpack unpack = Unpack.AUTO;
+
+    @Option(
+            names = "--flow",
+            paramLabel = "ADDRESS:PORT",
+            description = "Take a capture's packets to this destination. Twice for lines A and B.")
+    List<String> flows = new ArrayList<>();
+
+    @Option(names = "--speed", paramLabel = "X|max", description = "A multiple of a capture's pace (default: max).")
+    String speed = "max";
+
+    @Option(
             names = "--type",
             paramLabel = "N",
             converter = Units.Type.class,
-            description = "The messages' type id, 0 to 65535 (default: 0).")
-    int type;
+            description = "The messages' type id, 0 to 65535 (default: 0). An exchange's have their own.")
+    @Nullable
+    Integer type;
 
     @Option(names = "--rate", paramLabel = "N", converter = Units.Count.class, description = "Messages per second.")
     @Nullable
     Long rate;
 
     @Mixin
+    UdpOptions udp = new UdpOptions();
+
+    @Mixin
     PublisherOptions options = new PublisherOptions();
+
+    private final Pacer pacer = new Pacer();
+    /** Whether the inputs are captures, once one has been opened. */
+    private @Nullable Boolean captures;
+
+    private long published;
+    private int exitCode = Exit.DONE;
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-        checkUsage();
-        checkFile();
-        RingConfig config = options.geometry.config();
-        try (InputStream input = file.equals("-") ? Inputs.stdin() : Inputs.open(Path.of(file))) {
-            boolean typing = file.equals("-") && texts.isEmpty() && Terminal.isAt(0);
-            if (typing) {
-                Stderr.chat("type a message per line, and end with Ctrl-D");
-            }
-            options.run(Names.ring(ring), config, typing ? null : () -> "", publisher -> publish(input, publisher));
+        checkSources();
+        checkFraming();
+        if (udp.isLive()) {
+            udp.publish(protocol(), type == null ? 0 : type, Names.ring(ring), options);
+            return Exit.DONE;
         }
-        return Exit.DONE;
+        CaptureFeed.Options capture = new CaptureFeed.Options(
+                protocol(),
+                flows.stream().map(Flow::parse).distinct().toList(),
+                ReplayCommand.multiple(speed),
+                udp.gapWait,
+                type);
+        if (files.isEmpty() && texts.isEmpty()) {
+            askIfFileWasMeant();
+            files.add(Input.STDIN);
+        }
+        checkFiles(capture);
+        RingConfig config = options.geometry.config();
+        boolean typing = texts.isEmpty() && files.contains(Input.STDIN) && Terminal.isAt(0);
+        if (typing) {
+            Stderr.chat("type a message per line, and end with Ctrl-D");
+        }
+        options.run(Names.ring(ring), config, typing ? null : () -> "", publisher -> {
+            if (texts.isEmpty()) {
+                publishFiles(capture, publisher);
+            } else {
+                publish("-m", new TextsReader(texts, publisher.maxMessage(), framing == InputFraming.HEX), publisher);
+            }
+        });
+        return exitCode;
     }
 
-    private void publish(InputStream input, Publisher publisher) throws InterruptedException {
-        MessageReader reader = texts.isEmpty()
-                ? framing.reader(input, publisher.maxMessage(), exact)
-                : new TextsReader(texts, publisher.maxMessage(), framing == Framing.HEX);
-        Pacer pacer = new Pacer();
-        long count = 0;
+    private void publishFiles(CaptureFeed.Options capture, Publisher publisher) throws InterruptedException {
+        CaptureFeed feed = null;
+        InputFraming bytes = framing == null ? InputFraming.LINES : framing;
+        for (String file : files) {
+            try (Input input = open(file)) {
+                if (input.capture() == null) {
+                    publish(input.name(), bytes.reader(input.content(), publisher.maxMessage(), exact), publisher);
+                } else {
+                    feed = feed == null ? new CaptureFeed(capture, input, publisher) : feed;
+                    feed.publish(input);
+                }
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        }
+        if (feed != null) {
+            exitCode = feed.finish();
+        }
+    }
+
+    private void publish(String source, MessageReader reader, Publisher publisher) throws InterruptedException {
         try {
-            for (; reader.next(); count++) {
+            for (; reader.next(); published++) {
                 Signals.check();
                 if (rate != null) {
-                    pacer.awaitTime((long) (count * NANOS_PER_SECOND / rate));
+                    pacer.awaitTime((long) (published * NANOS_PER_SECOND / rate));
                 }
-                publisher.publish(type, reader.array(), reader.offset(), reader.length());
+                publisher.publish(
+                        type == null ? reader.type() : type, reader.array(), reader.offset(), reader.length());
             }
         } catch (IOException e) {
-            String source = !texts.isEmpty() ? "-m" : file.equals("-") ? "stdin" : file;
-            String cause = e instanceof BadInput ? e.getMessage() : e.getMessage() + "; check that the input is whole";
-            throw new Failure(source + ", " + reader.place() + ": " + cause + " (" + count + " published)", e);
-        }
-    }
-
-    private void checkFile() {
-        if (!file.equals("-") && Files.notExists(Path.of(file))) {
-            throw new Failure("cannot read " + file
-                    + ": No such file or directory; the order is RING FILE, and a text goes after -m");
-        }
-        if (!file.equals("-") && FileKind.of(Path.of(file)) == FileKind.RECORDING) {
             throw new Failure(
-                    file + " is a recording; publish its messages with `stampring replay`, or its bytes from stdin");
+                    source + ", " + reader.place() + ": " + Input.explain(e) + " (" + published + " published)", e);
         }
     }
 
-    private void checkUsage() {
-        if (!texts.isEmpty() && !file.equals("-")) {
-            throw new IllegalArgumentException("-m and FILE cannot be used together; give one of them");
+    private Input open(String file) throws IOException {
+        Input input = Input.open(file, exact ? InputFraming.LINES : framing, unpack == Unpack.AUTO);
+        boolean isCapture = input.capture() != null;
+        String what = input.name() + (isCapture ? " is a capture" : " is not read as a capture");
+        try {
+            refuseIf(captures != null && captures != isCapture, what + ", unlike another input; publish them apart");
+            refuseIf(isCapture && rate != null, what + ", which is paced by its times; give --speed for --rate");
+            refuseIf(!isCapture && hasCaptureOptions(), what + "; leave --flow and --speed out, or pace it by --rate");
+        } catch (IllegalArgumentException e) {
+            input.close();
+            throw e;
         }
-        if (!texts.isEmpty() && framing.prefixLength() > 0) {
-            throw new IllegalArgumentException("-m takes text or hex, not " + framing + "; leave --framing out");
+        captures = isCapture;
+        return input;
+    }
+
+    /** Refuses all that can be refused before the ring is touched. A pipe has to wait for its turn. */
+    private void checkFiles(CaptureFeed.Options capture) throws IOException {
+        for (int i = 0; i < files.size(); i++) {
+            String file = files.get(i);
+            if (!file.equals(Input.STDIN) && Files.notExists(Path.of(file))) {
+                throw new Failure("cannot read " + file
+                        + ": No such file or directory; the order is RING FILE, and a text goes after -m");
+            }
+            if (Input.isRepeatable(file)) {
+                try (Input input = open(file)) {
+                    if (i == 0 && input.capture() != null) {
+                        capture.check(input);
+                    }
+                }
+            }
         }
-        if (exact && framing != Framing.LINES) {
-            throw new IllegalArgumentException("--exact is for lines, not " + framing + "; leave it out");
+    }
+
+    /** A topic may share its name with a file, so this stops only what could hardly be meant. */
+    private void askIfFileWasMeant() {
+        Path file = Path.of(ring);
+        if (!Files.isRegularFile(file) || !Files.isReadable(file) || FileKind.of(file).isShared()) {
+            return;
         }
-        if (rate != null && rate == 0) {
-            throw new IllegalArgumentException("--rate must be at least 1; leave it out to publish flat out");
+        String question = "did you mean the file " + ring + "? The ring comes first: `stampring publish RING " + ring + "`";
+        if (ring.contains("/")) {
+            throw new Failure(question);
+        }
+        if (Files.notExists(Names.ring(ring))) {
+            refuseIf(
+                    ring.contains(".") && Terminal.isAt(0),
+                    question + "; to type into a topic of that name, end the command with -");
+            Stderr.say(question + "; reading stdin into a topic of that name");
+        }
+    }
+
+    private void checkSources() {
+        udp.checkUsage();
+        refuseIf(
+                !texts.isEmpty() && !files.stream().allMatch(Input.STDIN::equals),
+                "-m and FILE cannot be used together; give one of them");
+        refuseIf(
+                udp.isLive() && !(texts.isEmpty() && files.isEmpty()),
+                "--udp cannot be used with -m or FILE; give one of them");
+        refuseIf(
+                (udp.isLive() || !texts.isEmpty()) && hasCaptureOptions(),
+                "--flow and --speed are for captures; leave them out");
+        refuseIf(udp.isLive() && rate != null, "a live feed has its own pace; leave --rate out");
+        refuseIf(
+                files.indexOf(Input.STDIN) != files.lastIndexOf(Input.STDIN),
+                "stdin can be read only once; give one '-'");
+        refuseIf(rate != null && rate == 0, "--rate must be at least 1; leave it out to publish flat out");
+    }
+
+    private void checkFraming() {
+        if (framing == null || framing == InputFraming.LINES) {
+            return;
+        }
+        refuseIf(
+                !texts.isEmpty() && framing != InputFraming.HEX,
+                "-m takes text or hex, not " + framing + "; leave --framing out");
+        refuseIf(exact, "--exact is for lines, not " + framing + "; leave it out");
+        refuseIf(
+                type != null && framing.hasOwnTypes(),
+                "messages of " + framing + " have their own types; leave --type out");
+    }
+
+    private boolean hasCaptureOptions() {
+        return !flows.isEmpty() || !speed.equals("max");
+    }
+
+    private @Nullable Protocol protocol() {
+        return framing == null ? null : Protocol.named(framing.toString());
+    }
+
+    private static void refuseIf(boolean wrong, String message) {
+        if (wrong) {
+            throw new IllegalArgumentException(message);
         }
     }
 }

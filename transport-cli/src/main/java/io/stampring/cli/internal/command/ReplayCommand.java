@@ -47,7 +47,7 @@ final class ReplayCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws InterruptedException {
-        double multiple = multiple();
+        double multiple = multiple(speed);
         try (StoredFeed feed = open()) {
             Source first = feed.source().orElse(null);
             if (first != null) {
@@ -81,7 +81,7 @@ final class ReplayCommand implements Callable<Integer> {
         return new Source(first.id(), longest, first.contentType(), first.schema(), first.timestamps());
     }
 
-    private double multiple() {
+    static double multiple(String speed) {
         if (speed.equals("max")) {
             return Double.POSITIVE_INFINITY;
         }

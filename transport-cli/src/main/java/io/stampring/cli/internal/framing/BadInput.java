@@ -6,11 +6,11 @@ import java.io.IOException;
 public final class BadInput extends IOException {
     private static final long serialVersionUID = 1L;
 
-    BadInput(String message) {
+    public BadInput(String message) {
         super(message);
     }
 
-    static BadInput tooLong(String size, int maxMessage) {
+    public static BadInput tooLong(String size, int maxMessage) {
         return new BadInput("the message has " + size + " bytes and the ring takes at most " + maxMessage
                 + "; check --framing, or use a ring with a larger --max-message");
     }

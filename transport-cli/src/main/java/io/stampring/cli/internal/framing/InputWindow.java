@@ -34,7 +34,7 @@ public final class InputWindow {
         start += count;
     }
 
-    int size() {
+    public int size() {
         return end - start;
     }
 

@@ -25,13 +25,22 @@ public final class Inputs {
         return new ChannelInput(new FileInputStream(FileDescriptor.in).getChannel());
     }
 
-    /** Unpacks a file whose name ends in {@code .gz}. */
-    public static InputStream open(Path file) {
+    /** The file's bytes as they are. */
+    public static InputStream openRaw(Path file) {
         if (Files.isDirectory(file)) {
             throw new Failure(file + " is a directory; name a file");
         }
         try {
-            InputStream input = new ChannelInput(FileChannel.open(file));
+            return new ChannelInput(FileChannel.open(file));
+        } catch (IOException e) {
+            throw FileErrors.of("read", file, e);
+        }
+    }
+
+    /** Unpacks a file whose name ends in {@code .gz}. */
+    public static InputStream open(Path file) {
+        InputStream input = openRaw(file);
+        try {
             boolean packed = file.toString().toLowerCase(Locale.ROOT).endsWith(".gz");
             return packed ? new GZIPInputStream(input, GZIP_BUFFER) : input;
         } catch (ZipException | EOFException e) {
@@ -43,14 +52,19 @@ public final class Inputs {
 
     private static final class ChannelInput extends BlockInput {
         private final FileChannel channel;
+        private ByteBuffer wrapped = ByteBuffer.allocate(0);
 
         ChannelInput(FileChannel channel) {
             this.channel = channel;
         }
 
         @Override
+        @SuppressWarnings("ByteBufferBackingArray") // it wraps a whole array
         public int read(byte[] target, int offset, int length) throws IOException {
-            return channel.read(ByteBuffer.wrap(target, offset, length));
+            if (wrapped.array() != target) {
+                wrapped = ByteBuffer.wrap(target);
+            }
+            return channel.read(wrapped.limit(offset + length).position(offset));
         }
 
         /** Makes gzip look for another member after each one, instead of dropping the rest of a joined file. */

@@ -7,6 +7,7 @@ public abstract class MessageReader {
     byte[] array = new byte[0];
     int offset;
     int length;
+    int type;
 
     MessageReader() {}
 
@@ -15,6 +16,11 @@ public abstract class MessageReader {
 
     /** Where the reader is, such as "line 7". */
     public abstract String place();
+
+    /** The message's own type, or 0 where the framing has none. */
+    public final int type() {
+        return type;
+    }
 
     public final byte[] array() {
         return array;

@@ -1,0 +1,146 @@
+package io.stampring.cli.internal.framing;
+
+import com.github.luben.zstd.ZstdInputStreamNoFinalizer;
+import java.io.BufferedInputStream;
+import java.io.EOFException;
+import java.io.FilterInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.channels.ClosedChannelException;
+import java.util.zip.GZIPInputStream;
+import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
+import org.jspecify.annotations.Nullable;
+import org.tukaani.xz.MemoryLimitException;
+import org.tukaani.xz.XZInputStream;
+
+/**
+ * Compressed data, unpacked as it is read. Joined files are read whole. Data that ends early gives an
+ * {@link EOFException}, and any other damage a {@link BadInput}.
+ */
+public final class Decompressor extends BlockInput {
+    /** A header may ask for a window of 128 MiB, as {@code zstd --long} does, and no more. */
+    private static final int WINDOW_BITS = 27;
+    /** That window, and the decoder's own tables. */
+    private static final int XZ_LIMIT_KIB = (1 << (WINDOW_BITS - 10)) + 1024;
+
+    private static final int MOST_LAYERS = 2;
+    private static final int BUFFER = 1 << 16;
+
+    private final Lookahead packed;
+    private final Signature format;
+    private @Nullable InputStream decoder;
+
+    private Decompressor(Lookahead packed, Signature format) {
+        this.packed = packed;
+        this.format = format;
+    }
+
+    /** The content of the input, whether it is compressed or not. */
+    public static Lookahead unpack(Lookahead input) {
+        Lookahead content = input;
+        for (int layer = 0; layer < MOST_LAYERS; layer++) {
+            Signature signature = Signature.of(content);
+            if (signature == null || !signature.isCompression()) {
+                break;
+            }
+            content = new Lookahead(new Decompressor(content, signature));
+        }
+        return content;
+    }
+
+    @Override
+    public int read(byte[] target, int offset, int length) throws IOException {
+        try {
+            if (decoder == null) {
+                decoder = open();
+            }
+            return decoder.read(target, offset, length);
+        } catch (BadInput | ClosedChannelException e) {
+            throw e;
+        } catch (IOException | RuntimeException e) {
+            throw explain(e);
+        } catch (LinkageError e) {
+            throw new BadInput("the decoder for " + format.description() + " does not load here (" + e.getMessage()
+                    + "); unpack it into a pipe");
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        try (packed) {
+            if (decoder != null) {
+                decoder.close();
+            }
+        }
+    }
+
+    private IOException explain(Exception e) {
+        if (e instanceof MemoryLimitException || String.valueOf(e.getMessage()).contains("too much memory")) {
+            return new BadInput("the " + format.description() + " needs a window of over 128 MiB; unpack it into a pipe");
+        }
+        if (e instanceof EOFException || packed.isExhausted()) {
+            return new EOFException("the " + format.description() + " is cut off");
+        }
+        return new BadInput("the " + format.description() + " is damaged (" + e.getMessage() + "); fetch it again");
+    }
+
+    private InputStream open() throws IOException {
+        return switch (format) {
+            case GZIP -> new GZIPInputStream(new Members(packed), BUFFER);
+            case ZSTD -> Zstd.open(packed);
+            case XZ -> Xz.open(packed);
+            default -> new Bzip2(packed);
+        };
+    }
+
+    /** Makes gzip look for another member after each one. */
+    private static final class Members extends FilterInputStream {
+        Members(InputStream input) {
+            super(input);
+        }
+
+        @Override
+        public int available() {
+            return 1;
+        }
+    }
+
+    /** Each library has a class of its own, so that it is loaded only for its format. */
+    private static final class Zstd {
+        static InputStream open(InputStream packed) throws IOException {
+            return new ZstdInputStreamNoFinalizer(packed).setLongMax(WINDOW_BITS);
+        }
+    }
+
+    private static final class Xz {
+        static InputStream open(InputStream packed) throws IOException {
+            return new XZInputStream(new BufferedInputStream(packed, BUFFER), XZ_LIMIT_KIB);
+        }
+    }
+
+    /** The library's bulk read drops the bytes that it has decoded when the next block fails. This one keeps them. */
+    private static final class Bzip2 extends BlockInput {
+        private final InputStream decoder;
+        private @Nullable IOException failure;
+
+        Bzip2(InputStream packed) throws IOException {
+            decoder = new BZip2CompressorInputStream(new BufferedInputStream(packed, BUFFER), true);
+        }
+
+        @Override
+        public int read(byte[] target, int offset, int length) throws IOException {
+            int count = 0;
+            try {
+                for (int b; failure == null && count < length && (b = decoder.read()) >= 0; count++) {
+                    target[offset + count] = (byte) b;
+                }
+            } catch (IOException e) {
+                failure = e;
+            }
+            if (count == 0 && failure != null) {
+                throw failure;
+            }
+            return count == 0 && length > 0 ? -1 : count;
+        }
+    }
+}
