@@ -35,6 +35,18 @@ class IexIT {
     }
 
     @Test
+    void soDoesTheCaptureAsIexGivesIt() throws IOException {
+        Path capture = MarketData.file("iex-deep.pcap.gz").toAbsolutePath();
+        Child subscriber = Scripts.run(sandbox, "iex-subscriber", "iex");
+
+        Scripts.start(sandbox, "../transport-cli/bin/stampring", "publish", "iex", capture, "--wait-for", 1)
+                .expectExit(3); // its last packet is cut off
+
+        assertThat(subscriber.expectExit(0).out())
+                .isEqualTo(Files.readString(MarketData.file("iex-deep.expected.csv")));
+    }
+
+    @Test
     void aGeneratedFeedThatLapsTheRingGivesItsKnownBooks() throws IOException {
         ByteArrayOutputStream feed = new ByteArrayOutputStream();
         feed.write(frame('8', "ZED", 10, 500));

@@ -98,7 +98,7 @@ class CaptureIT {
         Child child = cli.shell("""
                 for z in gzip zstd xz bzip2; do
                   command -v $z > /dev/null || z=cat
-                  echo text | $z > "packed.$((n += 1))"
+                  n=$((n + 1)); echo text | $z > packed.$n
                 done
                 stampring publish q - packed.[134] < packed.2""");
         assertThat(child.expectExit(0).err()).isEmpty();
@@ -167,7 +167,7 @@ class CaptureIT {
             messages.add(new Message(sequence, type, MessageHandler.timeOf(message), bytes));
         };
         long end = Ring.inspect(cli.ring(topic)).published();
-        try (Subscriber subscriber = Subscriber.open(cli.ring(topic), SubscriberOptions.lossy().fromOldest())) {
+        try (Subscriber subscriber = Subscriber.open(cli.ring(topic), SubscriberOptions.lossy().fromOldest().onGap((first, count) -> {}))) {
             while (subscriber.position() < end) {
                 subscriber.poll(keep, 1000);
             }

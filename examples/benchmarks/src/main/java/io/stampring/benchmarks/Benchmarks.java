@@ -50,7 +50,7 @@ public final class Benchmarks implements Callable<Integer> {
     @Nullable
     Path release;
 
-    @Option(names = "--disk", paramLabel = "DIR", description = "Where journals go (default: this module's target).")
+    @Option(names = "--disk", paramLabel = "DIR", description = "Where journals and captures go (default: target).")
     Path disk = Programs.MODULE.resolve("target");
 
     @Option(names = "--list", description = "List the trials.")
@@ -86,6 +86,7 @@ public final class Benchmarks implements Callable<Integer> {
         trials.addAll(StateTrials.all());
         trials.addAll(TimestampTrials.all());
         trials.addAll(new JournalTrials(disk).all());
+        trials.add(CaptureWorker.trial(disk));
         if (list || !chosen.isEmpty()) {
             trials.addAll(AeronSettings.search());
         }

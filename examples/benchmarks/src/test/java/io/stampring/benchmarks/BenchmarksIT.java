@@ -58,6 +58,13 @@ class BenchmarksIT {
         assertThat(disk).isEmptyDirectory();
     }
 
+    @Test
+    void theCaptureTrialPublishesAllThatItWrote() {
+        assertThat(run("capture", "--only=^1 ", "--set=shrink=100", "--disk=" + sandbox.directory()))
+                .contains("| 1 million messages |")
+                .doesNotContain("–");
+    }
+
     private String run(String... arguments) {
         List<String> command =
                 new ArrayList<>(List.of("./run", "--rounds=1", "--set=warmUpMillis=1", "--set=measureMillis=20"));

@@ -106,9 +106,31 @@ public final class Decompressor extends BlockInput {
     }
 
     /** Each library has a class of its own, so that it is loaded only for its format. */
-    private static final class Zstd {
+    private static final class Zstd extends BlockInput {
+        private final InputStream packed;
+        private int withheld = -1;
+
+        private Zstd(InputStream packed) {
+            this.packed = packed;
+        }
+
         static InputStream open(InputStream packed) throws IOException {
-            return new ZstdInputStreamNoFinalizer(packed).setLongMax(WINDOW_BITS);
+            return new ZstdInputStreamNoFinalizer(new Zstd(packed)).setLongMax(WINDOW_BITS);
+        }
+
+        /** The library overlooks a cut frame if its last read also ended a whole one. So a last byte comes alone. */
+        @Override
+        public int read(byte[] target, int offset, int length) throws IOException {
+            if (withheld >= 0) {
+                target[offset] = (byte) withheld;
+                withheld = -1;
+                return 1;
+            }
+            int count = packed.read(target, offset, length);
+            if (count > 1) {
+                withheld = target[offset + --count] & 0xFF;
+            }
+            return count;
         }
     }
 

@@ -70,7 +70,7 @@ public final class Lookahead extends BlockInput {
 
     @Override
     public int read(byte[] target, int offset, int length) throws IOException {
-        if (position < size) {
+        if (position < size || length == 0) {
             int count = Math.min(length, size - position);
             System.arraycopy(held, position, target, offset, count);
             position += count;

@@ -1,0 +1,118 @@
+package io.stampring.benchmarks;
+
+import static java.nio.ByteOrder.BIG_ENDIAN;
+import static java.nio.ByteOrder.LITTLE_ENDIAN;
+
+import com.sun.management.ThreadMXBean;
+import io.stampring.cli.internal.bench.Meter;
+import io.stampring.cli.internal.bench.Settings;
+import io.stampring.cli.internal.bench.Worker;
+import io.stampring.cli.internal.capture.CaptureFeed;
+import io.stampring.cli.internal.framing.Input;
+import io.stampring.cli.internal.shell.Exit;
+import io.stampring.ring.Publisher;
+import io.stampring.ring.RingConfig;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.lang.management.ManagementFactory;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.HexFormat;
+import java.util.List;
+
+/**
+ * Writes a pcap file of IEX-TP, three messages of 30 bytes to a packet as in IEX's sample. Each round publishes it from
+ * the page cache, as {@code publish} does, into a timestamped ring with no subscriber: {@code CaptureWorker FILE RING}.
+ */
+public final class CaptureWorker {
+    private static final ThreadMXBean THREADS = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+    private static final int PER_PACKET = 3;
+    private static final int MESSAGE = 30;
+    private static final int PACKETS = Settings.number("messages", 1_000_000) / Settings.number("shrink", 1) / PER_PACKET;
+    private static final int WARM_UP_ROUNDS = 3;
+
+    private static final int FRAME_AT = 16;
+    private static final int IP_AT = FRAME_AT + 14;
+    private static final int UDP_AT = IP_AT + 20;
+    private static final int IEX_AT = UDP_AT + 8;
+    private static final int BODY_AT = IEX_AT + 40;
+    private static final int RECORD = BODY_AT + PER_PACKET * (Short.BYTES + MESSAGE);
+    private static final int SECONDS = 1_500_000_000;
+
+    private CaptureWorker() {}
+
+    static Trial trial(Path disk) {
+        Trial trial = new Trial("capture", "A capture published", "rate", "allocated", "heap").lengthy();
+        for (int millions : List.of(1, 10)) {
+            trial.add(millions + " million messages", (heat, common) -> heat.java(
+                    Trial.join(common, "messages=" + millions * 1_000_000),
+                    CaptureWorker.class,
+                    heat.directoryIn(disk.toAbsolutePath()).resolve("feed.pcap").toString(),
+                    heat.directory().resolve("feed.ring").toString()));
+        }
+        return trial;
+    }
+
+    public static void main(String[] arguments) {
+        Worker.run(() -> {
+            write(Path.of(arguments[0]));
+            try (Publisher publisher = Publisher.open(Path.of(arguments[1]), RingConfig.defaults().timestamps())) {
+                for (int round = 1; ; round++) {
+                    publish(arguments[0], publisher, round >= WARM_UP_ROUNDS);
+                }
+            }
+        });
+    }
+
+    private static void publish(String file, Publisher publisher, boolean report)
+            throws IOException, InterruptedException {
+        var options = new CaptureFeed.Options(null, List.of(), Double.POSITIVE_INFINITY, Duration.ofMillis(50), null);
+        long first = publisher.nextSequence();
+        long start = System.nanoTime();
+        try (Input input = Input.open(file, null, true)) {
+            CaptureFeed feed = new CaptureFeed(options, input, publisher);
+            long allocated = THREADS.getCurrentThreadAllocatedBytes();
+            feed.publish(input);
+            allocated = THREADS.getCurrentThreadAllocatedBytes() - allocated;
+            long nanos = System.nanoTime() - start;
+            System.gc();
+            long heap = ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+            long count = (long) PACKETS * PER_PACKET;
+            if (feed.finish() != Exit.DONE || publisher.nextSequence() - first != count) {
+                throw new IllegalStateException("the capture was not published whole");
+            }
+            if (report) {
+                Meter.report("rate", (double) count * 1e9 / (double) nanos);
+                Meter.report("allocated", (double) allocated / (double) count);
+                Meter.report("heap", (double) heap);
+                Worker.awaitNextRound();
+            }
+        }
+    }
+
+    private static void write(Path file) throws IOException {
+        HexFormat hex = HexFormat.of();
+        ByteBuffer record = ByteBuffer.allocate(RECORD).order(BIG_ENDIAN);
+        record.put(FRAME_AT, hex.parseHex("01005e010101020000000001080045000000000040000111" + "00000a000001ef010101"));
+        record.putShort(IP_AT + 2, (short) (RECORD - IP_AT));
+        record.putShort(UDP_AT + 2, (short) 5000).putShort(UDP_AT + 4, (short) (RECORD - UDP_AT));
+        record.order(LITTLE_ENDIAN).putInt(8, RECORD - FRAME_AT).putInt(12, RECORD - FRAME_AT);
+        record.put(IEX_AT, hex.parseHex("010004800100000000008143"));
+        record.putShort(IEX_AT + 12, (short) (RECORD - BODY_AT)).putShort(IEX_AT + 14, (short) PER_PACKET);
+        for (int at = BODY_AT; at < RECORD; at += Short.BYTES + MESSAGE) {
+            record.putShort(at, (short) MESSAGE).put(at + Short.BYTES, (byte) '8');
+        }
+        try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(file), 1 << 20)) {
+            out.write(hex.parseHex("d4c3b2a1020004000000000000000000ffff000001000000"));
+            for (int packet = 0; packet < PACKETS; packet++) {
+                record.putInt(0, SECONDS + packet / 1_000_000).putInt(4, packet % 1_000_000);
+                record.putLong(IEX_AT + 24, 1 + (long) packet * PER_PACKET);
+                record.putLong(IEX_AT + 32, SECONDS * 1_000_000_000L + packet * 1000L);
+                out.write(record.array());
+            }
+        }
+    }
+}
