@@ -45,7 +45,11 @@ public final class CaptureFeed {
 
     /** What the command line says. An infinite speed means no pacing. */
     public record Options(
-            @Nullable Protocol protocol, List<Flow> flows, double speed, Duration gapWait, @Nullable Integer type) {
+            @Nullable Protocol protocol,
+            List<Flow> flows,
+            double speed,
+            Duration gapWait,
+            @Nullable Integer type) {
         /** Fails if a feed could not start with this capture. */
         public void check(Input first) {
             choose(first);
@@ -111,7 +115,8 @@ public final class CaptureFeed {
                     + "; check the file, and that --flow names a destination");
         }
         if (taken > 0 && sequencer.rejected() == taken) {
-            throw new Failure("none of the flow's " + packets(taken) + " is " + protocol + "; check --framing and --flow");
+            throw new Failure(
+                    "none of the flow's " + packets(taken) + " is " + protocol + "; check --framing and --flow");
         }
         sequencer.summary().forEach(incomplete || sequencer.rejected() > 0 ? Stderr::say : Stderr::chat);
         return incomplete ? Exit.INCOMPLETE : Exit.DONE;

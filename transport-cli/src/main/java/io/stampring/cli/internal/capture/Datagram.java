@@ -79,7 +79,7 @@ final class Datagram {
 
     /** From 0 to 65,535. */
     int flowHash() {
-        return (int) (((high * 31 + low) * 65_537 + port) * 0x9E37_79B9_7F4A_7C15L >>> 48);
+        return (int) ((((high * 31 + low) * 65_537 + port) * 0x9E37_79B9_7F4A_7C15L) >>> 48);
     }
 
     Flow flow() {

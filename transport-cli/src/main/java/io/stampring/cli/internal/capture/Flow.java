@@ -22,7 +22,8 @@ public record Flow(long high, long low, int port) {
             throw new IllegalArgumentException(problem);
         }
         try {
-            ByteBuffer address = ByteBuffer.wrap(InetAddress.getByName(form.group(1)).getAddress());
+            ByteBuffer address =
+                    ByteBuffer.wrap(InetAddress.getByName(form.group(1)).getAddress());
             int port = Integer.parseInt(form.group(2));
             return address.remaining() == Integer.BYTES
                     ? new Flow(0, IPV4_MAPPED | Integer.toUnsignedLong(address.getInt()), port)
@@ -35,7 +36,10 @@ public record Flow(long high, long low, int port) {
     @Override
     public String toString() {
         try {
-            byte[] bytes = ByteBuffer.allocate(2 * Long.BYTES).putLong(high).putLong(low).array();
+            byte[] bytes = ByteBuffer.allocate(2 * Long.BYTES)
+                    .putLong(high)
+                    .putLong(low)
+                    .array();
             String address = InetAddress.getByAddress(bytes).getHostAddress();
             return (address.contains(":") ? "[" + address + "]" : address) + ":" + port;
         } catch (UnknownHostException e) {

@@ -153,7 +153,11 @@ final class PcapngReader extends CaptureReader {
         checkHolds(SIMPLE_HEADER);
         Interface source = source(0);
         long original = u32(8);
-        frame(source, SIMPLE_HEADER, source.snapLength == 0 ? original : Math.min(original, source.snapLength), original);
+        frame(
+                source,
+                SIMPLE_HEADER,
+                source.snapLength == 0 ? original : Math.min(original, source.snapLength),
+                original);
     }
 
     private void frame(Interface source, int header, long captured, long original) throws BadInput {

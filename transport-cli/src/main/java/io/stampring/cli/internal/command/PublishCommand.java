@@ -231,10 +231,13 @@ final class PublishCommand implements Callable<Integer> {
     /** A topic may share its name with a file, so this stops only what could hardly be meant. */
     private void askIfFileWasMeant() {
         Path file = Path.of(ring);
-        if (!Files.isRegularFile(file) || !Files.isReadable(file) || FileKind.of(file).isShared()) {
+        if (!Files.isRegularFile(file)
+                || !Files.isReadable(file)
+                || FileKind.of(file).isShared()) {
             return;
         }
-        String question = "did you mean the file " + ring + "? The ring comes first: `stampring publish RING " + ring + "`";
+        String question =
+                "did you mean the file " + ring + "? The ring comes first: `stampring publish RING " + ring + "`";
         if (ring.contains("/")) {
             throw new Failure(question);
         }

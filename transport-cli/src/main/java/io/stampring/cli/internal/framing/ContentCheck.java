@@ -61,7 +61,8 @@ final class ContentCheck {
         }
         for (InputFraming guess : GUESSES) {
             if (fits(guess, head, binary)) {
-                throw new BadInput("it is not text, and looks like " + guess + " messages; give --framing " + guess + anyway);
+                throw new BadInput(
+                        "it is not text, and looks like " + guess + " messages; give --framing " + guess + anyway);
             }
         }
         if (binary) {
@@ -110,7 +111,8 @@ final class ContentCheck {
         int end = 0;
         try {
             for (; reader.next(); count++) {
-                if (reader.length() == 0 || (framing == ITCH && reader.length() != ItchReader.lengthOf(reader.type()))) {
+                if (reader.length() == 0
+                        || (framing == ITCH && reader.length() != ItchReader.lengthOf(reader.type()))) {
                     return false;
                 }
                 end = reader.offset() + reader.length();

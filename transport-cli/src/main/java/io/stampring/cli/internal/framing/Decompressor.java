@@ -76,7 +76,8 @@ public final class Decompressor extends BlockInput {
 
     private IOException explain(Exception e) {
         if (e instanceof MemoryLimitException || String.valueOf(e.getMessage()).contains("too much memory")) {
-            return new BadInput("the " + format.description() + " needs a window of over 128 MiB; unpack it into a pipe");
+            return new BadInput(
+                    "the " + format.description() + " needs a window of over 128 MiB; unpack it into a pipe");
         }
         if (e instanceof EOFException || packed.isExhausted()) {
             return new EOFException("the " + format.description() + " is cut off");

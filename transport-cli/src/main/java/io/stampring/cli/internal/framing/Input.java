@@ -7,7 +7,8 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /** A file or stdin, unpacked, and known to suit its framing. {@code capture} is its format if it is read as one. */
-public record Input(String name, Lookahead content, @Nullable Signature capture) implements AutoCloseable {
+public record Input(
+        String name, Lookahead content, @Nullable Signature capture) implements AutoCloseable {
     public static final String STDIN = "-";
 
     /** Waits for the first bytes. A null framing is none named. */
@@ -30,7 +31,9 @@ public record Input(String name, Lookahead content, @Nullable Signature capture)
 
     /** The cause and the cure. */
     public static String explain(IOException e) {
-        return e instanceof BadInput ? String.valueOf(e.getMessage()) : e.getMessage() + "; check that the input is whole";
+        return e instanceof BadInput
+                ? String.valueOf(e.getMessage())
+                : e.getMessage() + "; check that the input is whole";
     }
 
     @Override

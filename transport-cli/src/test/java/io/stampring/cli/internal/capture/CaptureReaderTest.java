@@ -187,7 +187,8 @@ class CaptureReaderTest {
             Datagram.Kind kind = datagram.find(frames);
             if (kind == Datagram.Kind.WHOLE) {
                 assertThat(datagram.offset + datagram.length).isBetween(frames.offset, frames.offset + frames.length);
-                found.add(datagram.flow() + " " + new String(datagram.array, datagram.offset, datagram.length, ISO_8859_1));
+                found.add(datagram.flow() + " "
+                        + new String(datagram.array, datagram.offset, datagram.length, ISO_8859_1));
             } else {
                 found.add(kind.name());
             }

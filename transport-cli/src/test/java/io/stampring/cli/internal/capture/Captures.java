@@ -119,7 +119,10 @@ public final class Captures {
 
     static byte[] section(ByteOrder order) {
         ByteBuffer body = ByteBuffer.allocate(16).order(order);
-        return block(order, 0x0A0D0D0A, body.putInt(0x1A2B3C4D).putShort((short) 1).putLong(8, -1).array());
+        return block(
+                order,
+                0x0A0D0D0A,
+                body.putInt(0x1A2B3C4D).putShort((short) 1).putLong(8, -1).array());
     }
 
     /** With a name of odd length before the options that matter. */
@@ -135,6 +138,9 @@ public final class Captures {
     static byte[] packet(ByteOrder order, int source, long ticks, byte[] frame) {
         ByteBuffer body = ByteBuffer.allocate(20 + frame.length).order(order);
         body.putInt(source).putInt((int) (ticks >>> 32)).putInt((int) ticks);
-        return block(order, 6, body.putInt(frame.length).putInt(frame.length).put(frame).array());
+        return block(
+                order,
+                6,
+                body.putInt(frame.length).putInt(frame.length).put(frame).array());
     }
 }
