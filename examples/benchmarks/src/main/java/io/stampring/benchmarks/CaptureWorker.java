@@ -31,7 +31,8 @@ public final class CaptureWorker {
     private static final ThreadMXBean THREADS = (ThreadMXBean) ManagementFactory.getThreadMXBean();
     private static final int PER_PACKET = 3;
     private static final int MESSAGE = 30;
-    private static final int PACKETS = Settings.number("messages", 1_000_000) / Settings.number("shrink", 1) / PER_PACKET;
+    private static final int PACKETS =
+            Settings.number("messages", 1_000_000) / Settings.number("shrink", 1) / PER_PACKET;
     private static final int WARM_UP_ROUNDS = 3;
 
     private static final int FRAME_AT = 16;
@@ -47,11 +48,15 @@ public final class CaptureWorker {
     static Trial trial(Path disk) {
         Trial trial = new Trial("capture", "A capture published", "rate", "allocated", "heap").lengthy();
         for (int millions : List.of(1, 10)) {
-            trial.add(millions + " million messages", (heat, common) -> heat.java(
-                    Trial.join(common, "messages=" + millions * 1_000_000),
-                    CaptureWorker.class,
-                    heat.directoryIn(disk.toAbsolutePath()).resolve("feed.pcap").toString(),
-                    heat.directory().resolve("feed.ring").toString()));
+            trial.add(
+                    millions + " million messages",
+                    (heat, common) -> heat.java(
+                            Trial.join(common, "messages=" + millions * 1_000_000),
+                            CaptureWorker.class,
+                            heat.directoryIn(disk.toAbsolutePath())
+                                    .resolve("feed.pcap")
+                                    .toString(),
+                            heat.directory().resolve("feed.ring").toString()));
         }
         return trial;
     }
@@ -59,7 +64,8 @@ public final class CaptureWorker {
     public static void main(String[] arguments) {
         Worker.run(() -> {
             write(Path.of(arguments[0]));
-            try (Publisher publisher = Publisher.open(Path.of(arguments[1]), RingConfig.defaults().timestamps())) {
+            try (Publisher publisher =
+                    Publisher.open(Path.of(arguments[1]), RingConfig.defaults().timestamps())) {
                 for (int round = 1; ; round++) {
                     publish(arguments[0], publisher, round >= WARM_UP_ROUNDS);
                 }
