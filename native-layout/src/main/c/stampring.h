@@ -377,7 +377,7 @@ enum {
     STAMPRING_FUTEX_WAKE_ = 1,
     STAMPRING_MILLI_ = 1000000,
     STAMPRING_SLEEP_BOUND_ = 40 * STAMPRING_MILLI_,
-    STAMPRING_PATIENCE_STEPS_ = 10000, /* of 200 us, for a lock that others hold for microseconds */
+    STAMPRING_LOCK_WAIT_STEPS_ = 10000, /* of 200 us, for a lock that others hold for microseconds */
     STAMPRING_ATTEMPTS_ = 100,
     STAMPRING_MAX_PATH_ = 4096
 };
@@ -725,7 +725,7 @@ static inline void stampring_release_claim_(const stampring_ring *ring, int64_t 
 }
 
 static inline int stampring_declare_alive_(const stampring_ring *ring, int64_t role) {
-    for (int step = 0; step < STAMPRING_PATIENCE_STEPS_; step++) {
+    for (int step = 0; step < STAMPRING_LOCK_WAIT_STEPS_; step++) {
         int taken = stampring_try_lock_(ring->lock_fd_, STAMPRING_LOCKS_ALIVE_BASE + role, ring->path_);
         if (taken) return taken;
         stampring_park_(200000); /* only a portable process's probe can be in the way */
@@ -1079,7 +1079,7 @@ static inline int64_t stampring_claim_row_(const stampring_ring *ring) {
         if (stampring_is_dead_(ring, row, stampring_word_(ring, row))) stampring_reap_(ring, row);
     }
     bool changing_hands = true;
-    for (int step = 0; changing_hands && step < STAMPRING_PATIENCE_STEPS_; step++) {
+    for (int step = 0; changing_hands && step < STAMPRING_LOCK_WAIT_STEPS_; step++) {
         if (step > 0) stampring_park_(200000);
         changing_hands = false;
         for (int64_t row = 0; row < ring->max_subscribers; row++) {

@@ -1,5 +1,5 @@
 /*
- * A state tree: commits, pins and the reuse of blocks. StateFile, Reclaimer and Inheritance. The tree is two leaves, and
+ * A state tree: commits, pins and the reuse of blocks. StateFile, Reclaimer and LiveBlockScan. The tree is two leaves, and
  * a root is their two block numbers. A commit replaces the first leaf or both.
  *
  * scenario pins      COMMITS=3 BATCHES

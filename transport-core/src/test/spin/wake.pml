@@ -1,5 +1,5 @@
 /*
- * Sleeping, waking and closing: Vigil and Publisher over doorbell.pml. The slots are reduced to a count of messages.
+ * Sleeping, waking and closing: MessageWait and Publisher over doorbell.pml. The slots are reduced to a count of messages.
  * The publisher may wait for its subscribers after any message, so that a later wake-up cannot hide a lost one.
  *
  * scenario one-sleeper  MESSAGES=4

@@ -1,7 +1,7 @@
 package io.stampring.cli;
 
-import io.stampring.cli.internal.command.Rehearsal;
 import io.stampring.cli.internal.command.Stampring;
+import io.stampring.cli.internal.command.TrainingRun;
 import io.stampring.cli.internal.shell.Arguments;
 import io.stampring.cli.internal.shell.Signals;
 
@@ -13,7 +13,7 @@ public final class Main {
     public static void main(String[] arguments) {
         // The library's warnings, as one line like the command's own.
         System.getProperties().putIfAbsent("java.util.logging.SimpleFormatter.format", "stampring: %5$s%n");
-        boolean rehearse = Boolean.getBoolean("stampring.rehearse");
-        Signals.exitAfter(() -> rehearse ? Rehearsal.run() : Stampring.run(Arguments.asTyped(arguments)));
+        boolean train = Boolean.getBoolean("stampring.train");
+        Signals.exitAfter(() -> train ? TrainingRun.run() : Stampring.run(Arguments.asTyped(arguments)));
     }
 }

@@ -35,7 +35,7 @@ class ChronicleIT {
                 logged tail tail file --json
                 logged replay replay file copy
                 logged help --help
-                STAMPRING_JAVA_OPTS=-Dstampring.rehearse=true; mkdir other; STAMPRING_DIR=other logged everyday""").expectExit(0);
+                STAMPRING_JAVA_OPTS=-Dstampring.train=true; mkdir other; STAMPRING_DIR=other logged everyday""").expectExit(0);
         assertThat(Files.readString(sandbox.file("record.log"))).contains("net.openhft.chronicle.core.time.");
         for (String command : new String[] {"publish", "tail", "replay", "help", "everyday"}) {
             assertThat(Files.readAllLines(sandbox.file(command + ".log")))

@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 public final class Subscriber implements AutoCloseable {
     private final RingFile ring;
     private final ReadLoop loop;
-    private final Vigil vigil;
+    private final MessageWait messageWait;
     /** What to sleep on, as of the last {@link #look}. */
     private Sleeper sleeper;
 
@@ -49,8 +49,8 @@ public final class Subscriber implements AutoCloseable {
         }
         ring.mapped().mapping().preTouch();
         loop = new ReadLoop(ring, settings);
-        vigil = new Vigil(ring, loop.reader());
-        sleeper = vigil.sleeper();
+        messageWait = new MessageWait(ring, loop.reader());
+        sleeper = messageWait.sleeper();
     }
 
     /** Subscribes {@linkplain SubscriberOptions#lossy lossily}, from the next message published. */
@@ -141,7 +141,7 @@ public final class Subscriber implements AutoCloseable {
      */
     public boolean isFinished() {
         try {
-            return vigil.isFinished(loop.position());
+            return messageWait.isFinished(loop.position());
         } finally {
             loop.checkOpen();
         }
@@ -240,7 +240,7 @@ public final class Subscriber implements AutoCloseable {
     public synchronized void close() {
         if (!loop.isClosed()) {
             loop.close();
-            vigil.close();
+            messageWait.close();
             ring.close(loop::leave);
         }
     }
@@ -280,8 +280,8 @@ public final class Subscriber implements AutoCloseable {
         loop.checkOpen();
         try {
             long position = loop.position();
-            Wakeup wakeup = vigil.look(position, announce);
-            sleeper = vigil.sleeper();
+            Wakeup wakeup = messageWait.look(position, announce);
+            sleeper = messageWait.sleeper();
             if (wakeup != Wakeup.READY || loop.isReleased()) {
                 return wakeup;
             }

@@ -3,8 +3,8 @@ package io.stampring.state;
 import io.stampring.ProcessState;
 import io.stampring.StampringException;
 import io.stampring.internal.file.Backoff;
+import io.stampring.internal.file.LockWait;
 import io.stampring.internal.file.MappedFile;
-import io.stampring.internal.file.Patience;
 import io.stampring.internal.file.Probe;
 import io.stampring.internal.file.Sleeper;
 import io.stampring.internal.layout.Locks;
@@ -148,7 +148,7 @@ public final class StateReader implements AutoCloseable {
     }
 
     private static int claimRow(StateFile file) {
-        Patience patience = new Patience();
+        LockWait lockWait = new LockWait();
         int rows = file.layout().rows();
         boolean changingHands;
         do {
@@ -159,7 +159,7 @@ public final class StateReader implements AutoCloseable {
                 }
                 changingHands |= file.reader(row).probed() != ProcessState.LIVE;
             }
-        } while (changingHands && patience.pause());
+        } while (changingHands && lockWait.pause());
         throw new StampringException(
                 StampringException.Reason.FULL,
                 "all " + rows + " reader rows of " + file.path()

@@ -1,7 +1,7 @@
 package io.stampring.benchmarks;
 
-import io.stampring.cli.internal.bench.Heat;
 import io.stampring.cli.internal.bench.Placement;
+import io.stampring.cli.internal.bench.WorkerGroup;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
@@ -139,29 +139,29 @@ public final class Benchmarks implements Callable<Integer> {
 
     private void takeTurns(Trial trial, List<Trial.Contender> contenders, Results results)
             throws IOException, InterruptedException {
-        List<Heat> heats = new ArrayList<>();
+        List<WorkerGroup> groups = new ArrayList<>();
         try {
             for (Trial.Contender contender : contenders) {
                 Stderr.progress(trial.name + ": warming up " + contender.row() + " " + contender.column());
-                Heat heat = new Heat();
-                heats.add(heat);
-                contender.lineup().start(heat, settings);
-                heat.figures();
-                heat.suspend();
+                WorkerGroup group = new WorkerGroup();
+                groups.add(group);
+                contender.lineup().start(group, settings);
+                group.figures();
+                group.suspend();
             }
             long before = Placement.roundTripNanos(List.of());
             for (int round = 1; round <= Math.min(rounds, trial.mostRounds); round++) {
                 Stderr.progress(trial.name + ": round " + round);
-                for (int i = 0; i < heats.size(); i++) {
-                    Map<String, Double> figures = heats.get(i).again();
-                    heats.get(i).suspend();
+                for (int i = 0; i < groups.size(); i++) {
+                    Map<String, Double> figures = groups.get(i).again();
+                    groups.get(i).suspend();
                     long after = Placement.roundTripNanos(List.of());
                     results.add(contenders.get(i), Placement.of(before, after), figures);
                     before = after;
                 }
             }
         } finally {
-            CloseHelper.closeAll(heats);
+            CloseHelper.closeAll(groups);
         }
     }
 }

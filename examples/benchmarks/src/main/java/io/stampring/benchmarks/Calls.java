@@ -1,6 +1,6 @@
 package io.stampring.benchmarks;
 
-import io.stampring.cli.internal.bench.Heat;
+import io.stampring.cli.internal.bench.WorkerGroup;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Subscriber;
@@ -47,8 +47,8 @@ public class Calls {
     /** Both ends of a ring. */
     @State(Scope.Thread)
     public static class Ends {
-        private final Heat heat = openHeat();
-        private final Path ring = heat.directory().resolve("calls.ring");
+        private final WorkerGroup group = openGroup();
+        private final Path ring = group.directory().resolve("calls.ring");
         private final Publisher publisher = Publisher.open(ring);
         private final Subscriber subscriber = Subscriber.open(ring);
         private final UnsafeBuffer message = new UnsafeBuffer(ByteBuffer.allocateDirect(SIZE));
@@ -72,7 +72,7 @@ public class Calls {
         public void close() throws IOException {
             subscriber.close();
             publisher.close();
-            heat.close();
+            group.close();
         }
     }
 
@@ -129,9 +129,9 @@ public class Calls {
         return text.toString();
     }
 
-    private static Heat openHeat() {
+    private static WorkerGroup openGroup() {
         try {
-            return new Heat();
+            return new WorkerGroup();
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

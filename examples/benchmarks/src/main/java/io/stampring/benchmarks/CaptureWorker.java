@@ -50,13 +50,13 @@ public final class CaptureWorker {
         for (int millions : List.of(1, 10)) {
             trial.add(
                     millions + " million messages",
-                    (heat, common) -> heat.java(
+                    (group, common) -> group.java(
                             Trial.join(common, "messages=" + millions * 1_000_000),
                             CaptureWorker.class,
-                            heat.directoryIn(disk.toAbsolutePath())
+                            group.directoryIn(disk.toAbsolutePath())
                                     .resolve("feed.pcap")
                                     .toString(),
-                            heat.directory().resolve("feed.ring").toString()));
+                            group.directory().resolve("feed.ring").toString()));
         }
         return trial;
     }

@@ -17,6 +17,6 @@ final class CommandTrials {
     }
 
     private static Trial.Lineup job(String name) {
-        return (heat, common) -> Programs.script(heat, name);
+        return (group, common) -> Programs.script(group, name);
     }
 }

@@ -76,10 +76,10 @@ final class JournalTrials {
     }
 
     private Trial.Lineup worker(Class<?> main, String settings, String... arguments) {
-        return (heat, common) -> {
+        return (group, common) -> {
             List<String> all = new ArrayList<>(Trial.join(common, settings));
-            all.add("disk=" + heat.directoryIn(disk));
-            heat.java(all, main, arguments);
+            all.add("disk=" + group.directoryIn(disk));
+            group.java(all, main, arguments);
         };
     }
 }

@@ -28,7 +28,7 @@ final class LatencyTrials {
                     .add(US + ", fitted", RingTransport.class, "mebibytes=12 size=" + bytes, "ping pong")
                     .add(AERON, AeronTransport.class, FOR_LATENCY + "size=" + bytes, "ping pong");
         }
-        return trial.column("32 B").add("C floor", (heat, common) -> Programs.floor(heat, "round-trip", 32));
+        return trial.column("32 B").add("C floor", (group, common) -> Programs.floor(group, "round-trip", 32));
     }
 
     private static Trial paced() {

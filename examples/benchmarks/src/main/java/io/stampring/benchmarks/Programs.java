@@ -1,7 +1,7 @@
 package io.stampring.benchmarks;
 
-import io.stampring.cli.internal.bench.Heat;
 import io.stampring.cli.internal.bench.Settings;
+import io.stampring.cli.internal.bench.WorkerGroup;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -17,15 +17,15 @@ final class Programs {
 
     private Programs() {}
 
-    static void floor(Heat heat, String job, int size) throws IOException, InterruptedException {
-        heat.start(List.of(compile("floor", size), job));
+    static void floor(WorkerGroup group, String job, int size) throws IOException, InterruptedException {
+        group.start(List.of(compile("floor", size), job));
     }
 
     /** Starts a subscriber and a publisher that use the C header. */
-    static void header(Heat heat, int size) throws IOException, InterruptedException {
+    static void header(WorkerGroup group, int size) throws IOException, InterruptedException {
         String binary = compile("header", size);
-        String ring = heat.directory().resolve("data.ring").toString();
-        heat.start(List.of(binary, "receive", ring)).start(List.of(binary, "send", ring));
+        String ring = group.directory().resolve("data.ring").toString();
+        group.start(List.of(binary, "receive", ring)).start(List.of(binary, "send", ring));
     }
 
     /** Our class path, with the library taken from another build's jar. The workers stay ours. */
@@ -37,8 +37,8 @@ final class Programs {
     }
 
     /** Starts one of the scripts that time the command line. */
-    static void script(Heat heat, String job) throws IOException {
-        heat.start(List.of("bash", MODULE.resolve("src/main/sh/command-line").toString(), LAUNCHER, job));
+    static void script(WorkerGroup group, String job) throws IOException {
+        group.start(List.of("bash", MODULE.resolve("src/main/sh/command-line").toString(), LAUNCHER, job));
     }
 
     /** For this CPU and one size of message, which is a constant to the JVM's workers too. */

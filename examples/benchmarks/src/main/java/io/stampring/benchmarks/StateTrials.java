@@ -24,7 +24,7 @@ final class StateTrials {
     }
 
     private static Trial.Lineup store(String store, String job, String settings, int keys) {
-        return (heat, common) ->
-                heat.java(Trial.join(common, settings + " keys=" + keys), StateWorker.class, store, job);
+        return (group, common) ->
+                group.java(Trial.join(common, settings + " keys=" + keys), StateWorker.class, store, job);
     }
 }

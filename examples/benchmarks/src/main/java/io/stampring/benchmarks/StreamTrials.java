@@ -24,7 +24,7 @@ final class StreamTrials {
         for (String kind : List.of("stream", "socket")) {
             trial.add(
                     kind.equals("stream") ? ThroughputTrials.US : "Unix socket",
-                    (heat, common) -> heat.java(common, PipeWorker.class, kind, measuring)
+                    (group, common) -> group.java(common, PipeWorker.class, kind, measuring)
                             .java(common, PipeWorker.class, kind, other));
         }
         return trial;

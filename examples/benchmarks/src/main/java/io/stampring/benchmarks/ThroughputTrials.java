@@ -56,14 +56,14 @@ final class ThroughputTrials {
                     .add(BATCHES, RingTransport.class, "batch=16" + size, STREAMING)
                     .add("Default ring, claims", RingTransport.class, "claim=1" + size, STREAMING)
                     .add(LOSSY, RingTransport.class, "lossy=1" + size, STREAMING)
-                    .add("Default ring, C header", (heat, common) -> Programs.header(heat, bytes));
+                    .add("Default ring, C header", (group, common) -> Programs.header(group, bytes));
             if (bytes == SIZES.get(0)) { // beyond one line a message, a bare loop is no floor: it has no throttle
-                trial.add(FLOOR, (heat, common) -> Programs.floor(heat, "throughput", bytes));
+                trial.add(FLOOR, (group, common) -> Programs.floor(group, "throughput", bytes));
             }
             if (release != null) {
                 trial.add(
                         RELEASE,
-                        (heat, common) -> heat.classPath(Programs.classPathWith(release))
+                        (group, common) -> group.classPath(Programs.classPathWith(release))
                                 .workers(RingTransport.class, Trial.join(common, size), STREAMING.split(" ", -1)));
             }
         }
@@ -99,10 +99,10 @@ final class ThroughputTrials {
     private static Trial iex(Path file) {
         String[] roles = STREAMING.split(" ", -1);
         return new Trial("iex", "Delivered, the IEX feed (10 to 38 bytes)", "rate")
-                .add(US, (heat, common) -> heat.workers(RingTransport.class, withFeed(common, file), roles))
+                .add(US, (group, common) -> group.workers(RingTransport.class, withFeed(common, file), roles))
                 .add(
                         AERON,
-                        (heat, common) -> heat.workers(
+                        (group, common) -> group.workers(
                                 AeronTransport.class,
                                 withFeed(Trial.join(common, forThroughput("4m", 32)), file),
                                 roles));
@@ -130,7 +130,7 @@ final class ThroughputTrials {
                 .add("With a stalled lossy subscriber", RingTransport.class, "lossy=1", "count-sent stall")
                 .add(
                         "With lag --watch",
-                        (heat, common) -> heat.workers(
+                        (group, common) -> group.workers(
                                         RingTransport.class, Trial.join(common, "receivers=0"), "count-sent")
                                 .start(List.of(Programs.LAUNCHER, "lag", "--watch")))
                 .anywhere();

@@ -1,7 +1,7 @@
 package io.stampring.benchmarks;
 
-import io.stampring.cli.internal.bench.Heat;
 import io.stampring.cli.internal.bench.Transport;
+import io.stampring.cli.internal.bench.WorkerGroup;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,7 +31,7 @@ final class Trial {
     /** Starts a contender's processes, the one that measures first. */
     @FunctionalInterface
     interface Lineup {
-        void start(Heat heat, List<String> commonSettings) throws IOException, InterruptedException;
+        void start(WorkerGroup group, List<String> commonSettings) throws IOException, InterruptedException;
     }
 
     Trial(String name, String title, String... figures) {
@@ -70,7 +70,7 @@ final class Trial {
 
     /** Adds a contender whose processes are all workers. Settings and roles are separated by blanks. */
     Trial add(String row, Class<? extends Transport> transport, String settings, String roles) {
-        return add(row, (heat, common) -> heat.workers(transport, join(common, settings), roles.split(" ", -1)));
+        return add(row, (group, common) -> group.workers(transport, join(common, settings), roles.split(" ", -1)));
     }
 
     List<String> rows() {

@@ -11,8 +11,8 @@ final class UdpTrials {
 
     static List<Trial> all() {
         return List.of(new Trial("udp", "IEX-TP on loopback, 3 messages a packet, without loss", "packets")
-                .add(PUBLISH, (heat, common) -> heat.java(common, UdpWorker.class, "publish"))
-                .add(BARE, (heat, common) -> heat.java(common, UdpWorker.class, "bare"))
+                .add(PUBLISH, (group, common) -> group.java(common, UdpWorker.class, "publish"))
+                .add(BARE, (group, common) -> group.java(common, UdpWorker.class, "bare"))
                 .ratio("Over the bare loop", PUBLISH, BARE)
                 .lengthy());
     }

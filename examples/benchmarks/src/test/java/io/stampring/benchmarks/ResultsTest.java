@@ -13,7 +13,7 @@ class ResultsTest {
         Trial trial = new Trial("t", "Title", "rate").ratio("a over b", "a", "b");
         List.of("32 B", "64 B")
                 .forEach(size ->
-                        trial.column(size).add("a", (heat, common) -> {}).add("b", (heat, common) -> {}));
+                        trial.column(size).add("a", (group, common) -> {}).add("b", (group, common) -> {}));
         Results results = new Results(trial, 2);
         add(results, trial.contenders.get(0), Placement.NEAR, 90, 200, 100);
         add(results, trial.contenders.get(0), Placement.FAR, 30, 30);

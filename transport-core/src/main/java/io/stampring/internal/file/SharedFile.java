@@ -112,9 +112,9 @@ public final class SharedFile implements AutoCloseable {
 
     /** Shows the holder of a claim to be alive, from now until it closes or dies. */
     public void declareAlive(int role) {
-        Patience patience = new Patience();
+        LockWait lockWait = new LockWait();
         while (!file.tryLock(Locks.alive(role), 1)) {
-            if (!patience.pause()) { // only a portable process's probe can be in the way
+            if (!lockWait.pause()) { // only a portable process's probe can be in the way
                 throw new StampringException(
                         IN_USE, "a stopped process is in the middle of probing " + path + "; resume it or end it");
             }

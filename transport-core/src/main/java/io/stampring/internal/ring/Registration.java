@@ -13,8 +13,8 @@ import static io.stampring.internal.ring.SubscriberTable.NO_ROW;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.stampring.StampringException;
+import io.stampring.internal.file.LockWait;
 import io.stampring.internal.file.Notifier;
-import io.stampring.internal.file.Patience;
 import io.stampring.internal.file.SharedFile;
 import io.stampring.internal.layout.Locks;
 import io.stampring.internal.layout.RowLayout;
@@ -172,9 +172,9 @@ public final class Registration {
         byte[] utf8 = name.getBytes(UTF_8);
         boolean locked = shared.file().tryLock(Locks.name(utf8), 1);
         int row = table.findDurable(utf8);
-        Patience patience = new Patience();
+        LockWait lockWait = new LockWait();
         while (locked && row != NO_ROW && !shared.tryClaim(Locks.rowRole(row))) {
-            locked = patience.pause(); // a joiner is having a look at the row
+            locked = lockWait.pause(); // a joiner is having a look at the row
         }
         if (!locked) {
             String holder = row == NO_ROW ? "another process" : "process " + table.get(row, PID_OFFSET);
@@ -192,7 +192,7 @@ public final class Registration {
                 table.reap(row);
             }
         }
-        Patience patience = new Patience();
+        LockWait lockWait = new LockWait();
         boolean changingHands;
         do {
             changingHands = false;
@@ -205,7 +205,7 @@ public final class Registration {
                     changingHands = true;
                 }
             }
-        } while (changingHands && patience.pause());
+        } while (changingHands && lockWait.pause());
         throw new StampringException(
                 FULL,
                 "all " + table.rows() + " subscriber rows of " + ring.shared().path()

@@ -26,7 +26,7 @@ final class Reclaimer {
     private final StateFile file;
     private final Blocks blocks;
     private final List<Draft> drafts;
-    private final Inheritance inheritance;
+    private final LiveBlockScan liveBlocks;
     private final Space space;
     /** For each block: its number and size, when it was born, and when it was retired. */
     private final LongArrayList retired = new LongArrayList();
@@ -45,8 +45,8 @@ final class Reclaimer {
         this.drafts = drafts;
         blocks = file.blocks();
         readPins(true);
-        inheritance = new Inheritance(file, latest, Arrays.copyOf(pins, pinCount), reserve);
-        space = new Space(blocks.units(), inheritance.takeUnitsInUse(), reserve);
+        liveBlocks = new LiveBlockScan(file, latest, Arrays.copyOf(pins, pinCount), reserve);
+        space = new Space(blocks.units(), liveBlocks.takeUnitsInUse(), reserve);
     }
 
     Space space() {
@@ -74,11 +74,10 @@ final class Reclaimer {
     /** Looks for dead readers if told to be thorough, and otherwise only now and then while one holds something. */
     void reclaim(boolean thorough) {
         boolean probe = thorough
-                || ((!held.isEmpty() || !inheritance.isEmpty())
-                        && System.nanoTime() - lastProbe > PROBE_INTERVAL_NANOS);
+                || ((!held.isEmpty() || !liveBlocks.isEmpty()) && System.nanoTime() - lastProbe > PROBE_INTERVAL_NANOS);
         readPins(probe);
-        if (!inheritance.isEmpty()) {
-            inheritance.settle(this::isPinned, space);
+        if (!liveBlocks.isEmpty()) {
+            liveBlocks.settle(this::isPinned, space);
         }
         for (var entries = held.entrySet().iterator(); entries.hasNext(); ) {
             entries.next();

@@ -1,9 +1,9 @@
 package io.stampring.benchmarks.journal;
 
-import io.stampring.cli.internal.bench.Heat;
 import io.stampring.cli.internal.bench.Meter;
 import io.stampring.cli.internal.bench.Settings;
 import io.stampring.cli.internal.bench.Worker;
+import io.stampring.cli.internal.bench.WorkerGroup;
 import java.nio.file.Path;
 
 /**
@@ -32,7 +32,7 @@ public final class ArchiveWorker {
         Stopwatch writing = new Stopwatch();
         Stopwatch replay = new Stopwatch();
         contender.writeAndReplay(directory, count, writing, replay);
-        Heat.delete(directory);
+        WorkerGroup.delete(directory);
         Meter.report("written", writing.perSecond(count));
         Meter.report("replayed", replay.perSecond(count));
         Meter.report("allocated", (double) (writing.allocated() + replay.allocated()) / count);

@@ -19,7 +19,7 @@ import org.agrona.concurrent.BackoffIdleStrategy;
 /** A media driver on one thread of this process, with the smallest files that serve a bridge. */
 final class EmbeddedDriver implements AutoCloseable {
     /** Driver and client stop and die together, so neither has reason to give up on the other. */
-    static final Duration PATIENCE = Duration.ofDays(365);
+    static final Duration CLIENT_TIMEOUT = Duration.ofDays(365);
 
     private static final int TERM_LENGTH = 1 << 20;
     /** Aeron's control file takes 11 MiB at the least, and a publication or an image takes three terms. */
@@ -46,8 +46,8 @@ final class EmbeddedDriver implements AutoCloseable {
                     .counterValuesBufferLength(Configuration.COUNTERS_VALUES_BUFFER_LENGTH_MIN)
                     .lowStorageWarningThreshold(-1)
                     .timerIntervalNs(MILLISECONDS.toNanos(200))
-                    .clientLivenessTimeoutNs(PATIENCE.toNanos())
-                    .publicationUnblockTimeoutNs(2 * PATIENCE.toNanos()));
+                    .clientLivenessTimeoutNs(CLIENT_TIMEOUT.toNanos())
+                    .publicationUnblockTimeoutNs(2 * CLIENT_TIMEOUT.toNanos()));
         } catch (Exception | InternalError e) { // Aeron throws IOException undeclared
             CloseHelper.quietClose(home);
             throw e instanceof Failure ours

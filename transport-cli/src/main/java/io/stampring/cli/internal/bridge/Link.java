@@ -31,7 +31,7 @@ public final class Link implements AutoCloseable {
             reportsIn.install(hooks);
             reportsOut.install(hooks);
             driver = new EmbeddedDriver(hooks);
-            context.aeronDirectoryName(driver.directory()).driverTimeoutMs(EmbeddedDriver.PATIENCE.toMillis());
+            context.aeronDirectoryName(driver.directory()).driverTimeoutMs(EmbeddedDriver.CLIENT_TIMEOUT.toMillis());
         } else if (Files.exists(driverDirectory.resolve("cnc.dat"))) {
             driver = null;
             context.aeronDirectoryName(driverDirectory.toString());

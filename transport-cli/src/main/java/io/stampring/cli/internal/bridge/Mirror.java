@@ -3,8 +3,8 @@ package io.stampring.cli.internal.bridge;
 import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.tail.CountingSink;
 import io.stampring.cli.internal.tail.Gaps;
-import io.stampring.cli.internal.tail.Tally;
 import io.stampring.internal.file.Backoff;
 import io.stampring.internal.journal.Source;
 import io.stampring.internal.ring.Origin;
@@ -165,7 +165,7 @@ public final class Mirror implements AutoCloseable {
             for (long attempt = 0; !Gaps.offer(open, target - next); attempt++) {
                 awaitRoom(attempt);
             }
-            Tally.sayLost(next, target - next);
+            CountingSink.sayLost(next, target - next);
             gaps = true;
             next = target;
         }

@@ -24,19 +24,19 @@ final class Survey {
 
     private final String name;
     private final List<Flow> named;
-    private final Map<Flow, Tally> flows = new LinkedHashMap<>();
+    private final Map<Flow, CountingSink> flows = new LinkedHashMap<>();
     private String remark = "";
 
     /** No flows means all. */
     record Choice(Protocol protocol, List<Flow> flows) {}
 
-    private static final class Tally {
+    private static final class CountingSink {
         final Flow flow;
         final Map<Protocol, Integer> recognised = new EnumMap<>(Protocol.class);
         int whole;
         int partial;
 
-        Tally(Flow flow) {
+        CountingSink(Flow flow) {
             this.flow = flow;
         }
 
@@ -93,7 +93,7 @@ final class Survey {
 
     /** Returns how many such packets its flow has had, if that is one to choose from. */
     private int count(Datagram datagram, Datagram.Kind kind) {
-        Tally tally = flows.computeIfAbsent(datagram.flow(), Tally::new);
+        CountingSink tally = flows.computeIfAbsent(datagram.flow(), CountingSink::new);
         if (kind != Datagram.Kind.WHOLE) {
             tally.partial++;
             return 0;
@@ -109,13 +109,13 @@ final class Survey {
             throw new Failure(name + ": the capture starts with no UDP packets"
                     + (remark.isEmpty() ? "; if they come later, give --framing and --flow" : remark));
         }
-        List<Tally> feeds = flows.values().stream()
+        List<CountingSink> feeds = flows.values().stream()
                 .filter(tally -> named.isEmpty() || named.contains(tally.flow))
                 .filter(tally -> wanted == null ? tally.protocol() != null : tally.protocol() == wanted)
                 .toList();
         Protocol found = feeds.isEmpty() ? null : feeds.get(0).protocol();
         if (found == null) {
-            Tally first = flows.values().iterator().next();
+            CountingSink first = flows.values().iterator().next();
             if (wanted != null && flows.size() == 1 && first.protocol() == null) {
                 return new Choice(wanted, List.of(first.flow));
             }
@@ -132,10 +132,10 @@ final class Survey {
 
     private Failure refuse(String cause, String cure) {
         String list = flows.values().stream()
-                .sorted(Comparator.comparing((Tally tally) -> tally.protocol() == null)
+                .sorted(Comparator.comparing((CountingSink tally) -> tally.protocol() == null)
                         .thenComparing(tally -> -tally.whole))
                 .limit(MOST_LISTED)
-                .map(Tally::toString)
+                .map(CountingSink::toString)
                 .collect(Collectors.joining(", "));
         String more = flows.size() > MOST_LISTED ? " and " + (flows.size() - MOST_LISTED) + " more" : "";
         return new Failure(name + ": " + cause + "; the capture starts with " + list + more + remark + "; " + cure);

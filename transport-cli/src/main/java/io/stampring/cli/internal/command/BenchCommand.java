@@ -1,9 +1,9 @@
 package io.stampring.cli.internal.command;
 
-import io.stampring.cli.internal.bench.Heat;
 import io.stampring.cli.internal.bench.Placement;
 import io.stampring.cli.internal.bench.RingAdvice;
 import io.stampring.cli.internal.bench.RingTransport;
+import io.stampring.cli.internal.bench.WorkerGroup;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Host;
 import io.stampring.cli.internal.shell.JsonLines;
@@ -129,14 +129,14 @@ final class BenchCommand implements Callable<Integer> {
             throws IOException, InterruptedException {
         long before = Placement.roundTripNanos(cpus);
         Map<String, Double> figures;
-        try (Heat heat = new Heat()) {
+        try (WorkerGroup group = new WorkerGroup()) {
             for (int side = 0; side < roles.length; side++) {
                 List<String> all = new ArrayList<>(settings);
                 all.addAll(List.of("size=" + size, "cpu=" + (cpus.isEmpty() ? -1 : cpus.get(side))));
                 all.addAll(List.of("warmUpMillis=" + time.toMillis(), "measureMillis=" + time.toMillis()));
-                heat.workers(RingTransport.class, all, roles[side]);
+                group.workers(RingTransport.class, all, roles[side]);
             }
-            figures = heat.figures();
+            figures = group.figures();
         }
         placement = Placement.of(before, Placement.roundTripNanos(cpus));
         return figures;

@@ -8,8 +8,8 @@ import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Ticker;
 import io.stampring.cli.internal.shell.Units;
+import io.stampring.cli.internal.tail.CountingSink;
 import io.stampring.cli.internal.tail.Tail;
-import io.stampring.cli.internal.tail.Tally;
 import io.stampring.journal.JournalConfig;
 import io.stampring.journal.JournalWriter;
 import io.stampring.ring.PublisherInfo;
@@ -64,7 +64,7 @@ public final class Journaling {
         PublisherInfo publisher = Ring.inspect(ring).publisher();
         boolean died = publisher.state() == ProcessState.DEAD;
         if (died) {
-            Stderr.say(Tally.describeEnd(publisher));
+            Stderr.say(CountingSink.describeEnd(publisher));
         }
         return died;
     }

@@ -1,9 +1,9 @@
 package io.stampring.cli.internal.recording;
 
 import io.stampring.cli.internal.shell.Signals;
+import io.stampring.cli.internal.tail.CountingSink;
 import io.stampring.cli.internal.tail.Plan;
 import io.stampring.cli.internal.tail.Sink;
-import io.stampring.cli.internal.tail.Tally;
 import io.stampring.internal.journal.Source;
 import io.stampring.ring.Delivery;
 import io.stampring.ring.MessageHandler;
@@ -13,12 +13,12 @@ import org.agrona.DirectBuffer;
 
 /** {@code tail}, on a recording or a journal. */
 public final class StoredTail implements StoredFeed.Listener {
-    private final Tally tally;
+    private final CountingSink counter;
     private final Sink sink;
 
     private StoredTail(Plan plan, Sink sink) {
         this.sink = sink;
-        tally = new Tally(plan, sink);
+        counter = new CountingSink(plan, sink);
     }
 
     /** Returns the exit code. */
@@ -47,19 +47,19 @@ public final class StoredTail implements StoredFeed.Listener {
 
     @Override
     public void onMessage(long sequence, int type, DirectBuffer message) {
-        tally.onMessage(sequence, type, message);
+        counter.onMessage(sequence, type, message);
     }
 
     @Override
     public void onGap(long first, long count) {
-        tally.onGap(first, count);
+        counter.onGap(first, count);
     }
 
     private int read(StoredFeed feed, boolean follow) throws InterruptedException {
         MessageHandler handler = feed.attach(this);
-        while (tally.remaining() > 0) {
+        while (counter.remaining() > 0) {
             Signals.check();
-            if (!feed.poll(handler, tally.remaining())) {
+            if (!feed.poll(handler, counter.remaining())) {
                 if (!follow) {
                     break;
                 }
@@ -69,6 +69,6 @@ public final class StoredTail implements StoredFeed.Listener {
             }
         }
         sink.flush();
-        return feed.finish(tally.remaining() > 0, tally.exitCode());
+        return feed.finish(counter.remaining() > 0, counter.exitCode());
     }
 }

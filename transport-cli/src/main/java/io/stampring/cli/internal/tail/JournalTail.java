@@ -24,21 +24,21 @@ public final class JournalTail {
 
     private final Plan plan;
     private final Sink sink;
-    private final Tally tally;
+    private final CountingSink counter;
     private final IdleStrategy backoff;
     private final JournalSubscriber subscriber;
-    private final JournalEnd end;
+    private final JournalReadLimit end;
     private String damage = "";
 
     private JournalTail(Path ring, Path directory, Plan plan, Start start, Sink sink) {
         this.plan = plan;
         this.sink = sink;
-        tally = new Tally(plan, sink);
+        counter = new CountingSink(plan, sink);
         backoff = new BackoffIdleStrategy(100, 10, 10_000, sink.longestPause().toNanos());
         JournalSubscriberOptions options = start.inJournal().onGap(this::onGap).onRun(this::onRun);
         options = plan.name().isEmpty() ? options : options.name(plan.name());
         subscriber = JournalSubscriber.open(ring, directory, plan.eager() ? options.eager() : options);
-        end = new JournalEnd(subscriber, plan.until(), tally);
+        end = new JournalReadLimit(subscriber, plan.until(), counter);
     }
 
     /** Returns the exit code. */
@@ -63,7 +63,7 @@ public final class JournalTail {
     private int read() throws InterruptedException {
         end.refresh();
         long lastLook = System.nanoTime();
-        while (tally.remaining() > 0 && !end.isReached()) {
+        while (counter.remaining() > 0 && !end.isReached()) {
             Signals.check();
             step();
             if (System.nanoTime() - lastLook > LOOK_AROUND_NANOS) {
@@ -73,12 +73,12 @@ public final class JournalTail {
                 end.refresh();
             }
         }
-        return damage.isEmpty() ? tally.exitCode() : Exit.FAILED;
+        return damage.isEmpty() ? counter.exitCode() : Exit.FAILED;
     }
 
     private void step() throws InterruptedException {
         long before = subscriber.position();
-        long limit = Math.min(Math.min(BATCH, tally.remaining()), end.distance());
+        long limit = Math.min(Math.min(BATCH, counter.remaining()), end.distance());
         if (limit > 0 && (poll((int) limit) > 0 || subscriber.position() != before)) {
             backoff.reset();
             return;
@@ -98,11 +98,11 @@ public final class JournalTail {
     private int poll(int limit) {
         try {
             sink.beforePoll();
-            return subscriber.poll(tally, limit);
+            return subscriber.poll(counter, limit);
         } catch (StampringException e) {
             String report = String.valueOf(e.getMessage());
             if (e.reason() == StampringException.Reason.MESSAGES_LOST) { // whole runs, which no gap can describe
-                tally.markIncomplete();
+                counter.markIncomplete();
             } else if (e.reason() != StampringException.Reason.BAD_FILE
                     || subscriber.isLive()
                     || report.equals(damage)) {
@@ -126,7 +126,7 @@ public final class JournalTail {
         subscriber.endBatch(); // the limit was measured in messages, from before the gap
         long to = end.clip(first + count);
         if (first < to) {
-            tally.onGap(first, to - first);
+            counter.onGap(first, to - first);
         }
     }
 }

@@ -34,9 +34,9 @@ final class Subscription implements AutoCloseable {
     private final Plan plan;
     private final Sink sink;
     private final @Nullable RemoteSink remote;
-    private final Tally tally;
+    private final CountingSink counter;
     private final Subscriber subscriber;
-    private final Horizon horizon;
+    private final ReadLimit readLimit;
     private final IdleStrategy backoff;
     /** "The last N" means those that are left: what falls off the ring while we attach is no loss. */
     private long forgivenBelow;
@@ -45,23 +45,23 @@ final class Subscription implements AutoCloseable {
     private boolean deleted;
     private boolean replaced;
 
-    Subscription(Path path, Plan plan, Start start, Sink sink, Tally tally) {
+    Subscription(Path path, Plan plan, Start start, Sink sink, CountingSink counter) {
         this.path = path;
         this.plan = plan;
         this.sink = sink;
-        this.tally = tally;
+        this.counter = counter;
         remote = sink instanceof RemoteSink far ? far : null;
         backoff = new BackoffIdleStrategy(100, 10, 10_000, sink.longestPause().toNanos());
         RingInfo before = Ring.inspect(path);
         boolean resumes = resumes(before);
         if (!resumes) {
             start.check(before);
-            tally.startAt(start.kind() == Start.Kind.TIME ? start.value() : MessageHandler.NO_TIME);
+            counter.startAt(start.kind() == Start.Kind.TIME ? start.value() : MessageHandler.NO_TIME);
         }
         forgivenBelow = start.kind() == Start.Kind.LAST && !resumes ? before.published() : 0;
         subscriber = open(start);
         try {
-            horizon = new Horizon(subscriber, plan.until(), before, tally);
+            readLimit = new ReadLimit(subscriber, plan.until(), before, counter);
             long passed = subscriber.position() - before.oldest();
             if (start.assumed() && !resumes && passed > 0) {
                 start.sayPassedOver(passed + " (" + before.oldest() + ".." + (subscriber.position() - 1) + ")");
@@ -70,7 +70,8 @@ final class Subscription implements AutoCloseable {
                 boolean follower = !plan.after().isEmpty();
                 long position = subscriber.position();
                 long floor = !follower && (resumes || start.equals(Start.OLDEST)) ? 0 : position;
-                remote.attach(new Reading(path, subscriber.info().id(), position, floor, follower, horizon::lastEpoch));
+                remote.attach(
+                        new Reading(path, subscriber.info().id(), position, floor, follower, readLimit::lastEpoch));
             }
         } catch (StampringException e) {
             subscriber.close();
@@ -85,7 +86,7 @@ final class Subscription implements AutoCloseable {
         sink.begin(Source.of(subscriber.info()));
         long lastLook = System.nanoTime();
         try {
-            while (tally.remaining() > 0 && !horizon.isReached()) {
+            while (counter.remaining() > 0 && !readLimit.isReached()) {
                 Signals.check();
                 step();
                 if (System.nanoTime() - lastLook > LOOK_AROUND_NANOS) {
@@ -102,7 +103,7 @@ final class Subscription implements AutoCloseable {
         }
         flush();
         finish();
-        return replaced && tally.remaining() > 0 ? Outcome.REPLACED : Outcome.DONE;
+        return replaced && counter.remaining() > 0 ? Outcome.REPLACED : Outcome.DONE;
     }
 
     @Override
@@ -112,10 +113,10 @@ final class Subscription implements AutoCloseable {
 
     private void step() throws InterruptedException {
         long before = subscriber.position();
-        long limit = Math.min(Math.min(BATCH, tally.remaining()), horizon.distance());
+        long limit = Math.min(Math.min(BATCH, counter.remaining()), readLimit.distance());
         if (limit > 0) {
             sink.beforePoll();
-            subscriber.poll(tally, (int) limit);
+            subscriber.poll(counter, (int) limit);
         }
         if (subscriber.received() > 0 || subscriber.position() == before) {
             forgivenBelow = 0;
@@ -135,14 +136,14 @@ final class Subscription implements AutoCloseable {
 
     private void flush() {
         if (remote != null) {
-            remote.advanceTo(withinHorizon());
+            remote.advanceTo(withinLimit());
             remote.flush();
             acknowledgeConfirmed(remote);
             return;
         }
         sink.flush();
         if (plan.delivery() == Delivery.DURABLE && subscriber.received() > 0) {
-            subscriber.acknowledge(tally.lastSequence());
+            subscriber.acknowledge(counter.lastSequence());
         }
     }
 
@@ -163,8 +164,8 @@ final class Subscription implements AutoCloseable {
         }
     }
 
-    private long withinHorizon() {
-        return subscriber.position() + Math.min(0, horizon.distance());
+    private long withinLimit() {
+        return subscriber.position() + Math.min(0, readLimit.distance());
     }
 
     private void idle() throws InterruptedException {
@@ -179,13 +180,16 @@ final class Subscription implements AutoCloseable {
     private void lookAround() {
         flush();
         sink.check();
-        horizon.refresh();
-        if (plan.until() == Plan.Until.CAUGHT_UP || horizon.ending() != null || replaced || !subscriber.isUnlinked()) {
+        readLimit.refresh();
+        if (plan.until() == Plan.Until.CAUGHT_UP
+                || readLimit.ending() != null
+                || replaced
+                || !subscriber.isUnlinked()) {
             return;
         }
         if (Files.exists(path)) {
             replaced = true;
-            horizon.endAtNewest();
+            readLimit.endAtNewest();
         } else if (!deleted) {
             deleted = true; // its publisher may well go on, so we do too
             Stderr.say(path + " was deleted; reading what is left until a new one appears");
@@ -193,11 +197,11 @@ final class Subscription implements AutoCloseable {
     }
 
     private void onGap(long first, long count) {
-        subscriber.endBatch(); // the horizon was measured in messages, from before the gap
+        subscriber.endBatch(); // the readLimit was measured in messages, from before the gap
         long from = subscriber.received() == 0 ? Math.max(first, forgivenBelow) : first;
-        long to = horizon.clip(first + count);
+        long to = readLimit.clip(first + count);
         if (from < to) {
-            tally.onGap(from, to - from);
+            counter.onGap(from, to - from);
         }
     }
 

@@ -16,21 +16,21 @@ public final class Tail {
 
     /** Returns the exit code. */
     public static int run(Path path, Plan plan, Sink sink) throws InterruptedException {
-        Tally tally = new Tally(plan, sink);
+        CountingSink counter = new CountingSink(plan, sink);
         Start start = plan.start();
         while (true) {
-            Subscription subscription = subscribe(path, plan, start, sink, tally);
+            Subscription subscription = subscribe(path, plan, start, sink, counter);
             if (subscription == null) {
                 awaitFile(path, sink::check);
             } else {
                 try (subscription) {
                     if (subscription.run() == Subscription.Outcome.DONE) {
-                        return tally.exitCode();
+                        return counter.exitCode();
                     }
                 }
                 Stderr.say(path + " was replaced; following the new file from its first message");
             }
-            start = subscription == null || tally.awaitsTime() ? start.orIfNew(Start.at(0)) : Start.at(0);
+            start = subscription == null || counter.awaitsTime() ? start.orIfNew(Start.at(0)) : Start.at(0);
         }
     }
 
@@ -47,9 +47,10 @@ public final class Tail {
         return new Source(run.ringId(), run.maxMessage(), run.contentType(), run.schema(), run.hasTimestamps());
     }
 
-    private static @Nullable Subscription subscribe(Path path, Plan plan, Start start, Sink sink, Tally tally) {
+    private static @Nullable Subscription subscribe(
+            Path path, Plan plan, Start start, Sink sink, CountingSink counter) {
         try {
-            return new Subscription(path, plan, start, sink, tally);
+            return new Subscription(path, plan, start, sink, counter);
         } catch (StampringException e) {
             if (e.reason() == StampringException.Reason.NOT_FOUND && plan.until() != Plan.Until.CAUGHT_UP) {
                 if (!plan.after().isEmpty() && Files.exists(path)) {

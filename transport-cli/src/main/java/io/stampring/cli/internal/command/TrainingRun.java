@@ -4,7 +4,7 @@ import io.stampring.cli.internal.shell.Exit;
 import java.util.List;
 
 /** Runs the everyday commands once, so that {@code stampring-prepare} can save the classes that they load. */
-public final class Rehearsal {
+public final class TrainingRun {
     private static final List<String> COMMANDS = List.of(
             "create q --slots 16 --max-message 48",
             "publish q -m a",
@@ -16,7 +16,7 @@ public final class Rehearsal {
             "ls",
             "rm q");
 
-    private Rehearsal() {}
+    private TrainingRun() {}
 
     /** Returns the first exit code that is not 0. */
     public static int run() {

@@ -10,7 +10,7 @@ import java.util.BitSet;
 import org.agrona.DirectBuffer;
 
 /** Stands before a sink: filters by type, counts, and says on stderr what was lost. */
-public final class Tally implements MessageHandler, GapHandler {
+public final class CountingSink implements MessageHandler, GapHandler {
     private final Sink sink;
     private final BitSet types = new BitSet();
     private long remaining;
@@ -19,7 +19,7 @@ public final class Tally implements MessageHandler, GapHandler {
     /** Until a message has reached this time, earlier ones are passed over. */
     private long since = MessageHandler.NO_TIME;
 
-    public Tally(Plan plan, Sink sink) {
+    public CountingSink(Plan plan, Sink sink) {
         this.sink = sink;
         plan.types().forEach(types::set);
         remaining = plan.count();

@@ -20,7 +20,7 @@ import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 
 /** Copies stdin to a stream on one thread, and the stream to stdout on another. */
-final class Plumbing {
+final class StreamCopier {
     private static final int CHUNK = 1 << 16;
     private static final long LOOK_AROUND_MILLIS = 400;
 
@@ -28,19 +28,19 @@ final class Plumbing {
     private final CountDownLatch sent = new CountDownLatch(1);
     private volatile @Nullable IOException sendFailure;
 
-    private Plumbing(StreamChannel stream) {
+    private StreamCopier(StreamChannel stream) {
         this.stream = stream;
     }
 
     /** Returns the exit code, once both directions are done. */
     static int join(StreamChannel stream) throws InterruptedException {
-        Plumbing plumbing = new Plumbing(stream);
-        Thread sender = new Thread(plumbing::send, "stampring-stdin");
+        StreamCopier copier = new StreamCopier(stream);
+        Thread sender = new Thread(copier::send, "stampring-stdin");
         sender.setDaemon(true);
         try (stream) {
             sender.start();
-            plumbing.receive();
-            plumbing.awaitSender();
+            copier.receive();
+            copier.awaitSender();
             return Exit.DONE;
         } catch (IOException e) {
             if (e.getCause() instanceof StampringException cause

@@ -13,7 +13,7 @@ import java.util.stream.LongStream;
  * <p>A pin may be one whose reader is about to find that it came too late, and then its root leads to garbage. So pinned
  * trees are walked without complaint, and what they seem to hold is kept as bare units until their pins go.
  */
-final class Inheritance {
+final class LiveBlockScan {
     private final StateFile file;
     private final Blocks blocks;
     private final Traversal traversal;
@@ -23,7 +23,7 @@ final class Inheritance {
     private long[] versions;
 
     /** The pins must have been read after this commit was. Counts its tree's branches, and throws if it is damaged. */
-    Inheritance(StateFile file, Commit latest, long[] pinnedVersions, Reserve reserve) {
+    LiveBlockScan(StateFile file, Commit latest, long[] pinnedVersions, Reserve reserve) {
         this.file = file;
         blocks = file.blocks();
         traversal = new Traversal(blocks);

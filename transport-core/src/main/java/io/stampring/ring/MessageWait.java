@@ -12,7 +12,7 @@ import java.util.concurrent.TimeUnit;
  * What a subscriber does when there is nothing to read: it watches the publisher and the file, and gets ready to
  * sleep. The status is always read before the last look for data, since a publisher may publish and close in between.
  */
-final class Vigil {
+final class MessageWait {
     private static final long PROBE_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
     /** System calls are most of what an idle subscriber costs, so on a quiet ring they are this far apart. */
     private static final long QUIET_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
@@ -32,7 +32,7 @@ final class Vigil {
     private long lastFileCheck;
     private boolean unlinkReported;
 
-    Vigil(RingFile ring, RingReader reader) {
+    MessageWait(RingFile ring, RingReader reader) {
         this.ring = ring;
         this.reader = reader;
         epochs = new Epochs(ring);

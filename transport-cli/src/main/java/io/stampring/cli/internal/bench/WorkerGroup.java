@@ -19,7 +19,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** One measurement: some processes and a directory of their own, all gone when it is closed. */
-public final class Heat implements AutoCloseable {
+public final class WorkerGroup implements AutoCloseable {
     private static final long DEADLINE_SECONDS = 120;
 
     private final Path directory;
@@ -29,7 +29,7 @@ public final class Heat implements AutoCloseable {
 
     private String classPath = System.getProperty("java.class.path");
 
-    public Heat() throws IOException {
+    public WorkerGroup() throws IOException {
         Path shm = Path.of("/dev/shm");
         directory = Files.createTempDirectory(
                 Files.isWritable(shm) ? shm : Path.of(System.getProperty("java.io.tmpdir")), "stampring-bench-");
@@ -47,13 +47,13 @@ public final class Heat implements AutoCloseable {
     }
 
     /** For the JVMs that are started from now on. */
-    public Heat classPath(String path) {
+    public WorkerGroup classPath(String path) {
         classPath = path;
         return this;
     }
 
     /** Starts a {@link Worker} for each role. A setting is {@code name=value}, or a JVM option. */
-    public Heat workers(Class<? extends Transport> transport, List<String> settings, String... roles)
+    public WorkerGroup workers(Class<? extends Transport> transport, List<String> settings, String... roles)
             throws IOException {
         for (String role : roles) {
             java(settings, Worker.class, transport.getName(), role);
@@ -61,7 +61,7 @@ public final class Heat implements AutoCloseable {
         return this;
     }
 
-    public Heat java(List<String> settings, Class<?> main, String... arguments) throws IOException {
+    public WorkerGroup java(List<String> settings, Class<?> main, String... arguments) throws IOException {
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED",
@@ -77,7 +77,7 @@ public final class Heat implements AutoCloseable {
     }
 
     /** The first process started is the one that prints the figures. */
-    public Heat start(List<String> command) throws IOException {
+    public WorkerGroup start(List<String> command) throws IOException {
         ProcessBuilder builder = new ProcessBuilder(command)
                 .redirectError(errors(processes.size()).toFile());
         builder.environment().put("STAMPRING_DIR", directory.toString());
@@ -110,7 +110,7 @@ public final class Heat implements AutoCloseable {
         throw new Failure("a measurement took over " + DEADLINE_SECONDS + " s; try again on a quieter machine");
     }
 
-    /** Stops the processes, so that another heat has the CPUs to itself. */
+    /** Stops the processes, so that another measurement has the CPUs to itself. */
     public void suspend() throws IOException, InterruptedException {
         signal("STOP");
     }

@@ -11,10 +11,10 @@ import org.jspecify.annotations.Nullable;
  * How far a {@link JournalTail} may read: a sequence in one ring's run, and all of the runs before it. Under {@code
  * --until-closed} that is what the publisher is known to have published, so that nothing of a successor slips in.
  */
-final class JournalEnd {
+final class JournalReadLimit {
     private final JournalSubscriber subscriber;
     private final Plan.Until until;
-    private final Tally tally;
+    private final CountingSink counter;
     private @Nullable Long ringId;
     private @Nullable Long reading;
     private boolean looked;
@@ -23,10 +23,10 @@ final class JournalEnd {
     private boolean isFinal;
     private boolean passed;
 
-    JournalEnd(JournalSubscriber subscriber, Plan.Until until, Tally tally) {
+    JournalReadLimit(JournalSubscriber subscriber, Plan.Until until, CountingSink counter) {
         this.subscriber = subscriber;
         this.until = until;
-        this.tally = tally;
+        this.counter = counter;
         reading = subscriber.run().map(JournalRun::ringId).orElse(null);
     }
 
@@ -78,7 +78,7 @@ final class JournalEnd {
         if (publisher.state() != ProcessState.LIVE) {
             isFinal = until == Plan.Until.CLOSED;
             epoch = publisher.epoch() + 1;
-            tally.onPublisherEnded(publisher, isFinal);
+            counter.onPublisherEnded(publisher, isFinal);
         }
     }
 

@@ -4,7 +4,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 
 /** Waits out a lock that others hold for microseconds, but gives up on a holder that was stopped just then. */
-public final class Patience {
+public final class LockWait {
     private static final long LIMIT_NANOS = TimeUnit.SECONDS.toNanos(2);
     private static final long PAUSE_NANOS = TimeUnit.MICROSECONDS.toNanos(200);
 

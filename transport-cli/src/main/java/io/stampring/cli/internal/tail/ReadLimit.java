@@ -10,18 +10,18 @@ import org.jspecify.annotations.Nullable;
  * How far a subscription may read. Under {@code --until-closed} that is what its publisher is known to have published,
  * so that not one message of a quick successor slips in.
  */
-final class Horizon {
+final class ReadLimit {
     private final Subscriber subscriber;
-    private final Tally tally;
+    private final CountingSink counter;
     private final boolean untilClosed;
     private long epoch;
     private long end = Long.MAX_VALUE;
     private boolean isFinal;
     private @Nullable ProcessState ending;
 
-    Horizon(Subscriber subscriber, Plan.Until until, RingInfo before, Tally tally) {
+    ReadLimit(Subscriber subscriber, Plan.Until until, RingInfo before, CountingSink counter) {
         this.subscriber = subscriber;
-        this.tally = tally;
+        this.counter = counter;
         untilClosed = until == Plan.Until.CLOSED;
         // A publisher that began while we attached is the one to follow, even if it has ended already.
         epoch = Math.max(
@@ -87,7 +87,7 @@ final class Horizon {
             if (state == ProcessState.LIVE) {
                 return;
             }
-            tally.onPublisherEnded(publisher, untilClosed);
+            counter.onPublisherEnded(publisher, untilClosed);
             isFinal = untilClosed;
             ending = untilClosed ? state : null;
             epoch = publisher.epoch() + 1;
