@@ -20,7 +20,7 @@ import org.agrona.concurrent.status.CountersReader;
  */
 final class Connection implements AutoCloseable {
     /** How long a sender that was told to stop still waits for its receiver. */
-    static final long FAREWELL_NANOS = SECONDS.toNanos(1);
+    static final long CLOSE_TIMEOUT_NANOS = SECONDS.toNanos(1);
 
     private static final long SHORTEST_LIFE_NANOS = MILLISECONDS.toNanos(250);
     /** A driver that could not make an image, or has given one up, ignores that publication but not the next. */
@@ -148,7 +148,7 @@ final class Connection implements AutoCloseable {
                 && link.ownsDriver()
                 && !feedback.hasEnded()
                 && counters.getCounterState(counter) == CountersReader.RECORD_ALLOCATED
-                && !(Signals.received() && System.nanoTime() - start > FAREWELL_NANOS)) {
+                && !(Signals.received() && System.nanoTime() - start > CLOSE_TIMEOUT_NANOS)) {
             Thread.interrupted();
             LockSupport.parkNanos(MILLISECONDS.toNanos(10));
         }

@@ -6,7 +6,7 @@ package io.stampring.cli.internal.bridge;
  * rejects the publication, and the sender starts a new one.
  */
 final class Session {
-    final Assembly description = new Assembly();
+    final DescriptionAssembler description = new DescriptionAssembler();
     final Times times = new Times();
 
     private final Runnable rejection;

@@ -209,7 +209,7 @@ final class Transfer implements AutoCloseable {
         long start = System.nanoTime();
         while (connection.isConnected()
                 && confirmed() < next
-                && System.nanoTime() - start < Connection.FAREWELL_NANOS) {
+                && System.nanoTime() - start < Connection.CLOSE_TIMEOUT_NANOS) {
             Thread.interrupted();
             LockSupport.parkNanos(MILLISECONDS.toNanos(1));
         }

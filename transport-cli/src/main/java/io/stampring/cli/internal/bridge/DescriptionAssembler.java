@@ -6,7 +6,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** Joins the parts of a ring's description. Its memory grows with what has arrived, never with what is claimed. */
-final class Assembly {
+final class DescriptionAssembler {
     private final ExpandableArrayBuffer parts = new ExpandableArrayBuffer();
     private final UnsafeBuffer whole = new UnsafeBuffer(0, 0);
     private long ring;
