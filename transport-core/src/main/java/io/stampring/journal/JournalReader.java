@@ -5,7 +5,7 @@ import static io.stampring.internal.layout.RingGeometry.checkRange;
 import io.stampring.StampringException;
 import io.stampring.internal.file.Backoff;
 import io.stampring.internal.journal.JournalCursor;
-import io.stampring.internal.journal.Playback;
+import io.stampring.internal.journal.JournalReadLoop;
 import io.stampring.internal.journal.RecordingCursor;
 import io.stampring.internal.journal.Segments;
 import io.stampring.internal.layout.Stamps;
@@ -39,12 +39,12 @@ import java.util.function.Consumer;
  * reader. Any thread may call {@link #close}.
  */
 public final class JournalReader implements AutoCloseable {
-    private final Playback playback;
+    private final JournalReadLoop loop;
     private final BooleanSupplier hasNews;
 
-    private JournalReader(Playback playback) {
-        this.playback = playback;
-        hasNews = () -> playback.isReady() || playback.isFinished();
+    private JournalReader(JournalReadLoop loop) {
+        this.loop = loop;
+        hasNews = () -> loop.isReady() || loop.isFinished();
     }
 
     /**
@@ -55,9 +55,9 @@ public final class JournalReader implements AutoCloseable {
     public static JournalReader open(Path path) {
         Path resolved = FileNames.resolve(path);
         if (!Files.isDirectory(resolved)) {
-            return new JournalReader(new Playback(new RecordingCursor(resolved)));
+            return new JournalReader(new JournalReadLoop(new RecordingCursor(resolved)));
         }
-        JournalReader reader = new JournalReader(new Playback(new JournalCursor(Segments.open(resolved))));
+        JournalReader reader = new JournalReader(new JournalReadLoop(new JournalCursor(Segments.open(resolved))));
         reader.seekToOldest();
         return reader;
     }
@@ -69,26 +69,26 @@ public final class JournalReader implements AutoCloseable {
      * @param name what errors call the stream
      */
     public static JournalReader open(InputStream recording, String name) {
-        return new JournalReader(new Playback(new RecordingCursor(name, recording)));
+        return new JournalReader(new JournalReadLoop(new RecordingCursor(name, recording)));
     }
 
     /** Reports gaps here. Without a handler, {@link #poll} throws once for each, and then goes on. Returns this. */
     public JournalReader onGap(GapHandler handler) {
-        playback.onGap(Objects.requireNonNull(handler, "handler"));
+        loop.onGap(Objects.requireNonNull(handler, "handler"));
         return this;
     }
 
     /** Has {@link #poll} call this before it delivers anything of a run, also of the first. Returns this. */
     public JournalReader onRun(Consumer<JournalRun> listener) {
         Objects.requireNonNull(listener, "listener");
-        playback.onRun(source -> listener.accept(new JournalRun(source)));
+        loop.onRun(source -> listener.accept(new JournalRun(source)));
         return this;
     }
 
     /** Goes to a sequence of the latest run. What is already gone is reported as a gap; what is to come is waited for. */
     public void seek(long sequence) {
         checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
-        playback.seek(sequence);
+        loop.seek(sequence);
     }
 
     /**
@@ -98,7 +98,7 @@ public final class JournalReader implements AutoCloseable {
      */
     public boolean seek(long ringId, long sequence) {
         checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
-        return playback.seek(ringId, sequence);
+        return loop.seek(ringId, sequence);
     }
 
     /**
@@ -106,23 +106,23 @@ public final class JournalReader implements AutoCloseable {
      * follows it is delivered, so where times step back, some of that may be earlier.
      */
     public void seekToTime(long epochNanos) {
-        playback.seekToTime(epochNanos);
+        loop.seekToTime(epochNanos);
     }
 
     /** Goes to the oldest sequence that is retained. */
     public void seekToOldest() {
-        playback.seekToOldest();
+        loop.seekToOldest();
     }
 
     /** Goes past all that has been written. */
     public void seekToEnd() {
-        playback.seekToEnd();
+        loop.seekToEnd();
     }
 
     /** Goes back from the end by this many messages, across gaps and runs, or to the oldest if there are fewer. */
     public void seekToLast(long count) {
         checkRange("the count", count, 0, Long.MAX_VALUE);
-        playback.seekToLast(count);
+        loop.seekToLast(count);
     }
 
     /**
@@ -136,17 +136,17 @@ public final class JournalReader implements AutoCloseable {
      *     cost as a gap, and goes on. A recording ends there.
      */
     public int poll(MessageHandler handler, int limit) {
-        return playback.poll(handler, limit);
+        return loop.poll(handler, limit);
     }
 
     /** From inside a handler or listener: makes {@link #poll} return once that has. */
     public void endBatch() {
-        playback.endBatch();
+        loop.endBatch();
     }
 
     /** Whether {@link #poll} has something to deliver or report. If not, all that is written has been read. */
     public boolean isReady() {
-        return playback.isReady();
+        return loop.isReady();
     }
 
     /**
@@ -156,37 +156,37 @@ public final class JournalReader implements AutoCloseable {
      */
     public boolean await(long timeout, TimeUnit unit) throws InterruptedException {
         Backoff.checkInterrupt();
-        return Backoff.await(hasNews, unit.toNanos(timeout)) && playback.isReady();
+        return Backoff.await(hasNews, unit.toNanos(timeout)) && loop.isReady();
     }
 
     /** Whether a recording has been read as far as it goes. Never true of a journal, which a writer can always extend. */
     public boolean isFinished() {
-        return playback.isFinished();
+        return loop.isFinished();
     }
 
     /** Whether a recording has been read to the mark that its recorder ends it with, and so was not cut short. */
     public boolean isComplete() {
-        return playback.isComplete();
+        return loop.isComplete();
     }
 
     /** The next sequence to be delivered, of {@link #run}; inside a message handler, the one in hand. */
     public long position() {
-        return playback.position();
+        return loop.position();
     }
 
     /** The run that {@link #position} belongs to. Empty while nothing has been written. Allocates. */
     public Optional<JournalRun> run() {
-        return Optional.ofNullable(playback.source()).map(JournalRun::new);
+        return Optional.ofNullable(loop.source()).map(JournalRun::new);
     }
 
     /** The byte offset of the record in hand in its segment or unpacked recording; at the end, where the last one ends. */
     public long offset() {
-        return playback.offset();
+        return loop.offset();
     }
 
     /** Closes the file. A poll or wait that is under way throws {@link IllegalStateException}. */
     @Override
     public void close() {
-        playback.close();
+        loop.close();
     }
 }

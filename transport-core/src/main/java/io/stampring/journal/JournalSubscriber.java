@@ -35,13 +35,13 @@ public final class JournalSubscriber implements AutoCloseable {
     /** A ring says only once that it was deleted, so a wait looks for its successor this often. */
     private static final long LONGEST_SLEEP_NANOS = TimeUnit.MILLISECONDS.toNanos(400);
 
-    private final Sources sources;
+    private final SubscriberFiles files;
     private final SwitchingLoop loop;
 
-    private JournalSubscriber(Sources sources, JournalSubscriberOptions.Settings settings) {
-        this.sources = sources;
-        sources.findRing();
-        loop = new SwitchingLoop(sources, settings.start.apply(new Starts(sources)), settings);
+    private JournalSubscriber(SubscriberFiles files, JournalSubscriberOptions.Settings settings) {
+        this.files = files;
+        files.findRing();
+        loop = new SwitchingLoop(files, settings.start.apply(new StartResolver(files)), settings);
     }
 
     /** Subscribes {@linkplain JournalSubscriberOptions#fromOldest from the oldest message}. */
@@ -56,11 +56,11 @@ public final class JournalSubscriber implements AutoCloseable {
      *     run to start in
      */
     public static JournalSubscriber open(Path ring, Path directory, JournalSubscriberOptions options) {
-        Sources sources = new Sources(FileNames.resolve(ring), FileNames.resolve(directory), options.settings);
+        SubscriberFiles files = new SubscriberFiles(FileNames.resolve(ring), FileNames.resolve(directory), options.settings);
         try {
-            return new JournalSubscriber(sources, options.settings);
+            return new JournalSubscriber(files, options.settings);
         } catch (RuntimeException e) {
-            sources.close();
+            files.close();
             throw e;
         }
     }
@@ -148,22 +148,22 @@ public final class JournalSubscriber implements AutoCloseable {
      * the ring that it will come to. Allocates, and makes system calls.
      */
     public Optional<RingInfo> info() {
-        return sources.askRing(Subscriber::info);
+        return files.queryRing(Subscriber::info);
     }
 
     /** The latest publisher of the ring of {@link #info}. Allocates, and makes a system call. */
     public Optional<PublisherInfo> publisher() {
-        return sources.askRing(Subscriber::publisher);
+        return files.queryRing(Subscriber::publisher);
     }
 
     /** The publisher of an epoch of that ring; see {@link Subscriber#publisher(long)}. */
     public Optional<PublisherInfo> publisher(long epoch) {
-        return sources.askRing(subscriber -> subscriber.publisher(epoch)).flatMap(found -> found);
+        return files.queryRing(subscriber -> subscriber.publisher(epoch)).flatMap(found -> found);
     }
 
     /** Safe from any thread and from inside a handler: a poll or wait under way throws {@link IllegalStateException}. */
     @Override
     public void close() {
-        sources.close();
+        files.close();
     }
 }

@@ -18,7 +18,7 @@ public final class JournalSubscriberOptions {
     final Settings settings;
 
     static final class Settings {
-        Function<Starts, Starts.Start> start = Starts::oldest;
+        Function<StartResolver, StartResolver.Start> start = StartResolver::oldest;
         SubscriberOptions subscription = SubscriberOptions.lossy();
         Consumer<JournalRun> runListener = run -> {};
         GapHandler gapHandler = (first, count) -> {
@@ -37,7 +37,7 @@ public final class JournalSubscriberOptions {
 
     /** Starts with the oldest message that the journal or the ring holds. */
     public static JournalSubscriberOptions fromOldest() {
-        return starting(Starts::oldest);
+        return starting(StartResolver::oldest);
     }
 
     /** Starts with the next message published. */
@@ -45,22 +45,22 @@ public final class JournalSubscriberOptions {
         return fromLast(0);
     }
 
-    /** Starts {@code count} sequences back, across runs, or with the oldest if fewer are held. */
+    /** StartResolver {@code count} sequences back, across runs, or with the oldest if fewer are held. */
     public static JournalSubscriberOptions fromLast(long count) {
         checkRange("the count", count, 0, Long.MAX_VALUE);
-        return starting(starts -> starts.last(count));
+        return starting(resolver -> resolver.last(count));
     }
 
     /** Starts at this sequence of the latest run. What is gone is reported as a gap; what is to come is waited for. */
     public static JournalSubscriberOptions from(long sequence) {
         checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
-        return starting(starts -> starts.sequence(sequence));
+        return starting(resolver -> resolver.sequence(sequence));
     }
 
     /** The same in the run of one ring, which the journal or the ring must hold. Later runs follow it. */
     public static JournalSubscriberOptions from(long ringId, long sequence) {
         checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
-        return starting(starts -> starts.sequence(ringId, sequence));
+        return starting(resolver -> resolver.sequence(ringId, sequence));
     }
 
     /**
@@ -68,7 +68,7 @@ public final class JournalSubscriberOptions {
      * message that has no time, and is not in the journal yet, is taken to be of the moment at which it is read.
      */
     public static JournalSubscriberOptions since(long epochNanos) {
-        return starting(starts -> starts.time(epochNanos));
+        return starting(resolver -> resolver.time(epochNanos));
     }
 
     /** Reports gaps here instead of throwing. */
@@ -102,7 +102,7 @@ public final class JournalSubscriberOptions {
         return with(s -> s.eager = true);
     }
 
-    private static JournalSubscriberOptions starting(Function<Starts, Starts.Start> start) {
+    private static JournalSubscriberOptions starting(Function<StartResolver, StartResolver.Start> start) {
         Settings settings = new Settings();
         settings.start = start;
         return new JournalSubscriberOptions(settings);

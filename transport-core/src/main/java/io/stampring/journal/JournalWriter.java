@@ -1,7 +1,7 @@
 package io.stampring.journal;
 
 import io.stampring.StampringException;
-import io.stampring.internal.journal.Archiver;
+import io.stampring.internal.journal.JournalWriteLoop;
 import io.stampring.ring.Wakeup;
 import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;
@@ -24,10 +24,10 @@ import org.agrona.concurrent.AgentTerminationException;
  * <p>One thread at a time may use it. Any thread may call {@link #close} and {@link #written}.
  */
 public final class JournalWriter implements AutoCloseable {
-    private final Archiver archiver;
+    private final JournalWriteLoop loop;
 
-    private JournalWriter(Archiver archiver) {
-        this.archiver = archiver;
+    private JournalWriter(JournalWriteLoop loop) {
+        this.loop = loop;
     }
 
     /** Opens with the {@linkplain JournalConfig#defaults defaults}. */
@@ -43,7 +43,7 @@ public final class JournalWriter implements AutoCloseable {
      *     something else
      */
     public static JournalWriter open(Path ring, Path directory, JournalConfig config) {
-        return new JournalWriter(new Archiver(ring, directory, config.settings));
+        return new JournalWriter(new JournalWriteLoop(ring, directory, config.settings));
     }
 
     /**
@@ -55,32 +55,32 @@ public final class JournalWriter implements AutoCloseable {
      *     or the next writer, writes it.
      */
     public int poll() {
-        return archiver.poll();
+        return loop.poll();
     }
 
     /** Sleeps until {@link #poll} has work, which gives {@code READY}, or the publisher has changed. */
     public Wakeup await(long timeout, TimeUnit unit) throws InterruptedException {
-        return archiver.await(unit.toNanos(timeout));
+        return loop.await(unit.toNanos(timeout));
     }
 
     /** Whether the latest publisher has closed or died, and all that it published has been written. */
     public boolean isFinished() {
-        return archiver.isFinished();
+        return loop.isFinished();
     }
 
     /** The sequence after the last one written, in the latest run. */
     public long position() {
-        return archiver.position();
+        return loop.position();
     }
 
     /** How many messages this writer has written since it was opened. */
     public long written() {
-        return archiver.written();
+        return loop.written();
     }
 
     /** How many sequences this writer has written as gaps since it was opened. */
     public long lost() {
-        return archiver.lost();
+        return loop.lost();
     }
 
     /**
@@ -121,6 +121,6 @@ public final class JournalWriter implements AutoCloseable {
      */
     @Override
     public void close() {
-        archiver.close();
+        loop.close();
     }
 }

@@ -1,6 +1,6 @@
 package io.stampring.journal;
 
-import io.stampring.internal.journal.Playback;
+import io.stampring.internal.journal.JournalReadLoop;
 import io.stampring.internal.journal.Source;
 import io.stampring.ring.MessageHandler;
 import java.util.Objects;
@@ -8,18 +8,18 @@ import org.jspecify.annotations.Nullable;
 
 /** The journal's part of one run. It stops at each gap and at the run's end, since the ring may have more. One thread. */
 final class RunOnDisk {
-    private final Sources sources;
+    private final SubscriberFiles files;
     private final long ringId;
 
-    private @Nullable Playback reader;
+    private @Nullable JournalReadLoop reader;
     /** Where the reader is, or -1 if it has yet to find the run. */
     private long readerPosition = -1;
 
     private long missingUpTo;
     private boolean ended;
 
-    RunOnDisk(Sources sources, long ringId) {
-        this.sources = sources;
+    RunOnDisk(SubscriberFiles files, long ringId) {
+        this.files = files;
         this.ringId = ringId;
     }
 
@@ -39,7 +39,7 @@ final class RunOnDisk {
             return false;
         }
         if (reader == null) {
-            reader = sources.newReader();
+            reader = files.newReader();
             reader.onGap(this::onGap);
             reader.onRun(this::onRun);
         }
@@ -51,7 +51,7 @@ final class RunOnDisk {
 
     /** Only after {@link #isReady}. */
     void poll(MessageHandler handler, int limit) {
-        Playback source = Objects.requireNonNull(reader);
+        JournalReadLoop source = Objects.requireNonNull(reader);
         try {
             source.poll(handler, limit);
         } finally {
@@ -67,7 +67,7 @@ final class RunOnDisk {
 
     /** Closes the files until they are next needed. */
     void release() {
-        sources.releaseReader();
+        files.releaseReader();
         reader = null;
         readerPosition = -1;
     }

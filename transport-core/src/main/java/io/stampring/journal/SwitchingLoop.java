@@ -36,8 +36,8 @@ final class SwitchingLoop {
         WAIT
     }
 
-    private final Sources sources;
-    private final Succession succession;
+    private final SubscriberFiles files;
+    private final RunSelector runSelector;
     private final GapHandler gapHandler;
     private final Consumer<JournalRun> runListener;
     private final MessageHandler relay = this::relay;
@@ -63,24 +63,24 @@ final class SwitchingLoop {
     private boolean polling;
     private boolean batchEnded;
     private int emptyPolls;
-    private int fruitlessLaps;
+    private int lapsWithoutAMessage;
     private long receivedAtLap;
     private long lastLook = System.nanoTime() - LOOK_INTERVAL_NANOS;
     private long quietPosition = -1;
     private long finishedPosition = -1;
 
-    SwitchingLoop(Sources sources, Starts.Start start, JournalSubscriberOptions.Settings settings) {
-        this.sources = sources;
+    SwitchingLoop(SubscriberFiles files, StartResolver.Start start, JournalSubscriberOptions.Settings settings) {
+        this.files = files;
         gapHandler = settings.gapHandler;
         runListener = settings.runListener;
         run = start.run();
         position = start.sequence();
         unreceived = position;
         since = start.since();
-        disk = new RunOnDisk(sources, run == null ? 0 : run.ringId());
-        succession = new Succession(sources, run);
-        sources.onDeclaredGap(this::onGap);
-        AttachedRing ring = sources.ringOf(run);
+        disk = new RunOnDisk(files, run == null ? 0 : run.ringId());
+        runSelector = new RunSelector(files, run);
+        files.onDeclaredGap(this::onGap);
+        AttachedRing ring = files.ringOf(run);
         if (ring != null) {
             ring.moveTo(position);
             live = position >= ring.oldest() ? ring : null;
@@ -164,7 +164,7 @@ final class SwitchingLoop {
     }
 
     private boolean hasEnded() {
-        return live == null ? succession.isExhausted() : live.subscriber().isFinished();
+        return live == null ? runSelector.isExhausted() : live.subscriber().isFinished();
     }
 
     /** @param start the count of messages and gaps when the poll began */
@@ -178,7 +178,7 @@ final class SwitchingLoop {
                 break;
             }
         }
-        sources.checkOpen();
+        files.checkOpen();
         return (int) (received() - receivedBefore);
     }
 
@@ -196,7 +196,7 @@ final class SwitchingLoop {
             onGap(first, position - first);
         } else if (live == null) {
             disk.poll(relay, limit);
-            AttachedRing ring = sources.ringOf(run);
+            AttachedRing ring = files.ringOf(run);
             if (ring != null) {
                 ring.moveTo(position); // for those who look at its lag
             }
@@ -210,23 +210,23 @@ final class SwitchingLoop {
 
     /** Switches sources and runs as need be, and calls none of the user's code. */
     private Step nextStep(boolean mayLeaveRun) {
-        sources.checkOpen();
+        files.checkOpen();
         if (run != null && !announced) {
             return Step.ANNOUNCE_RUN;
         }
         if (live != null && live.isLapped()) {
             leaveRing();
         }
-        Step step = live != null ? Step.READ_RING : stepOffTheRing();
+        Step step = live != null ? Step.READ_RING : nextStepWhenNotLive();
         boolean mayBeOver = step == Step.WAIT || step == Step.READ_RING;
         return mayBeOver && mayLeaveRun && isTimeToLook() ? lookForNextRun() : step;
     }
 
-    private Step stepOffTheRing() {
+    private Step nextStepWhenNotLive() {
         if (position < gapEnd) {
             return Step.REPORT_GAP;
         }
-        AttachedRing ring = sources.ringOf(run);
+        AttachedRing ring = files.ringOf(run);
         long oldest = ring == null ? Long.MAX_VALUE : ring.oldest(); // before the look at the disk
         if (ring != null && position >= oldest && position >= middle(ring, oldest)) {
             return join(ring); // in the older half, we would soon be lapped again
@@ -236,7 +236,7 @@ final class SwitchingLoop {
         } else if (run != null && disk.isReady(position)) {
             return Step.READ_DISK;
         } else if (ring != null && position < oldest) {
-            gapEnd = isStarving() ? middle(ring, oldest) : oldest;
+            gapEnd = isLappedRepeatedly() ? middle(ring, oldest) : oldest;
         }
         if (position < gapEnd) {
             return Step.REPORT_GAP;
@@ -248,10 +248,10 @@ final class SwitchingLoop {
         return oldest + Math.max(0, ring.published() - oldest) / 2;
     }
 
-    private boolean isStarving() {
-        fruitlessLaps = received() == receivedAtLap && since == NO_TIME ? fruitlessLaps + 1 : 1;
+    private boolean isLappedRepeatedly() {
+        lapsWithoutAMessage = received() == receivedAtLap && since == NO_TIME ? lapsWithoutAMessage + 1 : 1;
         receivedAtLap = received();
-        return fruitlessLaps > MOST_LAPS_WITHOUT_A_MESSAGE && !sources.hasWriter();
+        return lapsWithoutAMessage > MOST_LAPS_WITHOUT_A_MESSAGE && !files.hasWriter();
     }
 
     private Step join(AttachedRing ring) {
@@ -281,20 +281,20 @@ final class SwitchingLoop {
 
     private Step lookForNextRun() {
         boolean readFromRing = live != null;
-        if (live != null && !succession.isOver(live)) {
+        if (live != null && !runSelector.isOver(live)) {
             return Step.READ_RING;
         }
         leaveRing();
-        JournalRun next = succession.after(run, readFromRing, () -> run != null && disk.isReady(position));
+        JournalRun next = runSelector.after(run, readFromRing, () -> run != null && disk.isReady(position));
         if (next == null) {
-            return stepOffTheRing();
+            return nextStepWhenNotLive();
         }
         if (run != null) {
             unreceived -= position;
             position = 0;
         }
         disk.release();
-        disk = new RunOnDisk(sources, next.ringId());
+        disk = new RunOnDisk(files, next.ringId());
         run = next;
         announced = false;
         gapEnd = 0;
@@ -309,7 +309,7 @@ final class SwitchingLoop {
         } else {
             since = NO_TIME;
             handler.onMessage(sequence, type, message);
-            sources.checkOpen();
+            files.checkOpen();
         }
         position = sequence + 1;
     }

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The items of a journal or a recording, in order. A move goes to a place at or before its target, from which {@link
- * Playback} reads on. A {@code SOURCE} item comes first after each move. One thread, but for {@link #close}.
+ * JournalReadLoop} reads on. A {@code SOURCE} item comes first after each move. One thread, but for {@link #close}.
  */
 public interface Cursor extends AutoCloseable {
     /** For a sequence that only the next record can tell. */

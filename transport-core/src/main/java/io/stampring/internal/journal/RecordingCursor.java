@@ -93,7 +93,7 @@ public final class RecordingCursor implements Cursor {
             }
         };
         if (path != null) {
-            survey(path, count);
+            scan(path, count);
         } else if (run > 0) {
             count.accept(Item.SOURCE, records);
         }
@@ -116,7 +116,7 @@ public final class RecordingCursor implements Cursor {
                     records.name() + " is a stream, whose end is not known in advance; save it to a file first");
         }
         long[] messages = {0};
-        survey(path, (item, reader) -> messages[0] += item == Item.MESSAGE ? 1 : 0);
+        scan(path, (item, reader) -> messages[0] += item == Item.MESSAGE ? 1 : 0);
         moveToOldest();
         return Math.max(0, messages[0] - count);
     }
@@ -160,7 +160,7 @@ public final class RecordingCursor implements Cursor {
     }
 
     /** Shows each item as far as the file is sound. Whoever reads that far hears of the damage. */
-    private static void survey(Path file, BiConsumer<Item, RecordingReader> visitor) {
+    private static void scan(Path file, BiConsumer<Item, RecordingReader> visitor) {
         try (RecordingReader reader = new RecordingReader(file.toString(), streamOf(file))) {
             for (Item item; (item = reader.next()) != null; ) {
                 visitor.accept(item, reader);

@@ -1,7 +1,7 @@
 package io.stampring.cli.internal.bridge;
 
 import io.stampring.StampringException;
-import io.stampring.cli.internal.tail.Reading;
+import io.stampring.cli.internal.tail.RingAttachment;
 import io.stampring.internal.file.MappedFile;
 import io.stampring.internal.ring.RingFile;
 import io.stampring.internal.ring.RingReader;
@@ -23,16 +23,16 @@ final class Backlog implements AutoCloseable {
 
     private record Range(long first, long end) {}
 
-    Backlog(Reading reading) {
-        ring = RingFile.open(reading.path(), MappedFile.Access.READ);
-        if (ring.header().file().id() != reading.ringId()) {
+    Backlog(RingAttachment attachment) {
+        ring = RingFile.open(attachment.path(), MappedFile.Access.READ);
+        if (ring.header().file().id() != attachment.ringId()) {
             close();
             throw new StampringException(
-                    StampringException.Reason.NOT_FOUND, reading.path() + " has just been replaced; start again");
+                    StampringException.Reason.NOT_FOUND, attachment.path() + " has just been replaced; start again");
         }
         reader = new RingReader(ring, NO_JOIN_POINT);
-        follower = reading.follower();
-        withheld.add(new Range(0, reading.floor()));
+        follower = attachment.follower();
+        withheld.add(new Range(0, attachment.floor()));
     }
 
     RingFile ring() {

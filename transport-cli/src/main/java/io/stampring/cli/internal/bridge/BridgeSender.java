@@ -1,6 +1,6 @@
 package io.stampring.cli.internal.bridge;
 
-import io.stampring.cli.internal.tail.Reading;
+import io.stampring.cli.internal.tail.RingAttachment;
 import io.stampring.cli.internal.tail.RemoteSink;
 import io.stampring.internal.journal.Source;
 import java.time.Duration;
@@ -22,9 +22,9 @@ public final class BridgeSender implements RemoteSink, AutoCloseable {
     }
 
     @Override
-    public void attach(Reading reading) {
+    public void attach(RingAttachment attachment) {
         endTransfer();
-        transfer = new Transfer(link, connection, lossless, reading);
+        transfer = new Transfer(link, connection, lossless, attachment);
     }
 
     @Override

@@ -5,7 +5,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
-import io.stampring.cli.internal.tail.Reading;
+import io.stampring.cli.internal.tail.RingAttachment;
 import io.stampring.internal.journal.Source;
 import java.util.concurrent.locks.LockSupport;
 import org.agrona.DirectBuffer;
@@ -37,13 +37,13 @@ final class Transfer implements AutoCloseable {
     private long confirmedEpoch;
     private long startedAt;
 
-    Transfer(Link link, Connection connection, boolean lossless, Reading reading) {
+    Transfer(Link link, Connection connection, boolean lossless, RingAttachment attachment) {
         this.link = link;
         this.connection = connection;
         this.lossless = lossless;
-        backlog = new Backlog(reading);
-        next = Math.min(reading.position(), backlog.ring().published());
-        endings = new Endings(backlog.ring(), Math.min(reading.floor(), next), reading.lastEpoch());
+        backlog = new Backlog(attachment);
+        next = Math.min(attachment.position(), backlog.ring().published());
+        endings = new Endings(backlog.ring(), Math.min(attachment.floor(), next), attachment.lastEpoch());
         encoder = new Encoder(connection, endings, Source.of(backlog.ring().header()));
     }
 

@@ -5,7 +5,7 @@ import io.stampring.cli.internal.bridge.BridgeSender;
 import io.stampring.cli.internal.bridge.ChannelCheck;
 import io.stampring.cli.internal.bridge.Link;
 import io.stampring.cli.internal.bridge.Mirror;
-import io.stampring.cli.internal.tail.Plan;
+import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.cli.internal.tail.Tail;
 import io.stampring.ring.RingConfig;
@@ -66,7 +66,7 @@ final class BridgeCommand {
             String channel = ChannelCheck.forSender(link.channel, lossless);
             try (Link aeron = new Link(link.directory);
                     BridgeSender sender = new BridgeSender(aeron, channel, link.stream, lossless)) {
-                return Tail.run(Names.ring(link.ring), options.prepare(Start.OLDEST, Plan.Until.STOPPED), sender);
+                return Tail.run(Names.ring(link.ring), options.prepare(Start.OLDEST, TailSettings.Until.STOPPED), sender);
             }
         }
     }

@@ -1,6 +1,6 @@
 package io.stampring.cli.internal.command;
 
-import io.stampring.cli.internal.recording.Journaling;
+import io.stampring.cli.internal.recording.JournalWriterTask;
 import io.stampring.cli.internal.shell.Units;
 import io.stampring.journal.JournalConfig;
 import java.nio.file.Path;
@@ -64,7 +64,7 @@ final class JournalCommand implements Callable<Integer> {
     public Integer call() throws InterruptedException {
         Path source = Names.ring(ring);
         Names.warnIfSwapped(source, Path.of(directory), "RING DIR");
-        return Journaling.run(source, Names.absolute(directory), config(), untilClosed);
+        return JournalWriterTask.run(source, Names.absolute(directory), config(), untilClosed);
     }
 
     private JournalConfig config() {

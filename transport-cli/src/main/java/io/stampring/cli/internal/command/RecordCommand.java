@@ -4,7 +4,7 @@ import io.stampring.cli.internal.recording.RecordingWriter;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Ticker;
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.cli.internal.tail.Plan;
+import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.cli.internal.tail.Tail;
 import java.io.IOException;
@@ -47,7 +47,7 @@ final class RecordCommand implements Callable<Integer> {
     @Override
     @SuppressWarnings("try") // the ticker only has to be closed
     public Integer call() throws IOException, InterruptedException {
-        Plan plan = options.prepare(since.or(options, Start.OLDEST), Plan.Until.STOPPED);
+        TailSettings settings = options.prepare(since.or(options, Start.OLDEST), TailSettings.Until.STOPPED);
         if (file.toString().toLowerCase(Locale.ROOT).endsWith(".gz")) {
             throw new IllegalArgumentException("record does not compress; leave .gz off, and run gzip afterwards");
         }
@@ -56,7 +56,7 @@ final class RecordCommand implements Callable<Integer> {
         try (RecordingWriter writer =
                         Names.isStandardStream(file) ? RecordingWriter.toStdout() : new RecordingWriter(file, force);
                 Ticker progress = new Ticker(() -> Stderr.progress(Units.count(writer.messages()) + " recorded"))) {
-            return Tail.run(source, plan, writer);
+            return Tail.run(source, settings, writer);
         }
     }
 }

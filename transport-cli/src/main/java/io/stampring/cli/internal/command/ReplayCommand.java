@@ -1,7 +1,7 @@
 package io.stampring.cli.internal.command;
 
 import io.stampring.cli.internal.recording.Replayer;
-import io.stampring.cli.internal.recording.StoredFeed;
+import io.stampring.cli.internal.recording.StoredReader;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.internal.journal.Source;
@@ -48,36 +48,36 @@ final class ReplayCommand implements Callable<Integer> {
     @Override
     public Integer call() throws InterruptedException {
         double multiple = multiple(speed);
-        try (StoredFeed feed = open()) {
-            Source first = feed.source().orElse(null);
+        try (StoredReader reader = open()) {
+            Source first = reader.source().orElse(null);
             if (first != null) {
                 Path path = Names.ring(ring);
                 options.run(
                         path,
-                        options.geometry.like(roomyEnough(first, feed, path), path),
-                        feed::progress,
-                        publisher -> new Replayer(feed, first, publisher, multiple).run());
+                        options.geometry.like(withLongestMessage(first, reader, path), path),
+                        reader::progress,
+                        publisher -> new Replayer(reader, first, publisher, multiple).run());
             }
-            return feed.finish(true, Exit.DONE);
+            return reader.finish(true, Exit.DONE);
         }
     }
 
-    private StoredFeed open() {
+    private StoredReader open() {
         if (Names.isStandardStream(file)) {
-            return StoredFeed.stdin(range.start());
+            return StoredReader.stdin(range.start());
         }
         if (Files.notExists(file)) {
             throw new Failure("cannot read " + file + ": No such file or directory; the order is FILE RING");
         }
-        return StoredFeed.open(file, range.start(), false);
+        return StoredReader.open(file, range.start(), false);
     }
 
     /** The recorded ring may have been re-created for longer messages, and ours has to take those too. */
-    private Source roomyEnough(Source first, StoredFeed feed, Path path) {
+    private Source withLongestMessage(Source first, StoredReader reader, Path path) {
         if (!options.geometry.takesLongestFromSource(path)) {
             return first;
         }
-        int longest = Math.max(first.maxMessage(), feed.longestAllowed());
+        int longest = Math.max(first.maxMessage(), reader.longestAllowed());
         return new Source(first.id(), longest, first.contentType(), first.schema(), first.timestamps());
     }
 

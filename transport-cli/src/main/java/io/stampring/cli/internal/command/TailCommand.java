@@ -5,7 +5,7 @@ import io.stampring.cli.internal.recording.FileKind;
 import io.stampring.cli.internal.recording.StoredTail;
 import io.stampring.cli.internal.recording.Summary;
 import io.stampring.cli.internal.tail.JournalTail;
-import io.stampring.cli.internal.tail.Plan;
+import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.cli.internal.tail.Sink;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.cli.internal.tail.Stats;
@@ -65,13 +65,13 @@ final class TailCommand implements Callable<Integer> {
     @Override
     public Integer call() throws InterruptedException {
         format.check(stats);
-        Plan plan =
-                options.prepare(since.or(options, defaultStart()), stats ? Plan.Until.STOPPED : Plan.Until.CAUGHT_UP);
-        Path path = plan.until() == Plan.Until.CAUGHT_UP ? Names.existing(ring) : Names.toFollow(ring);
+        TailSettings settings =
+                options.prepare(since.or(options, defaultStart()), stats ? TailSettings.Until.STOPPED : TailSettings.Until.CAUGHT_UP);
+        Path path = settings.until() == TailSettings.Until.CAUGHT_UP ? Names.existing(ring) : Names.toFollow(ring);
         Sink printer = format.printer();
-        if (plan.until() != Plan.Until.CAUGHT_UP && journal == null && Files.notExists(path)) {
+        if (settings.until() != TailSettings.Until.CAUGHT_UP && journal == null && Files.notExists(path)) {
             Tail.awaitFile(path, printer::check); // it may turn out to be a ring or a journal
-            plan = plan.startingAt(plan.start().orIfNew(Files.isDirectory(path) ? Start.OLDEST : Start.at(0)));
+            settings = settings.startingAt(settings.start().orIfNew(Files.isDirectory(path) ? Start.OLDEST : Start.at(0)));
         }
         boolean stored = FileKind.of(path).isStored();
         if (stored && (stats || journal != null)) {
@@ -79,14 +79,14 @@ final class TailCommand implements Callable<Integer> {
                     path + " is not a ring, which --stats and --journal need; leave that out");
         }
         if (stored) {
-            notePassedOver(path, plan.start());
-            return StoredTail.run(path, plan, printer);
+            notePassedOver(path, settings.start());
+            return StoredTail.run(path, settings, printer);
         }
         if (!stats) {
-            return tail(path, plan, printer);
+            return tail(path, settings, printer);
         }
         try (Stats lines = new Stats(format.json)) {
-            return tail(path, plan, lines);
+            return tail(path, settings, lines);
         }
     }
 
@@ -116,14 +116,14 @@ final class TailCommand implements Callable<Integer> {
         }
     }
 
-    private int tail(Path path, Plan plan, Sink sink) throws InterruptedException {
+    private int tail(Path path, TailSettings settings, Sink sink) throws InterruptedException {
         if (journal == null) {
-            return Tail.run(path, plan, sink);
+            return Tail.run(path, settings, sink);
         }
         Path directory = Names.absolute(journal);
-        notePassedOver(directory, plan.start());
-        return plan.until() == Plan.Until.CAUGHT_UP && Files.notExists(path) && Files.isDirectory(directory)
-                ? StoredTail.run(directory, plan, sink)
-                : JournalTail.run(path, directory, plan, sink);
+        notePassedOver(directory, settings.start());
+        return settings.until() == TailSettings.Until.CAUGHT_UP && Files.notExists(path) && Files.isDirectory(directory)
+                ? StoredTail.run(directory, settings, sink)
+                : JournalTail.run(path, directory, settings, sink);
     }
 }

@@ -1,7 +1,7 @@
 package io.stampring.cli.internal.command;
 
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.cli.internal.tail.Plan;
+import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.ring.Delivery;
 import java.util.ArrayList;
@@ -69,7 +69,7 @@ final class TailOptions {
             names = "--wait",
             paramLabel = "HOW",
             description = "While the ring is quiet: ${COMPLETION-CANDIDATES} (default: backoff).")
-    Plan.Wait waiting = Plan.Wait.BACKOFF;
+    TailSettings.Wait waiting = TailSettings.Wait.BACKOFF;
 
     @Option(names = "--eager", description = "Never pause for a busy publisher: less delay, but a lower top rate.")
     boolean eager;
@@ -78,7 +78,7 @@ final class TailOptions {
     TuningOptions tuning = new TuningOptions();
 
     /** Checks the options, and pins the thread if asked to. The arguments are the command's defaults. */
-    Plan prepare(Start start, Plan.Until until) {
+    TailSettings prepare(Start start, TailSettings.Until until) {
         exclude(last != null && from != null, "-n", "--from");
         exclude(follow && untilClosed, "-f", "--until-closed");
         exclude(lossless && durable, "--lossless", "--durable");
@@ -87,9 +87,9 @@ final class TailOptions {
         }
         tuning.pin();
         Delivery transientDelivery = lossless ? Delivery.LOSSLESS : Delivery.LOSSY;
-        return new Plan(
+        return new TailSettings(
                 last != null ? Start.last(last) : Objects.requireNonNullElse(from, start),
-                follow ? Plan.Until.STOPPED : untilClosed ? Plan.Until.CLOSED : until,
+                follow ? TailSettings.Until.STOPPED : untilClosed ? TailSettings.Until.CLOSED : until,
                 count,
                 types,
                 durable ? Delivery.DURABLE : transientDelivery,

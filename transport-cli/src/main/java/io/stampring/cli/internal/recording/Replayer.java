@@ -10,8 +10,8 @@ import org.agrona.DirectBuffer;
 import org.agrona.LangUtil;
 
 /** Publishes a recording or a journal, at a multiple of its pace and with its times. */
-public final class Replayer implements StoredFeed.Listener {
-    private final StoredFeed feed;
+public final class Replayer implements StoredReader.Listener {
+    private final StoredReader reader;
     private final Source first;
     private final Publisher publisher;
     private final double speed;
@@ -20,8 +20,8 @@ public final class Replayer implements StoredFeed.Listener {
     private long origin = MessageHandler.NO_TIME;
 
     /** An infinite speed means no pacing. */
-    public Replayer(StoredFeed feed, Source first, Publisher publisher, double speed) {
-        this.feed = feed;
+    public Replayer(StoredReader reader, Source first, Publisher publisher, double speed) {
+        this.reader = reader;
         this.first = first;
         this.publisher = publisher;
         this.speed = speed;
@@ -30,9 +30,9 @@ public final class Replayer implements StoredFeed.Listener {
 
     public void run() throws InterruptedException {
         try {
-            feed.readAll(this);
+            reader.readAll(this);
         } catch (IllegalArgumentException e) {
-            throw new Failure(feed.place() + ": " + e.getMessage(), e);
+            throw new Failure(reader.place() + ": " + e.getMessage(), e);
         }
     }
 

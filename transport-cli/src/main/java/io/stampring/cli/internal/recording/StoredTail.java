@@ -2,7 +2,7 @@ package io.stampring.cli.internal.recording;
 
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.tail.CountingSink;
-import io.stampring.cli.internal.tail.Plan;
+import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.cli.internal.tail.Sink;
 import io.stampring.internal.journal.Source;
 import io.stampring.ring.Delivery;
@@ -12,19 +12,19 @@ import java.nio.file.Path;
 import org.agrona.DirectBuffer;
 
 /** {@code tail}, on a recording or a journal. */
-public final class StoredTail implements StoredFeed.Listener {
+public final class StoredTail implements StoredReader.Listener {
     private final CountingSink counter;
     private final Sink sink;
 
-    private StoredTail(Plan plan, Sink sink) {
+    private StoredTail(TailSettings settings, Sink sink) {
         this.sink = sink;
-        counter = new CountingSink(plan, sink);
+        counter = new CountingSink(settings, sink);
     }
 
     /** Returns the exit code. */
-    public static int run(Path path, Plan plan, Sink sink) throws InterruptedException {
-        boolean follow = plan.until() == Plan.Until.STOPPED;
-        boolean needsRing = plan.delivery() == Delivery.DURABLE || !plan.after().isEmpty();
+    public static int run(Path path, TailSettings settings, Sink sink) throws InterruptedException {
+        boolean follow = settings.until() == TailSettings.Until.STOPPED;
+        boolean needsRing = settings.delivery() == Delivery.DURABLE || !settings.after().isEmpty();
         if (!Files.isDirectory(path) && (follow || needsRing)) {
             throw new IllegalArgumentException(
                     path + " is a recording; -f, --durable and --after need a ring, so replay it into one");
@@ -33,8 +33,8 @@ public final class StoredTail implements StoredFeed.Listener {
             throw new IllegalArgumentException(
                     path + " is a journal; --durable and --after need a ring, so resume with --from");
         }
-        try (StoredFeed feed = StoredFeed.open(path, plan.start(), follow)) {
-            return new StoredTail(plan, sink).read(feed, follow);
+        try (StoredReader reader = StoredReader.open(path, settings.start(), follow)) {
+            return new StoredTail(settings, sink).read(reader, follow);
         } finally {
             sink.flush();
         }
@@ -55,20 +55,20 @@ public final class StoredTail implements StoredFeed.Listener {
         counter.onGap(first, count);
     }
 
-    private int read(StoredFeed feed, boolean follow) throws InterruptedException {
-        MessageHandler handler = feed.attach(this);
+    private int read(StoredReader reader, boolean follow) throws InterruptedException {
+        MessageHandler handler = reader.attach(this);
         while (counter.remaining() > 0) {
             Signals.check();
-            if (!feed.poll(handler, counter.remaining())) {
+            if (!reader.poll(handler, counter.remaining())) {
                 if (!follow) {
                     break;
                 }
                 sink.flush();
                 sink.check();
-                feed.await();
+                reader.await();
             }
         }
         sink.flush();
-        return feed.finish(counter.remaining() > 0, counter.exitCode());
+        return reader.finish(counter.remaining() > 0, counter.exitCode());
     }
 }

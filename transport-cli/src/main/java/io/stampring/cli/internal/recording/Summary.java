@@ -115,11 +115,11 @@ public final class Summary {
     }
 
     private void add(Path path, Start start) {
-        try (StoredFeed feed = StoredFeed.open(path, start, false)) {
-            feed.onDamage(damage::add);
-            feed.readAll(new Counter());
-            soundLength = feed.offset();
-            complete = feed.isComplete();
+        try (StoredReader reader = StoredReader.open(path, start, false)) {
+            reader.onDamage(damage::add);
+            reader.readAll(new Counter());
+            soundLength = reader.offset();
+            complete = reader.isComplete();
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new Failure("stopped while reading " + path, e);
@@ -130,7 +130,7 @@ public final class Summary {
         return runs.get(runs.size() - 1);
     }
 
-    private final class Counter implements StoredFeed.Listener {
+    private final class Counter implements StoredReader.Listener {
         @Override
         public void begin(Source source) {
             runs.add(new Run(source));

@@ -19,10 +19,10 @@ public final class CountingSink implements MessageHandler, GapHandler {
     /** Until a message has reached this time, earlier ones are passed over. */
     private long since = MessageHandler.NO_TIME;
 
-    public CountingSink(Plan plan, Sink sink) {
+    public CountingSink(TailSettings settings, Sink sink) {
         this.sink = sink;
-        plan.types().forEach(types::set);
-        remaining = plan.count();
+        settings.types().forEach(types::set);
+        remaining = settings.count();
     }
 
     @Override

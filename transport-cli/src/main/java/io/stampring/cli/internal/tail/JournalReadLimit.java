@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class JournalReadLimit {
     private final JournalSubscriber subscriber;
-    private final Plan.Until until;
+    private final TailSettings.Until until;
     private final CountingSink counter;
     private @Nullable Long ringId;
     private @Nullable Long reading;
@@ -23,7 +23,7 @@ final class JournalReadLimit {
     private boolean isFinal;
     private boolean passed;
 
-    JournalReadLimit(JournalSubscriber subscriber, Plan.Until until, CountingSink counter) {
+    JournalReadLimit(JournalSubscriber subscriber, TailSettings.Until until, CountingSink counter) {
         this.subscriber = subscriber;
         this.until = until;
         this.counter = counter;
@@ -42,7 +42,7 @@ final class JournalReadLimit {
     }
 
     long distance() {
-        return until != Plan.Until.STOPPED && isInLastRun() ? sequence - subscriber.position() : Long.MAX_VALUE;
+        return until != TailSettings.Until.STOPPED && isInLastRun() ? sequence - subscriber.position() : Long.MAX_VALUE;
     }
 
     /** The part of a gap that lies past the end is not ours to report. */
@@ -60,7 +60,7 @@ final class JournalReadLimit {
                 epoch = looked ? 1 : Math.max(1, ring.publisher().epoch());
                 sequence = 0;
             }
-            if (until == Plan.Until.CAUGHT_UP) {
+            if (until == TailSettings.Until.CAUGHT_UP) {
                 sequence = ring.published();
                 isFinal = true;
             } else {
@@ -76,7 +76,7 @@ final class JournalReadLimit {
         }
         sequence = publisher.endSequence();
         if (publisher.state() != ProcessState.LIVE) {
-            isFinal = until == Plan.Until.CLOSED;
+            isFinal = until == TailSettings.Until.CLOSED;
             epoch = publisher.epoch() + 1;
             counter.onPublisherEnded(publisher, isFinal);
         }

@@ -22,7 +22,7 @@ public final class JournalTail {
     private static final int BATCH = 1024;
     private static final long LOOK_AROUND_NANOS = MILLISECONDS.toNanos(400);
 
-    private final Plan plan;
+    private final TailSettings settings;
     private final Sink sink;
     private final CountingSink counter;
     private final IdleStrategy backoff;
@@ -30,29 +30,29 @@ public final class JournalTail {
     private final JournalReadLimit end;
     private String damage = "";
 
-    private JournalTail(Path ring, Path directory, Plan plan, Start start, Sink sink) {
-        this.plan = plan;
+    private JournalTail(Path ring, Path directory, TailSettings settings, Start start, Sink sink) {
+        this.settings = settings;
         this.sink = sink;
-        counter = new CountingSink(plan, sink);
+        counter = new CountingSink(settings, sink);
         backoff = new BackoffIdleStrategy(100, 10, 10_000, sink.longestPause().toNanos());
         JournalSubscriberOptions options = start.inJournal().onGap(this::onGap).onRun(this::onRun);
-        options = plan.name().isEmpty() ? options : options.name(plan.name());
-        subscriber = JournalSubscriber.open(ring, directory, plan.eager() ? options.eager() : options);
-        end = new JournalReadLimit(subscriber, plan.until(), counter);
+        options = settings.name().isEmpty() ? options : options.name(settings.name());
+        subscriber = JournalSubscriber.open(ring, directory, settings.eager() ? options.eager() : options);
+        end = new JournalReadLimit(subscriber, settings.until(), counter);
     }
 
     /** Returns the exit code. */
-    public static int run(Path ring, Path directory, Plan plan, Sink sink) throws InterruptedException {
-        if (plan.delivery() != Delivery.LOSSY || !plan.after().isEmpty() || plan.lockInMemory()) {
+    public static int run(Path ring, Path directory, TailSettings settings, Sink sink) throws InterruptedException {
+        if (settings.delivery() != Delivery.LOSSY || !settings.after().isEmpty() || settings.lockInMemory()) {
             throw new IllegalArgumentException("--journal reads what it misses from disk, and takes no --lossless,"
                     + " --durable, --after or --mlock; leave that out");
         }
-        Start start = plan.start();
-        if (plan.until() != Plan.Until.CAUGHT_UP && Files.notExists(directory)) {
+        Start start = settings.start();
+        if (settings.until() != TailSettings.Until.CAUGHT_UP && Files.notExists(directory)) {
             start = start.kind() == Start.Kind.LAST && Files.notExists(ring) ? Start.OLDEST : start;
             Tail.awaitFile(directory, sink::check);
         }
-        JournalTail tail = new JournalTail(ring, directory, plan, start, sink);
+        JournalTail tail = new JournalTail(ring, directory, settings, start, sink);
         try (tail.subscriber) {
             return tail.read();
         } finally {
@@ -84,12 +84,12 @@ public final class JournalTail {
             return;
         }
         sink.flush();
-        if (subscriber.await(plan.waiting() == Plan.Wait.BLOCK ? LOOK_AROUND_NANOS : 0, NANOSECONDS)
+        if (subscriber.await(settings.waiting() == TailSettings.Wait.BLOCK ? LOOK_AROUND_NANOS : 0, NANOSECONDS)
                 != Wakeup.TIMEOUT) {
             if (limit <= 0) {
                 end.refresh();
             }
-        } else if (plan.waiting() == Plan.Wait.BACKOFF) {
+        } else if (settings.waiting() == TailSettings.Wait.BACKOFF) {
             backoff.idle();
         }
     }

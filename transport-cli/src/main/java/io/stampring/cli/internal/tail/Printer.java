@@ -31,15 +31,15 @@ public final class Printer implements Sink {
         this.given = given;
         this.readable = readable;
         format = json
-                ? new Json(out, null, false, framing == Framing.HEX)
-                : new Framed(out, Objects.requireNonNullElse(framing, Framing.LINES));
+                ? new JsonFormat(out, null, false, framing == Framing.HEX)
+                : new FramedFormat(out, Objects.requireNonNullElse(framing, Framing.LINES));
     }
 
     @Override
     public void begin(Source source) {
         if (framing == null) {
             SbeSchema schema = given != null ? given : schemaOf(source);
-            format = json || schema != null ? new Json(out, schema, readable, false) : new Framed(out, Framing.LINES);
+            format = json || schema != null ? new JsonFormat(out, schema, readable, false) : new FramedFormat(out, Framing.LINES);
         }
     }
 

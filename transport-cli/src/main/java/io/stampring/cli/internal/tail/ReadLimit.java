@@ -19,14 +19,14 @@ final class ReadLimit {
     private boolean isFinal;
     private @Nullable ProcessState ending;
 
-    ReadLimit(Subscriber subscriber, Plan.Until until, RingInfo before, CountingSink counter) {
+    ReadLimit(Subscriber subscriber, TailSettings.Until until, RingInfo before, CountingSink counter) {
         this.subscriber = subscriber;
         this.counter = counter;
-        untilClosed = until == Plan.Until.CLOSED;
+        untilClosed = until == TailSettings.Until.CLOSED;
         // A publisher that began while we attached is the one to follow, even if it has ended already.
         epoch = Math.max(
                 1, Math.min(subscriber.publisher().epoch(), before.publisher().epoch() + 1));
-        if (until == Plan.Until.CAUGHT_UP) {
+        if (until == TailSettings.Until.CAUGHT_UP) {
             endAtNewest();
         } else if (untilClosed) {
             end = 0;

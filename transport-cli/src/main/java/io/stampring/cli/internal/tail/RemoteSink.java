@@ -3,7 +3,7 @@ package io.stampring.cli.internal.tail;
 /** A sink whose messages are safe only some time after a flush. Until then a lossless tail keeps them in the ring. */
 public interface RemoteSink extends Sink {
     /** Comes before {@link #begin}. Throws for {@code NOT_FOUND} if the path no longer leads to that ring. */
-    void attach(Reading reading);
+    void attach(RingAttachment attachment);
 
     /** Nothing more will come before this position, whether or not a gap was reported. */
     void advanceTo(long position);

@@ -15,16 +15,16 @@ public final class Tail {
     private Tail() {}
 
     /** Returns the exit code. */
-    public static int run(Path path, Plan plan, Sink sink) throws InterruptedException {
-        CountingSink counter = new CountingSink(plan, sink);
-        Start start = plan.start();
+    public static int run(Path path, TailSettings settings, Sink sink) throws InterruptedException {
+        CountingSink counter = new CountingSink(settings, sink);
+        Start start = settings.start();
         while (true) {
-            Subscription subscription = subscribe(path, plan, start, sink, counter);
+            RingTail subscription = subscribe(path, settings, start, sink, counter);
             if (subscription == null) {
                 awaitFile(path, sink::check);
             } else {
                 try (subscription) {
-                    if (subscription.run() == Subscription.Outcome.DONE) {
+                    if (subscription.run() == RingTail.Outcome.DONE) {
                         return counter.exitCode();
                     }
                 }
@@ -47,13 +47,13 @@ public final class Tail {
         return new Source(run.ringId(), run.maxMessage(), run.contentType(), run.schema(), run.hasTimestamps());
     }
 
-    private static @Nullable Subscription subscribe(
-            Path path, Plan plan, Start start, Sink sink, CountingSink counter) {
+    private static @Nullable RingTail subscribe(
+            Path path, TailSettings settings, Start start, Sink sink, CountingSink counter) {
         try {
-            return new Subscription(path, plan, start, sink, counter);
+            return new RingTail(path, settings, start, sink, counter);
         } catch (StampringException e) {
-            if (e.reason() == StampringException.Reason.NOT_FOUND && plan.until() != Plan.Until.CAUGHT_UP) {
-                if (!plan.after().isEmpty() && Files.exists(path)) {
+            if (e.reason() == StampringException.Reason.NOT_FOUND && settings.until() != TailSettings.Until.CAUGHT_UP) {
+                if (!settings.after().isEmpty() && Files.exists(path)) {
                     throw e; // it is an upstream that is missing
                 }
                 return null;

@@ -2,7 +2,7 @@ package io.stampring.cli.internal.command;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stampring.cli.internal.tail.Plan;
+import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.cli.internal.tail.Start;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -17,10 +17,10 @@ class TailOptionsTest {
         }
     }
 
-    private static Plan plan(String words) {
+    private static TailSettings plan(String words) {
         List<CommandLine> commands =
                 Stampring.tree().parseArgs(words.split(" ")).asCommandLineList();
         Object options = commands.get(commands.size() - 1).getMixins().get("options");
-        return ((TailOptions) options).prepare(Start.OLDEST, Plan.Until.STOPPED);
+        return ((TailOptions) options).prepare(Start.OLDEST, TailSettings.Until.STOPPED);
     }
 }

@@ -9,16 +9,16 @@ import org.jspecify.annotations.Nullable;
  * Decides when a journal subscriber's run is over, and which is next: the journal's runs in their order, and then the
  * ring at the path. It always finds out that a run has ended before it takes a last look for more of it. One thread.
  */
-final class Succession {
-    private final Sources sources;
+final class RunSelector {
+    private final SubscriberFiles files;
     /** Stands for the current run in the journal's order, while the journal lacks that one. */
-    private @Nullable JournalRun anchor;
+    private @Nullable JournalRun lastKnown;
 
     private boolean exhausted;
 
-    Succession(Sources sources, @Nullable JournalRun first) {
-        this.sources = sources;
-        anchor = sources.ringOf(first) != null ? sources.lastRun().orElse(null) : first;
+    RunSelector(SubscriberFiles files, @Nullable JournalRun first) {
+        this.files = files;
+        lastKnown = files.ringOf(first) != null ? files.lastRun().orElse(null) : first;
     }
 
     /** Whether the last look found no ring, no writer and nothing more in the journal. */
@@ -32,7 +32,7 @@ final class Succession {
             return false;
         }
         boolean succeeded = journaledAfter(ring.run()) != null
-                || (sources.isRingPresent() && ring.subscriber().publisher().state() != ProcessState.LIVE);
+                || (files.isRingPresent() && ring.subscriber().publisher().state() != ProcessState.LIVE);
         return succeeded && ring.subscriber().pending() == 0;
     }
 
@@ -45,31 +45,31 @@ final class Succession {
     @Nullable
     JournalRun after(@Nullable JournalRun run, boolean isComplete, BooleanSupplier hasMore) {
         exhausted = false;
-        sources.findRing();
+        files.findRing();
         // A writer that is behind may be all that still has the old ring. It starts a run when it is done with that.
-        boolean mayGrow = run != null && !isComplete && sources.hasWriter();
+        boolean mayGrow = run != null && !isComplete && files.hasWriter();
         JournalRun later = journaledAfter(run);
-        if (sources.ringOf(run) != null || hasMore.getAsBoolean()) {
+        if (files.ringOf(run) != null || hasMore.getAsBoolean()) {
             return null;
         }
         if (later != null || mayGrow) {
             return later;
         }
-        AttachedRing ring = sources.ring();
+        AttachedRing ring = files.ring();
         exhausted = ring == null && run != null;
         return ring == null ? null : ring.run();
     }
 
     private @Nullable JournalRun journaledAfter(@Nullable JournalRun run) {
-        JournalRun last = sources.lastRun().orElse(null);
+        JournalRun last = files.lastRun().orElse(null);
         if (last == null || isSame(last, run)) {
-            anchor = last;
+            lastKnown = last;
             return null;
         }
         List<JournalRun> runs =
-                sources.runs().stream().map(JournalInfo.Run::ring).toList();
-        anchor = indexOf(run, runs) >= 0 ? run : anchor;
-        int next = indexOf(anchor, runs) + 1; // if retention has removed it, all that is left is later
+                files.runs().stream().map(JournalInfo.Run::ring).toList();
+        lastKnown = indexOf(run, runs) >= 0 ? run : lastKnown;
+        int next = indexOf(lastKnown, runs) + 1; // if retention has removed it, all that is left is later
         return next < runs.size() ? runs.get(next) : null;
     }
 

@@ -21,7 +21,7 @@ import org.agrona.concurrent.IdleStrategy;
 import org.jspecify.annotations.Nullable;
 
 /** A tail's time on one ring file. */
-final class Subscription implements AutoCloseable {
+final class RingTail implements AutoCloseable {
     private static final int BATCH = 1024;
     private static final long LOOK_AROUND_NANOS = MILLISECONDS.toNanos(400);
 
@@ -31,7 +31,7 @@ final class Subscription implements AutoCloseable {
     }
 
     private final Path path;
-    private final Plan plan;
+    private final TailSettings settings;
     private final Sink sink;
     private final @Nullable RemoteSink remote;
     private final CountingSink counter;
@@ -45,9 +45,9 @@ final class Subscription implements AutoCloseable {
     private boolean deleted;
     private boolean replaced;
 
-    Subscription(Path path, Plan plan, Start start, Sink sink, CountingSink counter) {
+    RingTail(Path path, TailSettings settings, Start start, Sink sink, CountingSink counter) {
         this.path = path;
-        this.plan = plan;
+        this.settings = settings;
         this.sink = sink;
         this.counter = counter;
         remote = sink instanceof RemoteSink far ? far : null;
@@ -61,17 +61,17 @@ final class Subscription implements AutoCloseable {
         forgivenBelow = start.kind() == Start.Kind.LAST && !resumes ? before.published() : 0;
         subscriber = open(start);
         try {
-            readLimit = new ReadLimit(subscriber, plan.until(), before, counter);
+            readLimit = new ReadLimit(subscriber, settings.until(), before, counter);
             long passed = subscriber.position() - before.oldest();
             if (start.assumed() && !resumes && passed > 0) {
                 start.sayPassedOver(passed + " (" + before.oldest() + ".." + (subscriber.position() - 1) + ")");
             }
             if (remote != null) {
-                boolean follower = !plan.after().isEmpty();
+                boolean follower = !settings.after().isEmpty();
                 long position = subscriber.position();
                 long floor = !follower && (resumes || start.equals(Start.OLDEST)) ? 0 : position;
                 remote.attach(
-                        new Reading(path, subscriber.info().id(), position, floor, follower, readLimit::lastEpoch));
+                        new RingAttachment(path, subscriber.info().id(), position, floor, follower, readLimit::lastEpoch));
             }
         } catch (StampringException e) {
             subscriber.close();
@@ -80,7 +80,7 @@ final class Subscription implements AutoCloseable {
     }
 
     Outcome run() throws InterruptedException {
-        if (plan.lockInMemory()) {
+        if (settings.lockInMemory()) {
             subscriber.lockInMemory();
         }
         sink.begin(Source.of(subscriber.info()));
@@ -128,7 +128,7 @@ final class Subscription implements AutoCloseable {
             backoff.reset();
             if (remote != null) {
                 acknowledgeConfirmed(remote);
-            } else if (plan.delivery() == Delivery.DURABLE) {
+            } else if (settings.delivery() == Delivery.DURABLE) {
                 flush();
             }
         }
@@ -142,7 +142,7 @@ final class Subscription implements AutoCloseable {
             return;
         }
         sink.flush();
-        if (plan.delivery() == Delivery.DURABLE && subscriber.received() > 0) {
+        if (settings.delivery() == Delivery.DURABLE && subscriber.received() > 0) {
             subscriber.acknowledge(counter.lastSequence());
         }
     }
@@ -155,7 +155,7 @@ final class Subscription implements AutoCloseable {
     }
 
     private void acknowledgeConfirmed(RemoteSink far) {
-        if (plan.delivery() != Delivery.LOSSY) {
+        if (settings.delivery() != Delivery.LOSSY) {
             long confirmed = Math.min(far.confirmed(), subscriber.position());
             unconfirmed = confirmed < subscriber.position();
             if (confirmed > 0) {
@@ -169,7 +169,7 @@ final class Subscription implements AutoCloseable {
     }
 
     private void idle() throws InterruptedException {
-        switch (plan.waiting()) {
+        switch (settings.waiting()) {
             case SPIN -> Thread.onSpinWait();
             case BACKOFF -> backoff.idle();
             case BLOCK -> // nothing rings for a confirmation, which the publisher may be waiting for
@@ -181,7 +181,7 @@ final class Subscription implements AutoCloseable {
         flush();
         sink.check();
         readLimit.refresh();
-        if (plan.until() == Plan.Until.CAUGHT_UP
+        if (settings.until() == TailSettings.Until.CAUGHT_UP
                 || readLimit.ending() != null
                 || replaced
                 || !subscriber.isUnlinked()) {
@@ -206,24 +206,24 @@ final class Subscription implements AutoCloseable {
     }
 
     private boolean resumes(RingInfo ring) {
-        return plan.delivery() == Delivery.DURABLE
+        return settings.delivery() == Delivery.DURABLE
                 && ring.subscribers().stream()
                         .anyMatch(s ->
-                                s.delivery() == Delivery.DURABLE && s.name().equals(plan.name()));
+                                s.delivery() == Delivery.DURABLE && s.name().equals(settings.name()));
     }
 
     private Subscriber open(Start start) {
         try {
             return Subscriber.open(
-                    path, start.apply(plan.subscriberOptions(remote != null)).onGap(this::onGap));
+                    path, start.apply(settings.subscriberOptions(remote != null)).onGap(this::onGap));
         } catch (StampringException e) {
-            if (e.reason() != StampringException.Reason.FULL || plan.delivery() != Delivery.LOSSY) {
+            if (e.reason() != StampringException.Reason.FULL || settings.delivery() != Delivery.LOSSY) {
                 throw e;
             }
             Stderr.say("every subscriber row of " + path + " is taken; reading without one, unseen by `lag`");
             return Subscriber.open(
                     path,
-                    start.apply(plan.following(SubscriberOptions.readOnly())).onGap(this::onGap));
+                    start.apply(settings.following(SubscriberOptions.readOnly())).onGap(this::onGap));
         }
     }
 }

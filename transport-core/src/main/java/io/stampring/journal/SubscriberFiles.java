@@ -2,7 +2,7 @@ package io.stampring.journal;
 
 import io.stampring.StampringException;
 import io.stampring.internal.journal.JournalCursor;
-import io.stampring.internal.journal.Playback;
+import io.stampring.internal.journal.JournalReadLoop;
 import io.stampring.internal.journal.Segments;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.Subscriber;
@@ -15,9 +15,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Opens and closes what a journal subscriber reads: at most one ring and one reader of the journal. One thread, but for
- * {@link #close} and {@link #askRing}.
+ * {@link #close} and {@link #queryRing}.
  */
-final class Sources {
+final class SubscriberFiles {
     private final Path ringPath;
     private final Path directory;
     private final Segments segments;
@@ -27,10 +27,10 @@ final class Sources {
 
     private GapHandler declaredGaps = (first, count) -> {};
     private @Nullable AttachedRing ring;
-    private @Nullable Playback reader;
+    private @Nullable JournalReadLoop reader;
     private volatile boolean closed;
 
-    Sources(Path ringPath, Path directory, JournalSubscriberOptions.Settings settings) {
+    SubscriberFiles(Path ringPath, Path directory, JournalSubscriberOptions.Settings settings) {
         this.ringPath = ringPath;
         this.directory = directory;
         this.settings = settings;
@@ -76,15 +76,15 @@ final class Sources {
         return Files.exists(ringPath);
     }
 
-    synchronized <T> Optional<T> askRing(Function<Subscriber, T> question) {
+    synchronized <T> Optional<T> queryRing(Function<Subscriber, T> query) {
         checkOpen();
-        return ring == null ? Optional.empty() : Optional.of(question.apply(ring.subscriber()));
+        return ring == null ? Optional.empty() : Optional.of(query.apply(ring.subscriber()));
     }
 
     /** A reader that has yet to seek, and lasts until {@link #releaseReader}. Readers share their buffer. */
-    synchronized Playback newReader() {
+    synchronized JournalReadLoop newReader() {
         checkOpen();
-        reader = new Playback(readerCursor);
+        reader = new JournalReadLoop(readerCursor);
         return reader;
     }
 
@@ -93,10 +93,10 @@ final class Sources {
         readerCursor.close();
     }
 
-    /** The question must begin with a seek. It does not disturb the reader. */
-    <T> T askJournal(Function<Playback, T> question) {
+    /** The query must begin with a seek. It does not disturb the reader. */
+    <T> T queryJournal(Function<JournalReadLoop, T> query) {
         try {
-            return question.apply(new Playback(probeCursor));
+            return query.apply(new JournalReadLoop(probeCursor));
         } finally {
             probeCursor.close();
         }
@@ -108,13 +108,13 @@ final class Sources {
     }
 
     Optional<JournalRun> lastRun() {
-        return askJournal(journal -> {
+        return queryJournal(journal -> {
             journal.seekToEnd();
             return runOf(journal);
         });
     }
 
-    static Optional<JournalRun> runOf(Playback journal) {
+    static Optional<JournalRun> runOf(JournalReadLoop journal) {
         return Optional.ofNullable(journal.source()).map(JournalRun::new);
     }
 

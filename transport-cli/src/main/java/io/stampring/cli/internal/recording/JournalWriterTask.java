@@ -18,10 +18,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 
 /** Runs a journal's writer for the {@code journal} command. */
-public final class Journaling {
+public final class JournalWriterTask {
     private static final long WAIT_MILLIS = 400;
 
-    private Journaling() {}
+    private JournalWriterTask() {}
 
     /** Returns the exit code. */
     @SuppressWarnings("try") // the ticker only has to be closed

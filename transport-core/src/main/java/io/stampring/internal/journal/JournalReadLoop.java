@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * Turns a cursor's items into calls of handlers. It passes over what lies before a seek's target, and reports as a gap
  * every sequence that a journal's items leave out. One thread, but for {@link #close}.
  */
-public final class Playback {
+public final class JournalReadLoop {
     /** What the next step of a poll is. */
     private enum Step {
         NONE,
@@ -58,7 +58,7 @@ public final class Playback {
     private boolean batchEnded;
     private volatile boolean closed;
 
-    public Playback(Cursor cursor) {
+    public JournalReadLoop(Cursor cursor) {
         this.cursor = cursor;
     }
 
@@ -88,7 +88,7 @@ public final class Playback {
         checkIdle();
         cursor.moveToOldest();
         restart(Cursor.UNKNOWN);
-        settle();
+        readToTarget();
     }
 
     public void seekToEnd() {
@@ -165,7 +165,7 @@ public final class Playback {
         boolean found = cursor.moveToSequence(ringId, sequence);
         if (found) {
             restart(sequence);
-            settle();
+            readToTarget();
         }
         return found;
     }
@@ -175,7 +175,7 @@ public final class Playback {
         searching = true;
         messagesToPass = messages;
         earliestTime = time;
-        settle();
+        readToTarget();
     }
 
     private void restart(long sequence) {
@@ -188,7 +188,7 @@ public final class Playback {
     }
 
     /** Reads up to a seek's target. The first damage on the way is kept for the next poll. */
-    private void settle() {
+    private void readToTarget() {
         StampringException first = null;
         while (prepare() == Step.FAILURE) {
             StampringException met = Objects.requireNonNull(failure);

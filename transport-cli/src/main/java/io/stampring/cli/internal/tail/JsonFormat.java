@@ -13,7 +13,7 @@ import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** Prints an object for each message and each gap. A message that its schema does not decode is shown raw. */
-final class Json implements Printer.Format {
+final class JsonFormat implements Printer.Format {
     private final @Nullable SbeSchema schema;
     private final boolean readable;
     private final boolean hex;
@@ -22,7 +22,7 @@ final class Json implements Printer.Format {
     private final JsonText text = new JsonText();
     private boolean warned;
 
-    Json(Stdout out, @Nullable SbeSchema schema, boolean readable, boolean hex) {
+    JsonFormat(Stdout out, @Nullable SbeSchema schema, boolean readable, boolean hex) {
         this.out = out;
         this.schema = schema;
         this.readable = readable;

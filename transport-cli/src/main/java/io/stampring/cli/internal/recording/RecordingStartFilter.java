@@ -8,26 +8,26 @@ import org.agrona.DirectBuffer;
  * The starts that mean something else in a recording than a reader's seeks do: a sequence is of the first run that reaches
  * it, and the last messages come with the gap before them.
  */
-final class RecordingStart implements StoredFeed.Listener {
+final class RecordingStartFilter implements StoredReader.Listener {
     private static final long ANY = -1;
 
-    private final StoredFeed.Listener next;
+    private final StoredReader.Listener next;
     private long first;
     private long messagesToPass;
     private boolean begun;
 
-    private RecordingStart(long first, long messagesToPass, StoredFeed.Listener next) {
+    private RecordingStartFilter(long first, long messagesToPass, StoredReader.Listener next) {
         this.first = first;
         this.messagesToPass = messagesToPass;
         this.next = next;
     }
 
-    static UnaryOperator<StoredFeed.Listener> atSequence(long first) {
-        return next -> new RecordingStart(first, 0, next);
+    static UnaryOperator<StoredReader.Listener> atSequence(long first) {
+        return next -> new RecordingStartFilter(first, 0, next);
     }
 
-    static UnaryOperator<StoredFeed.Listener> afterMessages(long count) {
-        return next -> new RecordingStart(ANY, count, next);
+    static UnaryOperator<StoredReader.Listener> afterMessages(long count) {
+        return next -> new RecordingStartFilter(ANY, count, next);
     }
 
     @Override

@@ -12,7 +12,7 @@ import java.util.Set;
  * @param name "" for none
  * @param types empty for all
  */
-public record Plan(
+public record TailSettings(
         Start start,
         Until until,
         long count,
@@ -43,8 +43,8 @@ public record Plan(
         }
     }
 
-    public Plan startingAt(Start other) {
-        return new Plan(other, until, count, types, delivery, name, after, waiting, eager, lockInMemory);
+    public TailSettings startingAt(Start other) {
+        return new TailSettings(other, until, count, types, delivery, name, after, waiting, eager, lockInMemory);
     }
 
     /** For a remote sink, even a lossless subscriber is finished with a message only once that is confirmed. */

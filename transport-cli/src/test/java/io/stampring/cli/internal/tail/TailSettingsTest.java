@@ -8,24 +8,24 @@ import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
 
-class PlanTest {
+class TailSettingsTest {
     @Test
     void eagernessReachesEveryKindOfSubscriber() {
         for (Delivery delivery : Delivery.values()) {
             for (boolean eager : new boolean[] {false, true}) {
-                Plan plan = new Plan(
+                TailSettings settings = new TailSettings(
                         Start.OLDEST,
-                        Plan.Until.STOPPED,
+                        TailSettings.Until.STOPPED,
                         1,
                         Set.of(),
                         delivery,
                         "a",
                         List.of(),
-                        Plan.Wait.SPIN,
+                        TailSettings.Wait.SPIN,
                         eager,
                         false);
 
-                assertThat(List.of(plan.subscriberOptions(false), plan.following(SubscriberOptions.readOnly())))
+                assertThat(List.of(settings.subscriberOptions(false), settings.following(SubscriberOptions.readOnly())))
                         .extracting("settings.eager")
                         .containsOnly(eager);
             }

@@ -23,7 +23,7 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** A recording or a journal, as {@code tail}, {@code replay} and {@code info} read it. One thread. */
-public final class StoredFeed implements AutoCloseable {
+public final class StoredReader implements AutoCloseable {
     private static final int BATCH = 1024;
     private static final long WAIT_MILLIS = 400;
 
@@ -54,7 +54,7 @@ public final class StoredFeed implements AutoCloseable {
         void begin(Source source);
     }
 
-    private StoredFeed(String name, @Nullable Path path, JournalReader reader) {
+    private StoredReader(String name, @Nullable Path path, JournalReader reader) {
         this.name = name;
         this.path = path;
         this.reader = reader;
@@ -65,19 +65,19 @@ public final class StoredFeed implements AutoCloseable {
     }
 
     /** Unless it is to follow, it ends where the journal does now. */
-    public static StoredFeed open(Path path, Start start, boolean follow) {
+    public static StoredReader open(Path path, Start start, boolean follow) {
         String name = path.toString();
-        StoredFeed feed = Files.isDirectory(path) || Files.isRegularFile(path)
-                ? new StoredFeed(name, path, JournalReader.open(path))
-                : new StoredFeed(name, null, JournalReader.open(Inputs.open(path), name));
+        StoredReader feed = Files.isDirectory(path) || Files.isRegularFile(path)
+                ? new StoredReader(name, path, JournalReader.open(path))
+                : new StoredReader(name, null, JournalReader.open(Inputs.open(path), name));
         return feed.startAt(start, follow);
     }
 
-    public static StoredFeed stdin(Start start) {
+    public static StoredReader stdin(Start start) {
         if (Terminal.isAt(0)) {
             throw new IllegalArgumentException("stdin is a terminal; pipe a recording in, or name a file");
         }
-        return new StoredFeed("stdin", null, JournalReader.open(Inputs.stdin(), "stdin")).startAt(start, false);
+        return new StoredReader("stdin", null, JournalReader.open(Inputs.stdin(), "stdin")).startAt(start, false);
     }
 
     /** Where the reading stands, for an error. */
@@ -178,7 +178,7 @@ public final class StoredFeed implements AutoCloseable {
         return last != null && inLastRun ? last.sequence() - reader.position() : Long.MAX_VALUE;
     }
 
-    private StoredFeed startAt(Start start, boolean follow) {
+    private StoredReader startAt(Start start, boolean follow) {
         try {
             if (isJournal && !follow) {
                 reader.seekToEnd();
@@ -202,7 +202,7 @@ public final class StoredFeed implements AutoCloseable {
         } else if (isJournal) {
             reader.seekToLast(count);
         } else {
-            filter = RecordingStart.afterMessages(Summary.readSoundPart(path).total().messages - count);
+            filter = RecordingStartFilter.afterMessages(Summary.readSoundPart(path).total().messages - count);
         }
     }
 
@@ -222,7 +222,7 @@ public final class StoredFeed implements AutoCloseable {
                 } else if (isJournal) {
                     reader.seek(start.value());
                 } else {
-                    filter = RecordingStart.atSequence(start.value());
+                    filter = RecordingStartFilter.atSequence(start.value());
                 }
             }
         }

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * although the journal lacks it is fetched by a second subscriber, as far as the ring still has it. One thread, but for
  * {@link #close} and the counts.
  */
-public final class Archiver {
+public final class JournalWriteLoop {
     /** How often the segment's path is looked at, and a quiet ring's. */
     private static final long FILE_CHECK_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
@@ -56,7 +56,7 @@ public final class Archiver {
     private volatile long written;
     private volatile long lost;
 
-    public Archiver(Path ring, Path directory, Settings settings) {
+    public JournalWriteLoop(Path ring, Path directory, Settings settings) {
         this.ring = FileNames.resolve(ring);
         this.settings = settings;
         clock = settings.newClock();

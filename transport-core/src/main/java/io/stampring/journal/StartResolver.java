@@ -1,15 +1,15 @@
 package io.stampring.journal;
 
 import io.stampring.StampringException;
-import io.stampring.internal.journal.Playback;
+import io.stampring.internal.journal.JournalReadLoop;
 import io.stampring.ring.MessageHandler;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Turns each way to start into a run and a sequence. The ring's run is the latest, whether or not the journal has it. */
-final class Starts {
-    private final Sources sources;
+final class StartResolver {
+    private final SubscriberFiles files;
     private final @Nullable AttachedRing ring;
 
     /**
@@ -30,13 +30,13 @@ final class Starts {
         }
     }
 
-    Starts(Sources sources) {
-        this.sources = sources;
-        ring = sources.ring();
+    StartResolver(SubscriberFiles files) {
+        this.files = files;
+        ring = files.ring();
     }
 
     Start oldest() {
-        return orOlderInRing(sources.askJournal(Starts::oldestOf));
+        return orOlderInRing(files.queryJournal(StartResolver::oldestOf));
     }
 
     Start last(long count) {
@@ -46,12 +46,12 @@ final class Starts {
         if (ring != null && published - count >= Math.min(ringOldest, published)) {
             return new Start(ring.run(), published - count);
         }
-        List<JournalInfo.Run> runs = sources.runs();
+        List<JournalInfo.Run> runs = files.runs();
         int earlier = runs.size();
         Start start = new Start(null, 0);
         if (ring != null) {
             long first = ringOldest;
-            if (earlier > 0 && sources.ringOf(runs.get(earlier - 1).ring()) != null) {
+            if (earlier > 0 && files.ringOf(runs.get(earlier - 1).ring()) != null) {
                 first = Math.min(first, runs.get(--earlier).firstSequence());
             }
             start = new Start(ring.run(), Math.max(first, published - left));
@@ -66,29 +66,29 @@ final class Starts {
     }
 
     Start sequence(long sequence) {
-        return new Start(ring != null ? ring.run() : sources.lastRun().orElse(null), sequence);
+        return new Start(ring != null ? ring.run() : files.lastRun().orElse(null), sequence);
     }
 
     Start sequence(long ringId, long sequence) {
         if (ring != null && ring.run().ringId() == ringId) {
             return new Start(ring.run(), sequence);
         }
-        JournalRun run = sources.askJournal(
-                        journal -> journal.seek(ringId, 0) ? Sources.runOf(journal) : Optional.<JournalRun>empty())
+        JournalRun run = files.queryJournal(
+                        journal -> journal.seek(ringId, 0) ? SubscriberFiles.runOf(journal) : Optional.<JournalRun>empty())
                 .orElseThrow(() -> new StampringException(
                         StampringException.Reason.NOT_FOUND,
-                        sources + " hold nothing of the ring " + Long.toHexString(ringId)
+                        files + " hold nothing of the ring " + Long.toHexString(ringId)
                                 + "; `stampring info` lists a journal's runs"));
         return new Start(run, sequence);
     }
 
     Start time(long time) {
-        return sources.askJournal(journal -> {
+        return files.queryJournal(journal -> {
             Start oldest = oldestOf(journal);
             journal.seekToEnd();
-            Start end = placeOf(journal); // before the search, so that what is written meanwhile is not passed over
+            Start end = positionOf(journal); // before the search, so that what is written meanwhile is not passed over
             journal.seekToTime(time);
-            Start found = journal.isReady() ? placeOf(journal) : null;
+            Start found = journal.isReady() ? positionOf(journal) : null;
             if (oldest.run() == null
                     || (found != null && found.isAt(oldest) && oldest.run().hasTimestamps())) {
                 return orOlderInRing(oldest).since(time);
@@ -99,19 +99,19 @@ final class Starts {
 
     /** The ring can reach further back than its journal, if that began late or retains little. */
     private Start orOlderInRing(Start inJournal) {
-        if (ring == null || (inJournal.run() != null && sources.ringOf(inJournal.run()) == null)) {
+        if (ring == null || (inJournal.run() != null && files.ringOf(inJournal.run()) == null)) {
             return inJournal;
         }
         return new Start(
                 ring.run(), Math.min(ring.oldest(), inJournal.run() == null ? Long.MAX_VALUE : inJournal.sequence()));
     }
 
-    private static Start oldestOf(Playback journal) {
+    private static Start oldestOf(JournalReadLoop journal) {
         journal.seekToOldest();
-        return placeOf(journal);
+        return positionOf(journal);
     }
 
-    private static Start placeOf(Playback journal) {
-        return new Start(Sources.runOf(journal).orElse(null), journal.position());
+    private static Start positionOf(JournalReadLoop journal) {
+        return new Start(SubscriberFiles.runOf(journal).orElse(null), journal.position());
     }
 }

@@ -13,14 +13,14 @@ import java.util.HexFormat;
 import org.agrona.DirectBuffer;
 
 /** Prints payloads in one of the framings. */
-final class Framed implements Printer.Format {
+final class FramedFormat implements Printer.Format {
     private static final HexFormat HEX = HexFormat.of();
 
     private final Stdout out;
     private final Framing framing;
     private boolean warned;
 
-    Framed(Stdout out, Framing framing) {
+    FramedFormat(Stdout out, Framing framing) {
         this.out = out;
         this.framing = framing;
     }
