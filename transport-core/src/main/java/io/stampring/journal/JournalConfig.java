@@ -21,7 +21,10 @@ public final class JournalConfig {
         this.settings = settings;
     }
 
-    /** Segments of 256 MiB, all of them kept, no syncing, and the durable name {@code journal}. */
+    /**
+     * Segments of 256 MiB, all of them kept, and the durable name {@code journal}. Nothing is synced, so a kill loses
+     * nothing, but a power cut may.
+     */
     public static JournalConfig defaults() {
         return new JournalConfig(new Settings());
     }
@@ -54,11 +57,6 @@ public final class JournalConfig {
     public JournalConfig retainAge(Duration age) {
         long nanos = nanos("the age to retain", age);
         return with(s -> s.retainNanos = nanos);
-    }
-
-    /** Leaves it to the operating system when to write to the device. A kill loses nothing, but a power cut may. */
-    public JournalConfig syncNever() {
-        return with(s -> s.syncNanos = Settings.NEVER);
     }
 
     /** Syncs each message in the first poll that comes this long after it was written, or sooner. */

@@ -1,7 +1,7 @@
 package io.stampring.journal;
 
 import io.stampring.StampringException;
-import io.stampring.internal.journal.Checkpoint;
+import io.stampring.internal.journal.RunSummary;
 import io.stampring.internal.journal.Segment;
 import io.stampring.internal.journal.SegmentHeader;
 import io.stampring.internal.journal.Segments;
@@ -19,84 +19,64 @@ public final class JournalInfo {
     private long size;
     private int segments;
 
-    /** What the journal holds of one ring. */
-    public static final class Run {
-        private final SegmentHeader first;
-        private long endSequence;
-        private long messages;
-        private long gaps;
-        private long firstTime = MessageHandler.NO_TIME;
-        private long lastTime = MessageHandler.NO_TIME;
+    /** A run, with what the journal holds of it. */
+    public static final class Run extends JournalRun {
+        private final RunSummary summary;
 
-        private Run(SegmentHeader first) {
-            this.first = first;
-            endSequence = first.firstSequence();
-        }
-
-        /** The ring. */
-        public JournalRun ring() {
-            return new JournalRun(first.source());
+        private Run(RunSummary summary) {
+            super(summary.source);
+            this.summary = summary;
         }
 
         /** The oldest sequence that is retained. */
         public long firstSequence() {
-            return first.firstSequence();
+            return summary.firstSequence;
         }
 
         /** The sequence after the last. */
         public long endSequence() {
-            return endSequence;
+            return summary.endSequence;
         }
 
         /** How many messages there are. */
         public long messages() {
-            return messages;
+            return summary.messages;
         }
 
         /** How many sequences between the first and the end have no message. */
         public long lost() {
-            return endSequence - firstSequence() - messages;
+            return summary.lost;
         }
 
         /** How many gaps those make up. */
         public long gaps() {
-            return gaps;
+            return summary.gaps;
         }
 
         /** The first message's time in nanoseconds since 1970, or {@link MessageHandler#NO_TIME} if there is none. */
         public long firstTime() {
-            return firstTime;
+            return summary.firstTime;
         }
 
         /** The last message's time, as {@link #firstTime}. */
         public long lastTime() {
-            return lastTime;
-        }
-
-        private void add(Segment segment, Consumer<StampringException> onDamage) {
-            Checkpoint end = segment.end(onDamage);
-            gaps += end.gaps() + (segment.header().firstSequence() > endSequence ? 1 : 0);
-            endSequence = end.sequence();
-            if (end.messages() > 0) {
-                firstTime = messages == 0 ? end.firstTime() : firstTime;
-                lastTime = end.lastTime();
-                messages += end.messages();
-            }
+            return summary.lastTime;
         }
     }
 
     JournalInfo(Segments files) {
         path = files.directory();
         Consumer<StampringException> onDamage = e -> damage.add(String.valueOf(e.getMessage()));
+        long run = 0;
         for (long number : files.list()) {
             try (Segment segment = files.read(number, onDamage)) {
                 if (segment != null) {
-                    if (runs.isEmpty()
-                            || runs.get(runs.size() - 1).first.run()
-                                    != segment.header().run()) {
-                        runs.add(new Run(segment.header()));
+                    SegmentHeader header = segment.header();
+                    if (runs.isEmpty() || header.run() != run) {
+                        run = header.run();
+                        runs.add(new Run(new RunSummary(header.source())));
                     }
-                    runs.get(runs.size() - 1).add(segment, onDamage);
+                    runs.get(runs.size() - 1).summary.addSegment(header, segment.end(onDamage));
                 }
             }
             size += files.size(number);

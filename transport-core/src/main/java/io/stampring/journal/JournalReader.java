@@ -3,22 +3,14 @@ package io.stampring.journal;
 import static io.stampring.internal.layout.RingGeometry.checkRange;
 
 import io.stampring.StampringException;
-import io.stampring.internal.file.Backoff;
-import io.stampring.internal.journal.JournalCursor;
 import io.stampring.internal.journal.JournalReadLoop;
-import io.stampring.internal.journal.RecordingCursor;
-import io.stampring.internal.journal.Segments;
-import io.stampring.internal.layout.Stamps;
-import io.stampring.internal.os.FileNames;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessageHandler;
 import java.io.InputStream;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
-import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /**
@@ -40,11 +32,9 @@ import java.util.function.Consumer;
  */
 public final class JournalReader implements AutoCloseable {
     private final JournalReadLoop loop;
-    private final BooleanSupplier hasNews;
 
     private JournalReader(JournalReadLoop loop) {
         this.loop = loop;
-        hasNews = () -> loop.isReady() || loop.isFinished();
     }
 
     /**
@@ -53,13 +43,7 @@ public final class JournalReader implements AutoCloseable {
      * @throws StampringException if it is neither, or cannot be read
      */
     public static JournalReader open(Path path) {
-        Path resolved = FileNames.resolve(path);
-        if (!Files.isDirectory(resolved)) {
-            return new JournalReader(new JournalReadLoop(new RecordingCursor(resolved)));
-        }
-        JournalReader reader = new JournalReader(new JournalReadLoop(new JournalCursor(Segments.open(resolved))));
-        reader.seekToOldest();
-        return reader;
+        return new JournalReader(JournalReadLoop.open(path));
     }
 
     /**
@@ -69,7 +53,7 @@ public final class JournalReader implements AutoCloseable {
      * @param name what errors call the stream
      */
     public static JournalReader open(InputStream recording, String name) {
-        return new JournalReader(new JournalReadLoop(new RecordingCursor(name, recording)));
+        return new JournalReader(JournalReadLoop.open(recording, name));
     }
 
     /** Reports gaps here. Without a handler, {@link #poll} throws once for each, and then goes on. Returns this. */
@@ -87,7 +71,6 @@ public final class JournalReader implements AutoCloseable {
 
     /** Goes to a sequence of the latest run. What is already gone is reported as a gap; what is to come is waited for. */
     public void seek(long sequence) {
-        checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
         loop.seek(sequence);
     }
 
@@ -97,7 +80,6 @@ public final class JournalReader implements AutoCloseable {
      * @return false, without having moved, if there is no run of that ring
      */
     public boolean seek(long ringId, long sequence) {
-        checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
         return loop.seek(ringId, sequence);
     }
 
@@ -155,8 +137,7 @@ public final class JournalReader implements AutoCloseable {
      * @return false on timeout, and at once at the end of a recording
      */
     public boolean await(long timeout, TimeUnit unit) throws InterruptedException {
-        Backoff.checkInterrupt();
-        return Backoff.await(hasNews, unit.toNanos(timeout)) && loop.isReady();
+        return loop.await(unit.toNanos(timeout));
     }
 
     /** Whether a recording has been read as far as it goes. Never true of a journal, which a writer can always extend. */
@@ -177,11 +158,6 @@ public final class JournalReader implements AutoCloseable {
     /** The run that {@link #position} belongs to. Empty while nothing has been written. Allocates. */
     public Optional<JournalRun> run() {
         return Optional.ofNullable(loop.source()).map(JournalRun::new);
-    }
-
-    /** The byte offset of the record in hand in its segment or unpacked recording; at the end, where the last one ends. */
-    public long offset() {
-        return loop.offset();
     }
 
     /** Closes the file. A poll or wait that is under way throws {@link IllegalStateException}. */

@@ -2,8 +2,11 @@ package io.stampring.journal;
 
 import io.stampring.internal.journal.Source;
 
-/** The ring that a run of messages came from. A re-created ring starts a new run, with new sequences. Immutable. */
-public final class JournalRun {
+/**
+ * One ring's messages in a journal or a recording, described by that ring. A re-created ring starts a new run, with new
+ * sequences. Immutable.
+ */
+public sealed class JournalRun permits JournalInfo.Run {
     private final Source source;
 
     JournalRun(Source source) {

@@ -29,7 +29,7 @@ import java.util.concurrent.locks.LockSupport;
  * }
  * }</pre>
  *
- * <p>One thread at a time may use it. Any thread may call {@link #close}, {@link #info} and {@link #publisher()}.
+ * <p>One thread at a time may use it. Any thread may call {@link #close}, {@link #info} and {@link #publisher}.
  */
 public final class JournalSubscriber implements AutoCloseable {
     /** A ring says only once that it was deleted, so a wait looks for its successor this often. */
@@ -151,12 +151,7 @@ public final class JournalSubscriber implements AutoCloseable {
         return files.queryRing(Subscriber::info);
     }
 
-    /** The latest publisher of the ring of {@link #info}. Allocates, and makes a system call. */
-    public Optional<PublisherInfo> publisher() {
-        return files.queryRing(Subscriber::publisher);
-    }
-
-    /** The publisher of an epoch of that ring; see {@link Subscriber#publisher(long)}. */
+    /** The publisher of an epoch of the ring of {@link #info}; see {@link Subscriber#publisher(long)}. */
     public Optional<PublisherInfo> publisher(long epoch) {
         return files.queryRing(subscriber -> subscriber.publisher(epoch)).flatMap(found -> found);
     }

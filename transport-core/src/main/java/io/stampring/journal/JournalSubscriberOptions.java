@@ -2,6 +2,7 @@ package io.stampring.journal;
 
 import static io.stampring.internal.layout.RingGeometry.checkRange;
 
+import io.stampring.internal.journal.UnhandledGaps;
 import io.stampring.internal.layout.Stamps;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessagesLostException;
@@ -21,12 +22,8 @@ public final class JournalSubscriberOptions {
         Function<StartResolver, StartResolver.Start> start = StartResolver::oldest;
         SubscriberOptions subscription = SubscriberOptions.lossy();
         Consumer<JournalRun> runListener = run -> {};
-        GapHandler gapHandler = (first, count) -> {
-            throw new MessagesLostException(
-                    first,
-                    count,
-                    "neither the ring nor its journal has them, so accept gaps with JournalSubscriberOptions.onGap");
-        };
+        GapHandler gapHandler = UnhandledGaps.throwing(
+                "neither the ring nor its journal has them, so accept gaps with JournalSubscriberOptions.onGap");
         boolean readOnly;
         boolean eager;
     }
@@ -67,7 +64,7 @@ public final class JournalSubscriberOptions {
      * Starts with the first message whose time is at or after this one, as {@link JournalReader#seekToTime} does. A
      * message that has no time, and is not in the journal yet, is taken to be of the moment at which it is read.
      */
-    public static JournalSubscriberOptions since(long epochNanos) {
+    public static JournalSubscriberOptions fromTime(long epochNanos) {
         return starting(resolver -> resolver.time(epochNanos));
     }
 

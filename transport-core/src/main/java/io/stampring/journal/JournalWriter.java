@@ -116,7 +116,7 @@ public final class JournalWriter implements AutoCloseable {
     }
 
     /**
-     * Syncs, unless that is turned off, and releases the journal. The durable name stays in the ring and holds the
+     * Syncs, if the configuration asks for syncing, and releases the journal. The durable name stays in the ring and holds the
      * publisher back, until a writer returns or {@link io.stampring.ring.Ring#forget} drops it.
      */
     @Override

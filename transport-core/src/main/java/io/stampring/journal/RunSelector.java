@@ -66,14 +66,13 @@ final class RunSelector {
             lastKnown = last;
             return null;
         }
-        List<JournalRun> runs =
-                files.runs().stream().map(JournalInfo.Run::ring).toList();
+        List<JournalInfo.Run> runs = files.runs();
         lastKnown = indexOf(run, runs) >= 0 ? run : lastKnown;
         int next = indexOf(lastKnown, runs) + 1; // if retention has removed it, all that is left is later
         return next < runs.size() ? runs.get(next) : null;
     }
 
-    private static int indexOf(@Nullable JournalRun run, List<JournalRun> runs) {
+    private static int indexOf(@Nullable JournalRun run, List<JournalInfo.Run> runs) {
         int index = runs.size() - 1;
         while (index >= 0 && !isSame(runs.get(index), run)) {
             index--;

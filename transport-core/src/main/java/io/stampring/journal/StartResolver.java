@@ -51,7 +51,7 @@ final class StartResolver {
         Start start = new Start(null, 0);
         if (ring != null) {
             long first = ringOldest;
-            if (earlier > 0 && files.ringOf(runs.get(earlier - 1).ring()) != null) {
+            if (earlier > 0 && files.ringOf(runs.get(earlier - 1)) != null) {
                 first = Math.min(first, runs.get(--earlier).firstSequence());
             }
             start = new Start(ring.run(), Math.max(first, published - left));
@@ -59,7 +59,7 @@ final class StartResolver {
         }
         while (earlier > 0 && (left > 0 || start.run() == null)) {
             JournalInfo.Run run = runs.get(--earlier);
-            start = new Start(run.ring(), Math.max(run.firstSequence(), run.endSequence() - left));
+            start = new Start(run, Math.max(run.firstSequence(), run.endSequence() - left));
             left -= run.endSequence() - start.sequence();
         }
         return start;

@@ -13,8 +13,8 @@ public final class MessagesLostException extends StampringException {
         this(first, count, "subscribe losslessly, or accept gaps with SubscriberOptions.onGap");
     }
 
-    /** For a reader of another kind, which has its own advice to end the message with. */
-    public MessagesLostException(long first, long count, String advice) {
+    /** A journal's readers have their own advice. {@code UnhandledGaps} calls this by reflection. */
+    private MessagesLostException(long first, long count, String advice) {
         super(
                 Reason.MESSAGES_LOST,
                 "lost " + count + " messages (" + first + ".." + (first + count - 1) + "); " + advice);

@@ -62,7 +62,7 @@ class JournalCrashTest extends JournalScene {
         JournalConfig small = config.segmentSize(20_000);
         for (int round = 0; round < 15; round++) {
             config = mode.equals("never")
-                    ? small.syncNever()
+                    ? small
                     : mode.equals("batch") ? small.syncEachBatch() : small.syncEvery(Duration.ofSeconds(1));
             Synced synced = new Synced();
             config.settings.device = synced;

@@ -118,7 +118,7 @@ class JournalReaderTest extends JournalScene {
                         run.firstTime(),
                         run.lastTime()))
                 .containsExactly(0L, 20L, 15L, 5L, 1L, 0L, timeOf(19));
-        assertThat(run.ring().hasTimestamps()).isTrue();
+        assertThat(run.hasTimestamps()).isTrue();
     }
 
     @Test

@@ -4,7 +4,7 @@ import static io.stampring.journal.JournalSubscriberOptions.from;
 import static io.stampring.journal.JournalSubscriberOptions.fromLast;
 import static io.stampring.journal.JournalSubscriberOptions.fromLatest;
 import static io.stampring.journal.JournalSubscriberOptions.fromOldest;
-import static io.stampring.journal.JournalSubscriberOptions.since;
+import static io.stampring.journal.JournalSubscriberOptions.fromTime;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -76,7 +76,7 @@ class JournalSubscriberTest {
         assertThat(reader.subscriber.isFinished()).isFalse();
         publisher.close();
         assertThat(reader.subscriber.isFinished()).isTrue();
-        assertThat(reader.subscriber.publisher().orElseThrow().state()).isEqualTo(ProcessState.CLOSED);
+        assertThat(reader.subscriber.info().orElseThrow().publisher().state()).isEqualTo(ProcessState.CLOSED);
     }
 
     @Test
@@ -186,10 +186,10 @@ class JournalSubscriberTest {
         assertThat(new Reader(from(7)).drain()).isEqualTo("run 1, 7-39");
         assertThat(new Reader(from(ringIds.get(0), 7)).drain()).isEqualTo("run 0, 7-99, run 1, 0-39");
         assertThat(new Reader(from(ringIds.get(0), 700)).drain()).isEqualTo("run 0, run 1, 0-39");
-        assertThat(new Reader(since(1500)).drain()).isEqualTo("run 0, 50-99, run 1, 0-39");
+        assertThat(new Reader(fromTime(1500)).drain()).isEqualTo("run 0, 50-99, run 1, 0-39");
         assertThatThrownBy(() -> new Reader(from(5, 0))).hasMessageContaining("hold nothing of the ring 5");
         Reader ahead = new Reader(from(100));
-        Reader later = new Reader(since(3500));
+        Reader later = new Reader(fromTime(3500));
         now = 4000;
         publish(62);
         assertThat(ahead.drain()).isEqualTo("run 1, 100-101");
@@ -248,7 +248,7 @@ class JournalSubscriberTest {
         Reader reader = new Reader(fromOldest());
         assertThat(reader.finish()).isEqualTo("run 1, 0-29");
         assertThat(early.finish()).isEqualTo("run 1, 0-29");
-        assertThat(reader.subscriber.publisher()).isEmpty();
+        assertThat(reader.subscriber.info()).isEmpty();
         createRing(CONFIG);
         publish(2);
         assertThat(reader.subscriber.await(Await.DEADLINE_SECONDS, SECONDS)).isEqualTo(Wakeup.READY);

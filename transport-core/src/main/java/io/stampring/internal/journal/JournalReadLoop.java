@@ -2,12 +2,19 @@ package io.stampring.internal.journal;
 
 import static io.stampring.StampringException.Reason.BAD_FILE;
 import static io.stampring.StampringException.Reason.MESSAGES_LOST;
+import static io.stampring.internal.layout.RingGeometry.checkRange;
 
+import io.stampring.internal.file.Backoff;
+import io.stampring.internal.layout.Stamps;
+import io.stampring.internal.os.FileNames;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.function.BooleanSupplier;
 import io.stampring.StampringException;
 import io.stampring.internal.journal.RecordingReader.Item;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessageHandler;
-import io.stampring.ring.MessagesLostException;
 import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
@@ -29,10 +36,9 @@ public final class JournalReadLoop {
     }
 
     private final Cursor cursor;
+    private final BooleanSupplier isReadyOrFinished = () -> isReady() || isFinished();
     private Consumer<Source> runListener = source -> {};
-    private GapHandler gapHandler = (first, count) -> {
-        throw new MessagesLostException(first, count, "accept gaps with JournalReader.onGap");
-    };
+    private GapHandler gapHandler = UnhandledGaps.throwing("accept gaps with JournalReader.onGap");
 
     /** Null from a seek until the first segment after it. */
     private @Nullable SegmentHeader header;
@@ -60,6 +66,22 @@ public final class JournalReadLoop {
 
     public JournalReadLoop(Cursor cursor) {
         this.cursor = cursor;
+    }
+
+    /** At the oldest message of a journal's directory or of a recording. */
+    public static JournalReadLoop open(Path path) {
+        Path resolved = FileNames.resolve(path);
+        if (!Files.isDirectory(resolved)) {
+            return new JournalReadLoop(new RecordingCursor(resolved));
+        }
+        JournalReadLoop loop = new JournalReadLoop(new JournalCursor(Segments.open(resolved)));
+        loop.seekToOldest();
+        return loop;
+    }
+
+    /** The name is what errors call the stream. */
+    public static JournalReadLoop open(InputStream recording, String name) {
+        return new JournalReadLoop(new RecordingCursor(name, recording));
     }
 
     public void onGap(GapHandler handler) {
@@ -128,6 +150,12 @@ public final class JournalReadLoop {
         return prepare() != Step.NONE;
     }
 
+    /** Waits until it is ready. False on timeout, and at once at the end of a recording. */
+    public boolean await(long timeoutNanos) throws InterruptedException {
+        Backoff.checkInterrupt();
+        return Backoff.await(isReadyOrFinished, timeoutNanos) && isReady();
+    }
+
     public boolean isFinished() {
         return !isReady() && cursor.hasEnded();
     }
@@ -150,6 +178,7 @@ public final class JournalReadLoop {
         return header == null ? null : header.source();
     }
 
+    /** Of the record in hand in its segment or unpacked recording; at the end, where the last one ends. */
     public long offset() {
         RecordingReader records = cursor.records();
         return records == null ? 0 : records.offset();
@@ -161,6 +190,7 @@ public final class JournalReadLoop {
     }
 
     private boolean seek(OptionalLong ringId, long sequence) {
+        checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
         checkIdle();
         boolean found = cursor.moveToSequence(ringId, sequence);
         if (found) {

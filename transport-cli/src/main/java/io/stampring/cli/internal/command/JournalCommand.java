@@ -82,7 +82,7 @@ final class JournalCommand implements Callable<Integer> {
     private static JournalConfig syncing(JournalConfig config, String when) {
         try {
             return switch (when) {
-                case "never" -> config.syncNever();
+                case "never" -> config;
                 case "batch" -> config.syncEachBatch();
                 default -> config.syncEvery(new Units.Time().convert(when));
             };

@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.recording;
 
+import io.stampring.cli.internal.tail.RunHandler;
 import io.stampring.internal.journal.Source;
 import java.util.function.UnaryOperator;
 import org.agrona.DirectBuffer;
@@ -8,25 +9,25 @@ import org.agrona.DirectBuffer;
  * The starts that mean something else in a recording than a reader's seeks do: a sequence is of the first run that reaches
  * it, and the last messages come with the gap before them.
  */
-final class RecordingStartFilter implements StoredReader.Listener {
+final class RecordingStartFilter implements RunHandler {
     private static final long ANY = -1;
 
-    private final StoredReader.Listener next;
+    private final RunHandler next;
     private long first;
     private long messagesToPass;
     private boolean begun;
 
-    private RecordingStartFilter(long first, long messagesToPass, StoredReader.Listener next) {
+    private RecordingStartFilter(long first, long messagesToPass, RunHandler next) {
         this.first = first;
         this.messagesToPass = messagesToPass;
         this.next = next;
     }
 
-    static UnaryOperator<StoredReader.Listener> atSequence(long first) {
+    static UnaryOperator<RunHandler> atSequence(long first) {
         return next -> new RecordingStartFilter(first, 0, next);
     }
 
-    static UnaryOperator<StoredReader.Listener> afterMessages(long count) {
+    static UnaryOperator<RunHandler> afterMessages(long count) {
         return next -> new RecordingStartFilter(ANY, count, next);
     }
 

@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.recording;
 
+import io.stampring.cli.internal.tail.RunHandler;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Pacer;
 import io.stampring.cli.internal.tail.Gaps;
@@ -10,7 +11,7 @@ import org.agrona.DirectBuffer;
 import org.agrona.LangUtil;
 
 /** Publishes a recording or a journal, at a multiple of its pace and with its times. */
-public final class Replayer implements StoredReader.Listener {
+public final class Replayer implements RunHandler {
     private final StoredReader reader;
     private final Source first;
     private final Publisher publisher;

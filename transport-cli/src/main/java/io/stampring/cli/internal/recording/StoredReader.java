@@ -2,6 +2,7 @@ package io.stampring.cli.internal.recording;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.stampring.cli.internal.tail.RunHandler;
 import io.stampring.StampringException;
 import io.stampring.cli.internal.framing.Inputs;
 import io.stampring.cli.internal.shell.Exit;
@@ -10,10 +11,8 @@ import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Terminal;
 import io.stampring.cli.internal.tail.Start;
-import io.stampring.cli.internal.tail.Tail;
 import io.stampring.internal.journal.Source;
-import io.stampring.journal.JournalReader;
-import io.stampring.ring.GapHandler;
+import io.stampring.internal.journal.JournalReadLoop;
 import io.stampring.ring.MessageHandler;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -25,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 /** A recording or a journal, as {@code tail}, {@code replay} and {@code info} read it. One thread. */
 public final class StoredReader implements AutoCloseable {
     private static final int BATCH = 1024;
-    private static final long WAIT_MILLIS = 400;
+    private static final long WAIT_NANOS = MILLISECONDS.toNanos(400);
 
     /** A pipe cannot be read ahead, so it is taken to allow what a ring does by default. */
     private static final int LONGEST_IN_A_PIPE = 1 << 20;
@@ -34,30 +33,24 @@ public final class StoredReader implements AutoCloseable {
     /** Null for a pipe. */
     private final @Nullable Path path;
 
-    private final JournalReader reader;
+    private final JournalReadLoop loop;
     private final boolean isJournal;
     /** Of a plain recording; otherwise 0. */
     private final long size;
 
     private Consumer<String> onDamage = Stderr::say;
     private @Nullable End end;
-    private UnaryOperator<Listener> filter = UnaryOperator.identity();
+    private UnaryOperator<RunHandler> filter = UnaryOperator.identity();
     /** The exit code for what was read past: damage, or whole runs that retention took first. */
-    private int trouble = Exit.DONE;
+    private int skippedExitCode = Exit.DONE;
 
     /** Where a journal ended when it was opened. Its writer may be faster than we are. */
     private record End(long ringId, long sequence) {}
 
-    /** Hears of all that is read. */
-    public interface Listener extends MessageHandler, GapHandler {
-        /** Comes before anything of a run. */
-        void begin(Source source);
-    }
-
-    private StoredReader(String name, @Nullable Path path, JournalReader reader) {
+    private StoredReader(String name, @Nullable Path path, JournalReadLoop loop) {
         this.name = name;
         this.path = path;
-        this.reader = reader;
+        this.loop = loop;
         isJournal = path != null && Files.isDirectory(path);
         size = path == null || isJournal || FileKind.isPacked(path)
                 ? 0
@@ -67,27 +60,27 @@ public final class StoredReader implements AutoCloseable {
     /** Unless it is to follow, it ends where the journal does now. */
     public static StoredReader open(Path path, Start start, boolean follow) {
         String name = path.toString();
-        StoredReader feed = Files.isDirectory(path) || Files.isRegularFile(path)
-                ? new StoredReader(name, path, JournalReader.open(path))
-                : new StoredReader(name, null, JournalReader.open(Inputs.open(path), name));
-        return feed.startAt(start, follow);
+        StoredReader reader = Files.isDirectory(path) || Files.isRegularFile(path)
+                ? new StoredReader(name, path, JournalReadLoop.open(path))
+                : new StoredReader(name, null, JournalReadLoop.open(Inputs.open(path), name));
+        return reader.startAt(start, follow);
     }
 
     public static StoredReader stdin(Start start) {
         if (Terminal.isAt(0)) {
             throw new IllegalArgumentException("stdin is a terminal; pipe a recording in, or name a file");
         }
-        return new StoredReader("stdin", null, JournalReader.open(Inputs.stdin(), "stdin")).startAt(start, false);
+        return new StoredReader("stdin", null, JournalReadLoop.open(Inputs.stdin(), "stdin")).startAt(start, false);
     }
 
     /** Where the reading stands, for an error. */
     String place() {
-        return name + (isJournal ? ", sequence " + reader.position() : ", byte offset " + reader.offset());
+        return name + (isJournal ? ", sequence " + loop.position() : ", byte offset " + loop.offset());
     }
 
     /** The ring that the next message came from. Empty if nothing was ever written. */
     public Optional<Source> source() {
-        return reader.run().map(Tail::source);
+        return Optional.ofNullable(loop.source());
     }
 
     /** The longest message that any of its rings allowed, as far as it can be read. */
@@ -97,16 +90,16 @@ public final class StoredReader implements AutoCloseable {
 
     /** The end of a progress line. May be called from another thread, for display. */
     public String progress() {
-        return size == 0 ? "" : " (" + 100 * reader.offset() / size + "%)";
+        return size == 0 ? "" : " (" + 100 * loop.offset() / size + "%)";
     }
 
     /** Of the record in hand, in its file. */
     public long offset() {
-        return reader.offset();
+        return loop.offset();
     }
 
     public boolean isComplete() {
-        return reader.isComplete();
+        return loop.isComplete();
     }
 
     /** Sends a journal's damage here, and not to stderr. */
@@ -115,19 +108,20 @@ public final class StoredReader implements AutoCloseable {
     }
 
     /** Reads to the end. */
-    public void readAll(Listener listener) throws InterruptedException {
-        MessageHandler handler = attach(listener);
-        while (poll(handler, BATCH)) {
+    public void readAll(RunHandler handler) throws InterruptedException {
+        MessageHandler filtered = attach(handler);
+        while (poll(filtered, BATCH)) {
             Signals.check();
         }
     }
 
     /** Returns the handler to poll with. */
-    MessageHandler attach(Listener listener) {
-        Listener first = filter.apply(listener);
-        reader.onGap(first).onRun(run -> {
-            reader.endBatch();
-            first.begin(Tail.source(run));
+    MessageHandler attach(RunHandler handler) {
+        RunHandler first = filter.apply(handler);
+        loop.onGap(first);
+        loop.onRun(source -> {
+            loop.endBatch();
+            first.begin(source);
         });
         return first;
     }
@@ -135,17 +129,17 @@ public final class StoredReader implements AutoCloseable {
     /** False if there is nothing more to read. A journal is read past its damage, and a recording throws there. */
     boolean poll(MessageHandler handler, long limit) {
         try {
-            long wanted = reader.isReady() ? Math.min(Math.min(limit, BATCH), distanceToEnd()) : 0;
+            long wanted = loop.isReady() ? Math.min(Math.min(limit, BATCH), distanceToEnd()) : 0;
             if (wanted <= 0) {
                 return false;
             }
-            reader.poll(handler, (int) wanted);
+            loop.poll(handler, (int) wanted);
         } catch (StampringException e) {
             boolean removed = e.reason() == StampringException.Reason.MESSAGES_LOST;
             if (!isJournal || !(removed || e.reason() == StampringException.Reason.BAD_FILE)) {
                 throw e;
             }
-            trouble = removed && trouble != Exit.FAILED ? Exit.INCOMPLETE : Exit.FAILED;
+            skippedExitCode = removed && skippedExitCode != Exit.FAILED ? Exit.INCOMPLETE : Exit.FAILED;
             onDamage.accept(String.valueOf(e.getMessage()));
         }
         return true;
@@ -153,39 +147,38 @@ public final class StoredReader implements AutoCloseable {
 
     /** Waits a little for a journal to grow. */
     void await() throws InterruptedException {
-        reader.await(WAIT_MILLIS, MILLISECONDS);
+        loop.await(WAIT_NANOS);
     }
 
     /** The exit code, given that of all else. Says on stderr where a recording stops that was cut short. */
     public int finish(boolean readAll, int code) {
-        if (readAll && !isJournal && !reader.isComplete()) {
+        if (readAll && !isJournal && !loop.isComplete()) {
             Stderr.say(name + " was cut short, or is still being written: its last whole record ends at byte offset "
-                    + reader.offset());
+                    + loop.offset());
             return Exit.INCOMPLETE;
         }
-        return trouble == Exit.DONE ? code : trouble;
+        return skippedExitCode == Exit.DONE ? code : skippedExitCode;
     }
 
     @Override
     public void close() {
-        reader.close();
+        loop.close();
     }
 
     private long distanceToEnd() {
         End last = end;
         boolean inLastRun = last != null
-                && reader.run().filter(run -> run.ringId() == last.ringId()).isPresent();
-        return last != null && inLastRun ? last.sequence() - reader.position() : Long.MAX_VALUE;
+                && source().filter(source -> source.id() == last.ringId()).isPresent();
+        return last != null && inLastRun ? last.sequence() - loop.position() : Long.MAX_VALUE;
     }
 
     private StoredReader startAt(Start start, boolean follow) {
         try {
             if (isJournal && !follow) {
-                reader.seekToEnd();
-                end = reader.run()
-                        .map(run -> new End(run.ringId(), reader.position()))
+                loop.seekToEnd();
+                end = source().map(source -> new End(source.id(), loop.position()))
                         .orElse(null);
-                reader.seekToOldest();
+                loop.seekToOldest();
             }
             seek(start);
             return this;
@@ -200,7 +193,7 @@ public final class StoredReader implements AutoCloseable {
             throw new IllegalArgumentException(
                     "the end of " + name + " is not known in advance; start at a sequence or a time");
         } else if (isJournal) {
-            reader.seekToLast(count);
+            loop.seekToLast(count);
         } else {
             filter = RecordingStartFilter.afterMessages(Summary.readSoundPart(path).total().messages - count);
         }
@@ -212,15 +205,15 @@ public final class StoredReader implements AutoCloseable {
         }
         switch (start.kind()) {
             case LAST -> seekToLast(start.value());
-            case TIME -> reader.seekToTime(start.value());
+            case TIME -> loop.seekToTime(start.value());
             case SEQUENCE -> {
                 Long ringId = start.ringId();
                 if (ringId != null) {
-                    if (!reader.seek(ringId, start.value())) {
+                    if (!loop.seek(ringId, start.value())) {
                         throw new Failure(name + " has no run with the id " + Start.id(ringId) + "; `info` lists them");
                     }
                 } else if (isJournal) {
-                    reader.seek(start.value());
+                    loop.seek(start.value());
                 } else {
                     filter = RecordingStartFilter.atSequence(start.value());
                 }

@@ -1,5 +1,7 @@
 package io.stampring.cli.internal.recording;
 
+import io.stampring.internal.journal.RunSummary;
+import io.stampring.cli.internal.tail.RunHandler;
 import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.tail.Start;
@@ -16,45 +18,12 @@ import org.agrona.DirectBuffer;
 
 /** What a recording or a journal holds. */
 public final class Summary {
-    public final List<Run> runs = new ArrayList<>();
+    public final List<RunSummary> runs = new ArrayList<>();
     public final List<String> damage = new ArrayList<>();
     /** Of a recording. */
     public long soundLength;
     /** Of a recording. */
     public boolean complete;
-
-    /** What is held of one ring, or of all together. Without a message, the times are {@code NO_TIME}. */
-    public static final class Run {
-        public final Source source;
-        public long firstSequence;
-        public long endSequence;
-        public long messages;
-        public long lost;
-        public long gaps;
-        public long firstTime = MessageHandler.NO_TIME;
-        public long lastTime = MessageHandler.NO_TIME;
-
-        private Run(Source source) {
-            this.source = source;
-        }
-
-        public boolean isEmpty() {
-            return messages == 0 && lost == 0;
-        }
-
-        private void extend(long first, long end) {
-            firstSequence = isEmpty() ? first : firstSequence;
-            endSequence = end;
-        }
-
-        private void addMessages(long count, long from, long to) {
-            if (count > 0) {
-                firstTime = messages == 0 ? from : firstTime;
-                lastTime = to;
-                messages += count;
-            }
-        }
-    }
 
     private Summary() {}
 
@@ -63,11 +32,14 @@ public final class Summary {
         Summary summary = new Summary();
         summary.damage.addAll(journal.damage());
         for (JournalInfo.Run held : journal.runs()) {
-            Run run = new Run(Tail.source(held.ring()));
-            run.extend(held.firstSequence(), held.endSequence());
-            run.addMessages(held.messages(), held.firstTime(), held.lastTime());
+            RunSummary run = new RunSummary(Tail.source(held));
+            run.firstSequence = held.firstSequence();
+            run.endSequence = held.endSequence();
+            run.messages = held.messages();
             run.lost = held.lost();
             run.gaps = held.gaps();
+            run.firstTime = held.firstTime();
+            run.lastTime = held.lastTime();
             summary.runs.add(run);
         }
         return summary;
@@ -90,16 +62,9 @@ public final class Summary {
     }
 
     /** All runs as one, with the last one's ring. */
-    public Run total() {
-        Run total = new Run(runs.isEmpty() ? new Source(0, 0, "", new byte[0], false) : last().source);
-        for (Run run : runs) {
-            if (!run.isEmpty()) {
-                total.extend(run.firstSequence, run.endSequence);
-                total.addMessages(run.messages, run.firstTime, run.lastTime);
-                total.lost += run.lost;
-                total.gaps += run.gaps;
-            }
-        }
+    public RunSummary total() {
+        RunSummary total = new RunSummary(runs.isEmpty() ? new Source(0, 0, "", new byte[0], false) : last().source);
+        runs.forEach(total::add);
         return total;
     }
 
@@ -126,30 +91,24 @@ public final class Summary {
         }
     }
 
-    private Run last() {
+    private RunSummary last() {
         return runs.get(runs.size() - 1);
     }
 
-    private final class Counter implements StoredReader.Listener {
+    private final class Counter implements RunHandler {
         @Override
         public void begin(Source source) {
-            runs.add(new Run(source));
+            runs.add(new RunSummary(source));
         }
 
         @Override
         public void onMessage(long sequence, int type, DirectBuffer message) {
-            long time = MessageHandler.timeOf(message);
-            Run run = last();
-            run.extend(sequence, sequence + 1);
-            run.addMessages(1, time, time);
+            last().addMessage(sequence, MessageHandler.timeOf(message));
         }
 
         @Override
         public void onGap(long first, long count) {
-            Run run = last();
-            run.extend(first, first + count);
-            run.lost += count;
-            run.gaps++;
+            last().addGap(first, count, MessageHandler.NO_TIME);
         }
     }
 }

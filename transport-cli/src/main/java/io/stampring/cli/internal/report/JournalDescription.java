@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.report;
 
+import io.stampring.internal.journal.RunSummary;
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.stampring.cli.internal.recording.Summary;
 import io.stampring.cli.internal.shell.Table;
@@ -37,7 +38,7 @@ record JournalDescription(Summary journal, long fileSize, int segments) implemen
         if (journal.runs.size() != 1) {
             contents(table, journal.total());
         }
-        for (Summary.Run run : journal.runs) {
+        for (RunSummary run : journal.runs) {
             table.row("").row("run", Start.id(run.source.id()));
             table.row("sequences", run.isEmpty() ? "none" : run.firstSequence + ".." + (run.endSequence - 1));
             contents(table, run);
@@ -50,7 +51,7 @@ record JournalDescription(Summary journal, long fileSize, int segments) implemen
         json.writeNumberField("segments", segments);
         contents(json, journal.total());
         json.writeArrayFieldStart("runs");
-        for (Summary.Run run : journal.runs) {
+        for (RunSummary run : journal.runs) {
             json.writeStartObject();
             json.writeStringField("id", Start.id(run.source.id()));
             json.writeNumberField("firstSequence", run.firstSequence);
@@ -64,7 +65,7 @@ record JournalDescription(Summary journal, long fileSize, int segments) implemen
         json.writeArray(journal.damage.toArray(String[]::new), 0, journal.damage.size());
     }
 
-    private static void contents(Table table, Summary.Run run) {
+    private static void contents(Table table, RunSummary run) {
         String gaps = run.gaps == 0 ? "" : " in " + Units.count(run.gaps) + (run.gaps == 1 ? " gap" : " gaps");
         table.row("messages", Units.count(run.messages)).row("lost", Units.count(run.lost) + gaps);
         if (run.messages > 0) {
@@ -72,7 +73,7 @@ record JournalDescription(Summary journal, long fileSize, int segments) implemen
         }
     }
 
-    private static void contents(JsonGenerator json, Summary.Run run) throws IOException {
+    private static void contents(JsonGenerator json, RunSummary run) throws IOException {
         json.writeNumberField("messages", run.messages);
         json.writeNumberField("lost", run.lost);
         json.writeNumberField("gaps", run.gaps);

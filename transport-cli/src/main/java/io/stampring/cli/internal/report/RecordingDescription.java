@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.report;
 
+import io.stampring.internal.journal.RunSummary;
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.stampring.cli.internal.recording.Summary;
 import io.stampring.cli.internal.shell.Table;
@@ -26,7 +27,7 @@ record RecordingDescription(Summary recording, long fileSize) implements Descrip
 
     @Override
     public void details(Table table) {
-        Summary.Run total = recording.total();
+        RunSummary total = recording.total();
         table.row("messages", Units.count(total.messages)).row("lost", Units.count(total.lost));
         if (!total.isEmpty()) {
             table.row("sequences", total.firstSequence + ".." + (total.endSequence - 1));
@@ -40,7 +41,7 @@ record RecordingDescription(Summary recording, long fileSize) implements Descrip
 
     @Override
     public void json(JsonGenerator json) throws IOException {
-        Summary.Run total = recording.total();
+        RunSummary total = recording.total();
         json.writeNumberField("messages", total.messages);
         json.writeNumberField("lost", total.lost);
         json.writeNumberField("firstSequence", total.firstSequence);

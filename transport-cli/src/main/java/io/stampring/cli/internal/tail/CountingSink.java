@@ -3,14 +3,14 @@ package io.stampring.cli.internal.tail;
 import io.stampring.ProcessState;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Stderr;
-import io.stampring.ring.GapHandler;
+import io.stampring.internal.journal.Source;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.PublisherInfo;
 import java.util.BitSet;
 import org.agrona.DirectBuffer;
 
 /** Stands before a sink: filters by type, counts, and says on stderr what was lost. */
-public final class CountingSink implements MessageHandler, GapHandler {
+public final class CountingSink implements RunHandler {
     private final Sink sink;
     private final BitSet types = new BitSet();
     private long remaining;
@@ -23,6 +23,11 @@ public final class CountingSink implements MessageHandler, GapHandler {
         this.sink = sink;
         settings.types().forEach(types::set);
         remaining = settings.count();
+    }
+
+    @Override
+    public void begin(Source source) {
+        sink.begin(source);
     }
 
     @Override

@@ -1,11 +1,9 @@
 package io.stampring.cli.internal.tail;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Exit;
-import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.journal.JournalRun;
 import io.stampring.journal.JournalSubscriber;
@@ -14,31 +12,19 @@ import io.stampring.ring.Delivery;
 import io.stampring.ring.Wakeup;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import org.agrona.concurrent.BackoffIdleStrategy;
-import org.agrona.concurrent.IdleStrategy;
 
 /** {@code tail}, on a ring with its journal. */
-public final class JournalTail {
-    private static final int BATCH = 1024;
-    private static final long LOOK_AROUND_NANOS = MILLISECONDS.toNanos(400);
-
-    private final TailSettings settings;
-    private final Sink sink;
-    private final CountingSink counter;
-    private final IdleStrategy backoff;
+public final class JournalTail extends TailLoop {
     private final JournalSubscriber subscriber;
-    private final JournalReadLimit end;
+    private final JournalReadLimit readLimit;
     private String damage = "";
 
     private JournalTail(Path ring, Path directory, TailSettings settings, Start start, Sink sink) {
-        this.settings = settings;
-        this.sink = sink;
-        counter = new CountingSink(settings, sink);
-        backoff = new BackoffIdleStrategy(100, 10, 10_000, sink.longestPause().toNanos());
+        super(settings, sink, new CountingSink(settings, sink));
         JournalSubscriberOptions options = start.inJournal().onGap(this::onGap).onRun(this::onRun);
         options = settings.name().isEmpty() ? options : options.name(settings.name());
         subscriber = JournalSubscriber.open(ring, directory, settings.eager() ? options.eager() : options);
-        end = new JournalReadLimit(subscriber, settings.until(), counter);
+        readLimit = new JournalReadLimit(subscriber, settings.until(), counter);
     }
 
     /** Returns the exit code. */
@@ -61,37 +47,32 @@ public final class JournalTail {
     }
 
     private int read() throws InterruptedException {
-        end.refresh();
-        long lastLook = System.nanoTime();
-        while (counter.remaining() > 0 && !end.isReached()) {
-            Signals.check();
-            step();
-            if (System.nanoTime() - lastLook > LOOK_AROUND_NANOS) {
-                lastLook = System.nanoTime();
-                sink.flush();
-                sink.check();
-                end.refresh();
-            }
-        }
+        readLimit.refresh();
+        readToLimit(readLimit);
         return damage.isEmpty() ? counter.exitCode() : Exit.FAILED;
     }
 
-    private void step() throws InterruptedException {
+    @Override
+    void pollOrIdle(int limit) throws InterruptedException {
         long before = subscriber.position();
-        long limit = Math.min(Math.min(BATCH, counter.remaining()), end.distance());
-        if (limit > 0 && (poll((int) limit) > 0 || subscriber.position() != before)) {
+        if (limit > 0 && (poll(limit) > 0 || subscriber.position() != before)) {
             backoff.reset();
             return;
         }
         sink.flush();
-        if (subscriber.await(settings.waiting() == TailSettings.Wait.BLOCK ? LOOK_AROUND_NANOS : 0, NANOSECONDS)
+        if (subscriber.await(settings.waiting() == TailSettings.Wait.BLOCK ? CHECK_INTERVAL_NANOS : 0, NANOSECONDS)
                 != Wakeup.TIMEOUT) {
             if (limit <= 0) {
-                end.refresh();
+                readLimit.refresh();
             }
         } else if (settings.waiting() == TailSettings.Wait.BACKOFF) {
             backoff.idle();
         }
+    }
+
+    @Override
+    void flush() {
+        sink.flush();
     }
 
     /** A journal reports each damaged place once. The same report again is of the ring, which cannot be read past. */
@@ -118,13 +99,13 @@ public final class JournalTail {
 
     private void onRun(JournalRun run) {
         subscriber.endBatch(); // the limit was for the run before
-        end.enter(run.ringId());
+        readLimit.enter(run.ringId());
         sink.begin(Tail.source(run));
     }
 
     private void onGap(long first, long count) {
         subscriber.endBatch(); // the limit was measured in messages, from before the gap
-        long to = end.clip(first + count);
+        long to = readLimit.clip(first + count);
         if (first < to) {
             counter.onGap(first, to - first);
         }

@@ -1,6 +1,5 @@
 package io.stampring.cli.internal.tail;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.stampring.StampringException;
@@ -16,52 +15,40 @@ import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import org.agrona.concurrent.BackoffIdleStrategy;
-import org.agrona.concurrent.IdleStrategy;
 import org.jspecify.annotations.Nullable;
 
-/** A tail's time on one ring file. */
-final class RingTail implements AutoCloseable {
-    private static final int BATCH = 1024;
-    private static final long LOOK_AROUND_NANOS = MILLISECONDS.toNanos(400);
-
+/** {@code tail}, on one ring file. */
+final class RingTail extends TailLoop implements AutoCloseable {
     enum Outcome {
         DONE,
         REPLACED
     }
 
     private final Path path;
-    private final TailSettings settings;
-    private final Sink sink;
     private final @Nullable RemoteSink remote;
-    private final CountingSink counter;
     private final Subscriber subscriber;
-    private final ReadLimit readLimit;
-    private final IdleStrategy backoff;
+    private final RingReadLimit readLimit;
     /** "The last N" means those that are left: what falls off the ring while we attach is no loss. */
-    private long forgivenBelow;
+    private long gapsIgnoredBelow;
 
     private boolean unconfirmed;
     private boolean deleted;
     private boolean replaced;
 
     RingTail(Path path, TailSettings settings, Start start, Sink sink, CountingSink counter) {
+        super(settings, sink, counter);
         this.path = path;
-        this.settings = settings;
-        this.sink = sink;
-        this.counter = counter;
-        remote = sink instanceof RemoteSink far ? far : null;
-        backoff = new BackoffIdleStrategy(100, 10, 10_000, sink.longestPause().toNanos());
+        remote = sink instanceof RemoteSink remoteSink ? remoteSink : null;
         RingInfo before = Ring.inspect(path);
         boolean resumes = resumes(before);
         if (!resumes) {
             start.check(before);
             counter.startAt(start.kind() == Start.Kind.TIME ? start.value() : MessageHandler.NO_TIME);
         }
-        forgivenBelow = start.kind() == Start.Kind.LAST && !resumes ? before.published() : 0;
+        gapsIgnoredBelow = start.kind() == Start.Kind.LAST && !resumes ? before.published() : 0;
         subscriber = open(start);
         try {
-            readLimit = new ReadLimit(subscriber, settings.until(), before, counter);
+            readLimit = new RingReadLimit(subscriber, settings.until(), before, counter);
             long passed = subscriber.position() - before.oldest();
             if (start.assumed() && !resumes && passed > 0) {
                 start.sayPassedOver(passed + " (" + before.oldest() + ".." + (subscriber.position() - 1) + ")");
@@ -84,16 +71,8 @@ final class RingTail implements AutoCloseable {
             subscriber.lockInMemory();
         }
         sink.begin(Source.of(subscriber.info()));
-        long lastLook = System.nanoTime();
         try {
-            while (counter.remaining() > 0 && !readLimit.isReached()) {
-                Signals.check();
-                step();
-                if (System.nanoTime() - lastLook > LOOK_AROUND_NANOS) {
-                    lastLook = System.nanoTime();
-                    lookAround();
-                }
-            }
+            readToLimit(readLimit);
         } catch (InterruptedException | Failure | StampringException e) {
             flush();
             if (Signals.received()) {
@@ -111,15 +90,15 @@ final class RingTail implements AutoCloseable {
         subscriber.close();
     }
 
-    private void step() throws InterruptedException {
+    @Override
+    void pollOrIdle(int limit) throws InterruptedException {
         long before = subscriber.position();
-        long limit = Math.min(Math.min(BATCH, counter.remaining()), readLimit.distance());
         if (limit > 0) {
             sink.beforePoll();
-            subscriber.poll(counter, (int) limit);
+            subscriber.poll(counter, limit);
         }
         if (subscriber.received() > 0 || subscriber.position() == before) {
-            forgivenBelow = 0;
+            gapsIgnoredBelow = 0;
         }
         if (subscriber.position() == before) {
             flush();
@@ -134,7 +113,8 @@ final class RingTail implements AutoCloseable {
         }
     }
 
-    private void flush() {
+    @Override
+    void flush() {
         if (remote != null) {
             remote.advanceTo(withinLimit());
             remote.flush();
@@ -154,9 +134,9 @@ final class RingTail implements AutoCloseable {
         }
     }
 
-    private void acknowledgeConfirmed(RemoteSink far) {
+    private void acknowledgeConfirmed(RemoteSink remoteSink) {
         if (settings.delivery() != Delivery.LOSSY) {
-            long confirmed = Math.min(far.confirmed(), subscriber.position());
+            long confirmed = Math.min(remoteSink.confirmed(), subscriber.position());
             unconfirmed = confirmed < subscriber.position();
             if (confirmed > 0) {
                 subscriber.acknowledge(confirmed - 1);
@@ -172,17 +152,15 @@ final class RingTail implements AutoCloseable {
         switch (settings.waiting()) {
             case SPIN -> Thread.onSpinWait();
             case BACKOFF -> backoff.idle();
-            case BLOCK -> // nothing rings for a confirmation, which the publisher may be waiting for
-                subscriber.await(unconfirmed ? sink.longestPause().toNanos() : LOOK_AROUND_NANOS, NANOSECONDS);
+            case BLOCK -> // a confirmation does not wake us, and the publisher may be waiting for it
+                subscriber.await(unconfirmed ? sink.longestPause().toNanos() : CHECK_INTERVAL_NANOS, NANOSECONDS);
         }
     }
 
-    private void lookAround() {
-        flush();
-        sink.check();
-        readLimit.refresh();
+    @Override
+    void checkRingFile() {
         if (settings.until() == TailSettings.Until.CAUGHT_UP
-                || readLimit.ending() != null
+                || readLimit.hasPublisherEnded()
                 || replaced
                 || !subscriber.isUnlinked()) {
             return;
@@ -197,8 +175,8 @@ final class RingTail implements AutoCloseable {
     }
 
     private void onGap(long first, long count) {
-        subscriber.endBatch(); // the readLimit was measured in messages, from before the gap
-        long from = subscriber.received() == 0 ? Math.max(first, forgivenBelow) : first;
+        subscriber.endBatch(); // the limit was measured in messages, from before the gap
+        long from = subscriber.received() == 0 ? Math.max(first, gapsIgnoredBelow) : first;
         long to = readLimit.clip(first + count);
         if (from < to) {
             counter.onGap(from, to - from);

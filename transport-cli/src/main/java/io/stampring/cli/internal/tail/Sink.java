@@ -1,15 +1,9 @@
 package io.stampring.cli.internal.tail;
 
-import io.stampring.internal.journal.Source;
-import io.stampring.ring.GapHandler;
-import io.stampring.ring.MessageHandler;
 import java.time.Duration;
 
 /** Where a {@link Tail} puts what it reads. */
-public interface Sink extends MessageHandler, GapHandler {
-    /** Comes before the first message of each file. */
-    void begin(Source source);
-
+public interface Sink extends RunHandler {
     /** How long the ring may go unwatched while it is quiet. The default keeps an idle tail under 1% of a core. */
     default Duration longestPause() {
         return Duration.ofMillis(25);

@@ -87,7 +87,7 @@ public record Start(Kind kind, long value, @Nullable Long ringId, boolean assume
                 equals(OLDEST) ? JournalSubscriberOptions.fromOldest() : JournalSubscriberOptions.fromLast(value);
             case SEQUENCE ->
                 ringId == null ? JournalSubscriberOptions.from(value) : JournalSubscriberOptions.from(ringId, value);
-            case TIME -> JournalSubscriberOptions.since(value);
+            case TIME -> JournalSubscriberOptions.fromTime(value);
         };
     }
 

@@ -19,18 +19,18 @@ public final class Tail {
         CountingSink counter = new CountingSink(settings, sink);
         Start start = settings.start();
         while (true) {
-            RingTail subscription = subscribe(path, settings, start, sink, counter);
-            if (subscription == null) {
+            RingTail tail = open(path, settings, start, sink, counter);
+            if (tail == null) {
                 awaitFile(path, sink::check);
             } else {
-                try (subscription) {
-                    if (subscription.run() == RingTail.Outcome.DONE) {
+                try (tail) {
+                    if (tail.run() == RingTail.Outcome.DONE) {
                         return counter.exitCode();
                     }
                 }
                 Stderr.say(path + " was replaced; following the new file from its first message");
             }
-            start = subscription == null || counter.awaitsTime() ? start.orIfNew(Start.at(0)) : Start.at(0);
+            start = tail == null || counter.awaitsTime() ? start.orIfNew(Start.at(0)) : Start.at(0);
         }
     }
 
@@ -47,7 +47,7 @@ public final class Tail {
         return new Source(run.ringId(), run.maxMessage(), run.contentType(), run.schema(), run.hasTimestamps());
     }
 
-    private static @Nullable RingTail subscribe(
+    private static @Nullable RingTail open(
             Path path, TailSettings settings, Start start, Sink sink, CountingSink counter) {
         try {
             return new RingTail(path, settings, start, sink, counter);
