@@ -66,10 +66,10 @@ final class Cli {
         return start(List.of("bash", "-c", "set -o pipefail; cd \"$STAMPRING_DIR\"; " + script));
     }
 
-    /** Runs a command with a terminal for all three streams. */
+    /** Runs a command with a terminal for all three streams. Ctrl-C works also in a build that runs in the background. */
     Child onTerminal(String command) {
         assumeTrue(sandbox.can("script", "--version"), "needs util-linux's script");
-        return shell("script -qec '" + command + "' /dev/null");
+        return shell("env --default-signal=INT script -qec '" + command + "' /dev/null");
     }
 
     Path ring(String topic) {

@@ -60,6 +60,35 @@ class ReleasedCommandIT {
         assertThat(Cli.sha256(tail.outBytes())).isEqualTo(Cli.sha256(feed));
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void theyShareAStream(boolean releaseListens) throws Exception {
+        Path link = sandbox.file("link");
+        Child listener = command(releaseListens).start("pipe listen", link).tell("there");
+        Child connector = command(!releaseListens)
+                .start("pipe connect --timeout 60s", link)
+                .tell("back");
+
+        listener.awaitOutput("back").stdin().close();
+        connector.awaitOutput("there").stdin().close();
+
+        assertThat(listener.expectExit(0).err() + connector.expectExit(0).err()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void theyShareAStateTree(boolean releaseCreates) throws Exception {
+        Path tree = sandbox.file("tree");
+        command(releaseCreates).run("state put --capacity 1M", tree, "a/b=1", "a/c=2");
+        Child watch = command(releaseCreates)
+                .start("state watch --json --count 2", tree)
+                .awaitOutput("version");
+
+        command(!releaseCreates).run("state put --remove a/b", tree, "d=3");
+
+        assertThat(watch.expectExit(0).out()).endsWith("{\"version\":2,\"values\":{\"a/c\":\"2\",\"d\":\"3\"}}\n");
+    }
+
     @Test
     void theReleaseRefusesARingWithTimestamps() throws Exception {
         command(false).run("create q --timestamps --slots 16");

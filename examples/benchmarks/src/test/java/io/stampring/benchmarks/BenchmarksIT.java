@@ -24,8 +24,14 @@ class BenchmarksIT {
         String out = run("throughput", "others", "--only=; 128 B|broadcast|socket", "--plot=" + plot);
 
         assertThat(out.lines().filter(line -> line.matches("\\| [A-Z].* \\| [\\d.–]+ / [\\d.–]+ \\|")))
-                .hasSize(12);
+                .hasSize(11);
         assertThat(plot).content(UTF_8).contains("Aeron IPC, 192 MiB").doesNotContain("NaN");
+    }
+
+    @Test
+    void theFloorInCRuns() {
+        assertThat(run("throughput", "--only=C floor", "--plot=" + sandbox.file("plot.svg")))
+                .containsPattern("C floor \\| [– /]*\\d");
     }
 
     @Test

@@ -46,6 +46,10 @@ final class CPrograms {
         return start(sandbox, program, ring, name);
     }
 
+    static Child releasedApi(Sandbox sandbox) {
+        return sandbox.start(List.of(build(sandbox, "api", "cc", C + STRICT + "src/test/released/api.c")));
+    }
+
     static Child cppPeer(Sandbox sandbox, Path ring, String steps) {
         return start(sandbox, build(sandbox, "peer++", "c++", "-std=c++17 -O2 -x c++" + STRICT + PEER), ring, steps);
     }
