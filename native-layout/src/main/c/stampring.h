@@ -83,7 +83,7 @@ typedef struct {
     stampring_from from;
     int64_t start;    /* the count for STAMPRING_FROM_LAST, the sequence for _FROM_SEQUENCE, the time for _FROM_TIME */
     const char *name; /* to be listed under: up to 63 bytes of UTF-8, or NULL */
-    bool eager;       /* never pause to let a publisher that is going flat out get ahead */
+    bool eager;       /* never pause to let a publisher that runs at full speed get ahead */
 } stampring_options;
 
 /* A message, or a gap: `lost` sequences from `sequence` on that will not be delivered. */
@@ -135,7 +135,7 @@ typedef struct {
     stampring_ring ring;
     int64_t position, received, lost;
 
-    int64_t row_, guarded_from_, head_when_lapped_;
+    int64_t row_, join_point_, head_when_last_lapped_;
     int64_t reported_status_, probed_status_, last_probe_, idle_position_, idle_since_, last_file_check_;
     unsigned empty_polls_;
     bool unlink_reported_;
@@ -148,7 +148,7 @@ typedef struct {
     int64_t next_sequence;
 
     int64_t limit_, reserved_, given_time_;
-    int64_t floor_, slowest_row_, wanted_, last_probe_;
+    int64_t lowest_position_, slowest_row_, wanted_, last_probe_;
     int64_t *dead_words_;
     int64_t spill_head_, spill_lap_, spill_free_, first_owner_, evict_at_;
     int type_, fenced_signals_;
@@ -424,7 +424,7 @@ __attribute__((weak)) __thread char stampring_error_[512];
 
 static inline const char *stampring_last_error(void) { return stampring_error_; }
 
-__attribute__((format(printf, 1, 2), cold)) static inline void stampring_say_(const char *format, ...) {
+__attribute__((format(printf, 1, 2), cold)) static inline void stampring_set_error_(const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(stampring_error_, sizeof stampring_error_, format, arguments);
@@ -434,7 +434,7 @@ __attribute__((format(printf, 1, 2), cold)) static inline void stampring_say_(co
     }
 }
 
-#define STAMPRING_FAIL_(code, ...) (stampring_say_(__VA_ARGS__), (int)STAMPRING_E_##code)
+#define STAMPRING_FAIL_(code, ...) (stampring_set_error_(__VA_ARGS__), (int)STAMPRING_E_##code)
 
 /* Declares `name`, or returns from the caller if the value is a failure. */
 #define STAMPRING_LET_(name, value) \
@@ -479,7 +479,7 @@ static inline int stampring_errno_(const char *action, const char *path) {
     struct stat link;
     if (number == ENOENT && stampring_lstat_(path, &link) == 0 && S_ISLNK(link.st_mode))
         cure = "it is a symbolic link to nothing, so remove the link or create its target";
-    stampring_say_("cannot %s %s: %s%s%s", action, path, strerror(number), cure ? "; " : "", cure ? cure : "");
+    stampring_set_error_("cannot %s %s: %s%s%s", action, path, strerror(number), cure ? "; " : "", cure ? cure : "");
     if (number == ENOENT) return STAMPRING_E_NOT_FOUND;
     if (number == EACCES || number == EPERM || number == EROFS) return STAMPRING_E_PERMISSION;
     return number == ENOSPC || number == EDQUOT || number == EFBIG ? STAMPRING_E_FULL : STAMPRING_E_SYSTEM;
@@ -522,7 +522,7 @@ static inline int stampring_check_length_(const stampring_ring *ring, int64_t ne
 
 #define STAMPRING_BLOCK_(ring, word) ((ring)->base_ + (ring)->block_offset_ + STAMPRING_PUBLISHER_BLOCK_##word##_OFFSET)
 #define STAMPRING_ROW_(ring, row, word) (stampring_row_(ring, row) + STAMPRING_ROW_LAYOUT_##word##_OFFSET)
-#define STAMPRING_BELL_(bell, word) ((uint32_t *)(void *)((bell) + STAMPRING_DOORBELL_LAYOUT_##word##_OFFSET))
+#define STAMPRING_DOORBELL_(doorbell, word) ((uint32_t *)(void *)((doorbell) + STAMPRING_DOORBELL_LAYOUT_##word##_OFFSET))
 
 static inline unsigned char *stampring_slot_(const stampring_ring *ring, int64_t sequence) {
     return ring->base_ + ring->slots_offset_ + (sequence & (ring->slots - 1)) * ring->slot_size;
@@ -551,7 +551,7 @@ static inline int64_t stampring_form_(int64_t descriptor) { return descriptor >>
 static inline void stampring_begin_write_(unsigned char *slot, int64_t sequence) {
     /* Release, so that a lapped reader who sees this stamp also sees the cursor and watermark that explain it. */
     STAMPRING_RELEASE_(slot, stampring_writing_(sequence));
-    __atomic_thread_fence(__ATOMIC_RELEASE); /* stamp before payload; pairs with the fence in stampring_intact_ */
+    __atomic_thread_fence(__ATOMIC_RELEASE); /* stamp before payload; pairs with the fence in stampring_validate_ */
 }
 
 static inline void stampring_end_write_(unsigned char *slot, int64_t sequence, int64_t length, int64_t type, int64_t form) {
@@ -563,7 +563,7 @@ static inline int64_t stampring_stamp_(const stampring_ring *ring, int64_t seque
     return STAMPRING_ACQUIRE_(stampring_slot_(ring, sequence)); /* pairs with stampring_end_write_ */
 }
 
-static inline bool stampring_intact_(const stampring_ring *ring, int64_t sequence) {
+static inline bool stampring_validate_(const stampring_ring *ring, int64_t sequence) {
     __atomic_thread_fence(__ATOMIC_ACQUIRE); /* payload before stamp; pairs with the fence in stampring_begin_write_ */
     return STAMPRING_GET_(stampring_slot_(ring, sequence)) == stampring_complete_(sequence);
 }
@@ -787,7 +787,7 @@ static inline int stampring_install_(const stampring_ring *ring, const stampring
     return errno == ENOENT ? 1 : stampring_errno_("create", path);
 }
 
-static inline int stampring_plan_(stampring_ring *ring, const stampring_config *config) {
+static inline int stampring_choose_geometry_(stampring_ring *ring, const stampring_config *config) {
     memset(ring, 0, sizeof *ring);
     ring->slots = config->slots;
     ring->slot_size = config->slot_size;
@@ -813,7 +813,7 @@ static inline int stampring_plan_(stampring_ring *ring, const stampring_config *
 static inline int stampring_create(const char *path, const stampring_config *config) {
     const stampring_config chosen = config ? *config : stampring_default_config();
     stampring_ring ring;
-    STAMPRING_TRY_(stampring_plan_(&ring, &chosen));
+    STAMPRING_TRY_(stampring_choose_geometry_(&ring, &chosen));
     char resolved[STAMPRING_MAX_PATH_], directory[STAMPRING_MAX_PATH_], temporary[STAMPRING_MAX_PATH_ + 32];
     STAMPRING_TRY_(stampring_resolve_(path, resolved));
     path = resolved;
@@ -851,7 +851,7 @@ static inline int stampring_create(const char *path, const stampring_config *con
 
 /* ---- Opening ---- */
 
-typedef enum { STAMPRING_READS_, STAMPRING_SUBSCRIBES_, STAMPRING_PUBLISHES_ } stampring_access_;
+typedef enum { STAMPRING_ACCESS_READ_, STAMPRING_ACCESS_CONTROL_, STAMPRING_ACCESS_WRITE_ } stampring_access_;
 
 static inline bool stampring_is_same_(const stampring_ring *ring, const struct stat *file) {
     return file->st_dev == ring->device_ && file->st_ino == ring->inode_;
@@ -876,7 +876,7 @@ static inline bool stampring_is_unlinked(const stampring_ring *ring) {
     return stat(ring->path_, &file) == 0 ? !stampring_is_same_(ring, &file) : errno == ENOENT;
 }
 
-static inline int stampring_removed_(const stampring_ring *ring) {
+static inline int stampring_fail_removed_(const stampring_ring *ring) {
     return STAMPRING_FAIL_(NOT_FOUND, "%s was removed while it was being opened; try again", ring->path_);
 }
 
@@ -895,7 +895,7 @@ static inline int stampring_open_file_(stampring_ring *ring) {
             ring->device_ = file.st_dev;
             ring->inode_ = file.st_ino;
         }
-        if (!stampring_is_same_(ring, &file)) return stampring_removed_(ring);
+        if (!stampring_is_same_(ring, &file)) return stampring_fail_removed_(ring);
     }
     if (!ring->writable_) ring->birth_ = stampring_overlay_birth_(ring->data_fd_);
     return 0;
@@ -922,7 +922,7 @@ static inline int stampring_map_(stampring_ring *ring, stampring_access_ access)
     void *base = mmap(NULL, (size_t)ring->length_, PROT_READ, MAP_SHARED, ring->data_fd_, 0);
     if (base == MAP_FAILED) return stampring_errno_("map", ring->path_);
     ring->base_ = (unsigned char *)base;
-    int64_t writable = access == STAMPRING_PUBLISHES_ ? ring->length_ : ring->slots_offset_;
+    int64_t writable = access == STAMPRING_ACCESS_WRITE_ ? ring->length_ : ring->slots_offset_;
     if (ring->writable_ && mprotect(base, (size_t)writable, PROT_READ | PROT_WRITE) != 0)
         return stampring_errno_("map", ring->path_);
 
@@ -938,7 +938,7 @@ static inline int stampring_map_(stampring_ring *ring, stampring_access_ access)
 static inline int stampring_open_as_(stampring_ring *ring, const char *path, stampring_access_ access) {
     memset(ring, 0, sizeof *ring);
     ring->data_fd_ = ring->lock_fd_ = -1;
-    ring->writable_ = access != STAMPRING_READS_;
+    ring->writable_ = access != STAMPRING_ACCESS_READ_;
     char resolved[STAMPRING_MAX_PATH_];
     if (stampring_resolve_(path, resolved) == 0) path = resolved; /* or else the system says what is wrong with it */
     ring->path_ = (char *)malloc(strlen(path) + 1);
@@ -957,7 +957,7 @@ static inline void stampring_pre_touch_(const stampring_ring *ring, bool for_wri
 }
 
 static inline int stampring_open(stampring_ring *ring, const char *path) {
-    return stampring_open_as_(ring, path, STAMPRING_READS_);
+    return stampring_open_as_(ring, path, STAMPRING_ACCESS_READ_);
 }
 
 static inline void stampring_close(stampring_ring *ring) {
@@ -1098,10 +1098,10 @@ static inline int64_t stampring_claim_row_(const stampring_ring *ring) {
 
 /*
  * ---- When a reader pauses ----
- * Pauses speed up a publisher that is going flat out, but to one that sets its own pace they only add latency, and the one
+ * Pauses speed up a publisher that runs at full speed, but to one that sets its own pace they only add latency, and the one
  * way to tell the two apart is to try. So in heavy traffic the reader tries now and then, and stops as soon as a sample is
  * no faster than those before the try. After each failure the next try is further off. A pace is in nanoseconds per cache
- * line. This is Java's ThrottlePolicy.
+ * line. This is Java's ThrottlePolicy, with constants of its own.
  */
 
 enum {
@@ -1130,7 +1130,7 @@ static inline bool stampring_is_too_slow_(const stampring_policy_ *policy, doubl
     return policy->throttling && pace * STAMPRING_WORTHWHILE_GAIN_ > policy->baseline;
 }
 
-static inline void stampring_consider_(stampring_policy_ *policy, double pace) {
+static inline void stampring_consider_starting_(stampring_policy_ *policy, double pace) {
     if (pace > (int)STAMPRING_HEAVY_PACE_) return;
     int weight = pace > STAMPRING_SLOWDOWN_ * policy->baseline ? (int)STAMPRING_SLOW_SAMPLE_WEIGHT_ : 1;
     policy->waited += STAMPRING_BASELINE_SAMPLES_ * weight;
@@ -1140,7 +1140,7 @@ static inline void stampring_consider_(stampring_policy_ *policy, double pace) {
     policy->waited = policy->run = policy->credit = 0;
 }
 
-static inline void stampring_judge_(stampring_policy_ *policy, double pace) {
+static inline void stampring_consider_stopping_(stampring_policy_ *policy, double pace) {
     if (stampring_is_too_slow_(policy, pace)) policy->credit -= STAMPRING_SLOW_SAMPLE_COST_;
     else if (policy->credit < STAMPRING_MOST_CREDIT_) policy->credit++;
     if (++policy->run < policy->run_length && policy->credit >= 0) return;
@@ -1154,7 +1154,7 @@ static inline void stampring_judge_(stampring_policy_ *policy, double pace) {
 
 static inline void stampring_on_sample_(stampring_policy_ *policy, double pace) {
     if (policy->throttling) {
-        stampring_judge_(policy, pace);
+        stampring_consider_stopping_(policy, pace);
         return;
     }
     int at = policy->recorded++;
@@ -1162,7 +1162,7 @@ static inline void stampring_on_sample_(stampring_policy_ *policy, double pace) 
     policy->recent[at] = pace;
     if (policy->recorded < STAMPRING_BASELINE_SAMPLES_) return;
     policy->recorded = 0;
-    stampring_consider_(policy, policy->recent[STAMPRING_BASELINE_SAMPLES_ / 2]);
+    stampring_consider_starting_(policy, policy->recent[STAMPRING_BASELINE_SAMPLES_ / 2]);
 }
 
 /* ---- Joining ---- */
@@ -1182,7 +1182,7 @@ static inline int64_t stampring_find_time_(const stampring_ring *ring, int64_t f
         unsigned char *slot = stampring_slot_(ring, sequence);
         int64_t form = stampring_form_(STAMPRING_GET_(slot + STAMPRING_SLOT_LAYOUT_DESCRIPTOR_OFFSET));
         if (form != STAMPRING_SLOT_LAYOUT_FORM_TOMBSTONE && STAMPRING_GET_(stampring_time_at_(slot, form)) >= nanos
-            && stampring_intact_(ring, sequence))
+            && stampring_validate_(ring, sequence))
             return sequence;
     }
     return end;
@@ -1220,7 +1220,7 @@ static inline int64_t stampring_join_(stampring_subscriber *sub, const stampring
     STAMPRING_PUT_(STAMPRING_ROW_(ring, row, LOST), 0);
     STAMPRING_PUT_(STAMPRING_ROW_(ring, row, POSITION), provisional);
     STAMPRING_PUT_(STAMPRING_ROW_(ring, row, UPSTREAMS), 0); /* it follows nobody, and wakes nobody */
-    __atomic_store_n(STAMPRING_BELL_(STAMPRING_ROW_(ring, row, DOORBELL), MODE),
+    __atomic_store_n(STAMPRING_DOORBELL_(STAMPRING_ROW_(ring, row, DOORBELL), MODE),
                      STAMPRING_DOORBELL_LAYOUT_MODE_MUTE, __ATOMIC_RELAXED);
     stampring_set_word_(ring, row, generation, delivery, STAMPRING_ROW_LAYOUT_STATE_JOINING);
 
@@ -1231,8 +1231,8 @@ static inline int64_t stampring_join_(stampring_subscriber *sub, const stampring
     STAMPRING_PUT_(STAMPRING_ROW_(ring, row, START), start);
     STAMPRING_RELEASE_(STAMPRING_ROW_(ring, row, POSITION), start); /* pairs with stampring_gating_position_ */
     stampring_set_word_(ring, row, generation, delivery, STAMPRING_ROW_LAYOUT_STATE_ACTIVE);
-    if (lossless) sub->guarded_from_ = join_point;
-    return stampring_is_unlinked(ring) ? stampring_removed_(ring) : start;
+    if (lossless) sub->join_point_ = join_point;
+    return stampring_is_unlinked(ring) ? stampring_fail_removed_(ring) : start;
 }
 
 static inline int stampring_attach_(stampring_subscriber *sub, const stampring_options *options) {
@@ -1256,13 +1256,13 @@ static inline int stampring_subscribe(stampring_subscriber *sub, const char *pat
     const stampring_options chosen = options ? *options : stampring_default_options();
     memset(sub, 0, sizeof *sub);
     sub->row_ = sub->idle_position_ = -1;
-    sub->guarded_from_ = INT64_MAX;
+    sub->join_point_ = INT64_MAX;
     if (chosen.name && strlen(chosen.name) > STAMPRING_ROW_LAYOUT_MAX_NAME)
         return STAMPRING_FAIL_(ARGUMENT, "a subscriber's name must fit 63 bytes");
     if (chosen.from != STAMPRING_FROM_TIME && !stampring_within_(chosen.start, 0, STAMPRING_STAMPS_SEQUENCE_LIMIT))
         return STAMPRING_FAIL_(ARGUMENT, "the start must be from 0 to 2^61, not %ld", chosen.start);
     bool read_only = chosen.delivery == STAMPRING_READ_ONLY;
-    int result = stampring_open_as_(&sub->ring, path, read_only ? STAMPRING_READS_ : STAMPRING_SUBSCRIBES_);
+    int result = stampring_open_as_(&sub->ring, path, read_only ? STAMPRING_ACCESS_READ_ : STAMPRING_ACCESS_CONTROL_);
     if (result == STAMPRING_E_PERMISSION && chosen.delivery == STAMPRING_LOSSY) result = stampring_open(&sub->ring, path);
     if (result == 0) result = stampring_attach_(sub, &chosen);
     if (result < 0) stampring_unsubscribe(sub);
@@ -1285,22 +1285,23 @@ static inline int stampring_damaged_slot_(const stampring_ring *ring) {
 static inline int stampring_lapped_(stampring_subscriber *sub, stampring_event *event) {
     const stampring_ring *ring = &sub->ring;
     const int64_t sequence = event->sequence;
-    int64_t usurper = (stampring_max_(stampring_stamp_(ring, sequence), 0) - 1) >> 1;
+    int64_t overwriter = (stampring_max_(stampring_stamp_(ring, sequence), 0) - 1) >> 1;
     STAMPRING_LET_(watermark, stampring_sequence_(ring, STAMPRING_BLOCK_(ring, WATERMARK), 0));
     STAMPRING_LET_(declared_end, stampring_sequence_(ring, STAMPRING_BLOCK_(ring, GAP_END), 0));
     STAMPRING_LET_(declared_first, stampring_sequence_(ring, STAMPRING_BLOCK_(ring, GAP_FIRST), 0));
     STAMPRING_LET_(published, stampring_published(ring));
     int64_t head = stampring_max_(published, declared_end);
-    if (sequence >= head || usurper <= sequence || usurper >= head + ring->slots || (usurper - sequence) % ring->slots)
+    if (sequence >= head || overwriter <= sequence || overwriter >= head + ring->slots
+        || (overwriter - sequence) % ring->slots)
         return stampring_damaged_slot_(ring);
     int64_t resume = stampring_max_(stampring_oldest_(ring, watermark, head), sequence + 1);
     /* Lapped twice within one lap: give up half of what is left, or it would happen again at once. */
-    if (sub->guarded_from_ == INT64_MAX && sequence < sub->head_when_lapped_ && sub->head_when_lapped_ < head)
+    if (sub->join_point_ == INT64_MAX && sequence < sub->head_when_last_lapped_ && sub->head_when_last_lapped_ < head)
         resume += (head - resume) / 2;
-    sub->head_when_lapped_ = head;
-    if (sequence < sub->guarded_from_) resume = stampring_min_(resume, sub->guarded_from_);
+    sub->head_when_last_lapped_ = head;
+    if (sequence < sub->join_point_) resume = stampring_min_(resume, sub->join_point_);
     event->lost = (resume >= declared_first && resume < declared_end ? declared_end : resume) - sequence;
-    if (sub->guarded_from_ != INT64_MAX) /* for its followers; pairs with Java's FinishedRuns.start */
+    if (sub->join_point_ != INT64_MAX) /* for its followers; pairs with Java's FinishedRuns.start */
         STAMPRING_RELEASE_(STAMPRING_ROW_(ring, sub->row_, START), sequence + event->lost);
     return 1;
 }
@@ -1308,7 +1309,7 @@ static inline int stampring_lapped_(stampring_subscriber *sub, stampring_event *
 static inline int stampring_not_a_message_(stampring_subscriber *sub, stampring_event *event, int64_t descriptor) {
     const stampring_ring *ring = &sub->ring;
     int64_t end = STAMPRING_GET_(stampring_slot_(ring, event->sequence) + STAMPRING_SLOT_LAYOUT_GAP_END_OFFSET);
-    if (!stampring_intact_(ring, event->sequence)) return stampring_lapped_(sub, event);
+    if (!stampring_validate_(ring, event->sequence)) return stampring_lapped_(sub, event);
     STAMPRING_LET_(declared_end, stampring_sequence_(ring, STAMPRING_BLOCK_(ring, GAP_END), 0));
     if (stampring_form_(descriptor) != STAMPRING_SLOT_LAYOUT_FORM_TOMBSTONE || end <= event->sequence
         || end > declared_end)
@@ -1343,9 +1344,9 @@ static inline int stampring_read_(stampring_subscriber *sub, stampring_event *ev
         }
         if (ring->timestamps) nanos = STAMPRING_GET_(stampring_time_at_(slot, form));
     }
-    if (sequence < sub->guarded_from_) {
+    if (sequence < sub->join_point_) {
         memcpy(sub->copy_, payload, (size_t)length);
-        if (!stampring_intact_(ring, sequence)) return stampring_lapped_(sub, event);
+        if (!stampring_validate_(ring, sequence)) return stampring_lapped_(sub, event);
         payload = sub->copy_;
     }
     event->type = (int)(descriptor >> 32 & STAMPRING_SLOT_LAYOUT_MAX_TYPE);
@@ -1367,7 +1368,7 @@ static inline int stampring_check_not_stuck_(const stampring_subscriber *sub) {
 
 /*
  * ---- Polling ----
- * On the heels of a publisher that is going flat out, a reader takes each cache line away while it is being written. The
+ * Right behind a publisher that runs at full speed, a reader takes each cache line away while it is being written. The
  * cure is a pause whenever the reader has caught up, in which the publisher gets ahead. A pause hides no message: each poll
  * in it delivers one, and takes about as long as a cache miss. This is Java's ReadThrottle.
  */
@@ -1482,12 +1483,13 @@ static inline int stampring_newly_unlinked_(stampring_subscriber *sub, int64_t n
 
 /* Asks to be woken, and returns the doorbell's mode. */
 static inline uint32_t stampring_announce_(const stampring_ring *ring, uint32_t *generation) {
-    unsigned char *bell = STAMPRING_BLOCK_(ring, DOORBELL);
-    *generation = __atomic_load_n(STAMPRING_BELL_(bell, GENERATION), __ATOMIC_ACQUIRE); /* pairs with stampring_wake_ */
+    unsigned char *doorbell = STAMPRING_BLOCK_(ring, DOORBELL);
+    /* Pairs with stampring_wake_. */
+    *generation = __atomic_load_n(STAMPRING_DOORBELL_(doorbell, GENERATION), __ATOMIC_ACQUIRE);
     if (!ring->writable_) return STAMPRING_DOORBELL_LAYOUT_MODE_MUTE;
-    __atomic_store_n(STAMPRING_BELL_(bell, FLAG), 1, __ATOMIC_RELEASE);
-    __atomic_thread_fence(__ATOMIC_SEQ_CST); /* flag before mode and news; pairs with stampring_wake_if_wanted_ */
-    return __atomic_load_n(STAMPRING_BELL_(bell, MODE), __ATOMIC_ACQUIRE); /* pairs with stampring_set_mode_ */
+    __atomic_store_n(STAMPRING_DOORBELL_(doorbell, FLAG), 1, __ATOMIC_RELEASE);
+    __atomic_thread_fence(__ATOMIC_SEQ_CST); /* flag before mode and change; pairs with stampring_wake_if_wanted_ */
+    return __atomic_load_n(STAMPRING_DOORBELL_(doorbell, MODE), __ATOMIC_ACQUIRE); /* pairs with stampring_set_mode_ */
 }
 
 static inline int64_t stampring_sleep_step_(uint32_t mode, int64_t idle) {
@@ -1527,7 +1529,7 @@ static inline int stampring_wait(stampring_subscriber *sub, int64_t timeout_nano
         if (remaining <= 0) return STAMPRING_TIMEOUT;
         int64_t nanos = stampring_min_(remaining, stampring_sleep_step_(mode, now - sub->idle_since_));
         struct timespec span = {nanos / 1000000000, nanos % 1000000000};
-        stampring_syscall_(SYS_futex, STAMPRING_BELL_(STAMPRING_BLOCK_(&sub->ring, DOORBELL), GENERATION),
+        stampring_syscall_(SYS_futex, STAMPRING_DOORBELL_(STAMPRING_BLOCK_(&sub->ring, DOORBELL), GENERATION),
                            (long)STAMPRING_FUTEX_WAIT_, (long)generation, &span);
         if (stampring_is_ready_(sub)) return STAMPRING_READY; /* without raising the flag, and a wake-up, again */
     }
@@ -1535,38 +1537,38 @@ static inline int stampring_wait(stampring_subscriber *sub, int64_t timeout_nano
 
 /* ---- Waking. The fence is left out until a flag is seen, and again once the flag has stayed down a while. ---- */
 
-static inline void stampring_set_mode_(unsigned char *bell, uint32_t mode) {
-    /* Pairs with stampring_announce_: who reads "fenced" also sees the news stored without a fence. */
-    __atomic_store_n(STAMPRING_BELL_(bell, MODE), mode, __ATOMIC_RELEASE);
+static inline void stampring_set_mode_(unsigned char *doorbell, uint32_t mode) {
+    /* Pairs with stampring_announce_: who reads "fenced" also sees the changes stored without a fence. */
+    __atomic_store_n(STAMPRING_DOORBELL_(doorbell, MODE), mode, __ATOMIC_RELEASE);
 }
 
-static inline void stampring_wake_(unsigned char *bell) {
-    uint32_t *generation = STAMPRING_BELL_(bell, GENERATION);
-    __atomic_store_n(STAMPRING_BELL_(bell, FLAG), 0, __ATOMIC_RELEASE);
+static inline void stampring_wake_(unsigned char *doorbell) {
+    uint32_t *generation = STAMPRING_DOORBELL_(doorbell, GENERATION);
+    __atomic_store_n(STAMPRING_DOORBELL_(doorbell, FLAG), 0, __ATOMIC_RELEASE);
     /* Pairs with stampring_announce_: who reads the new generation sets the flag after our clear. */
     __atomic_store_n(generation, __atomic_load_n(generation, __ATOMIC_RELAXED) + 1, __ATOMIC_RELEASE);
     stampring_syscall_(SYS_futex, generation, (long)STAMPRING_FUTEX_WAKE_, (long)INT32_MAX);
 }
 
-static inline bool stampring_wake_if_wanted_(stampring_publisher *pub, unsigned char *bell) {
-    __atomic_thread_fence(__ATOMIC_SEQ_CST); /* news and mode before flag; pairs with stampring_announce_ */
-    if (!__atomic_load_n(STAMPRING_BELL_(bell, FLAG), __ATOMIC_RELAXED)) return false;
-    if (pub->fenced_signals_ <= 0) stampring_set_mode_(bell, STAMPRING_DOORBELL_LAYOUT_MODE_FENCED);
+static inline bool stampring_wake_if_wanted_(stampring_publisher *pub, unsigned char *doorbell) {
+    __atomic_thread_fence(__ATOMIC_SEQ_CST); /* change and mode before flag; pairs with stampring_announce_ */
+    if (!__atomic_load_n(STAMPRING_DOORBELL_(doorbell, FLAG), __ATOMIC_RELAXED)) return false;
+    if (pub->fenced_signals_ <= 0) stampring_set_mode_(doorbell, STAMPRING_DOORBELL_LAYOUT_MODE_FENCED);
     pub->fenced_signals_ = 1024;
-    stampring_wake_(bell);
+    stampring_wake_(doorbell);
     return true;
 }
 
 static inline void stampring_signal_(stampring_publisher *pub) {
-    unsigned char *bell = STAMPRING_BLOCK_(&pub->ring, DOORBELL);
-    if (!pub->fenced_signals_ && !__atomic_load_n(STAMPRING_BELL_(bell, FLAG), __ATOMIC_RELAXED)) return;
-    if (!stampring_wake_if_wanted_(pub, bell) && --pub->fenced_signals_ == 0) {
-        stampring_set_mode_(bell, STAMPRING_DOORBELL_LAYOUT_MODE_UNFENCED);
-        stampring_wake_if_wanted_(pub, bell); /* for a sleeper that still read the old mode */
+    unsigned char *doorbell = STAMPRING_BLOCK_(&pub->ring, DOORBELL);
+    if (!pub->fenced_signals_ && !__atomic_load_n(STAMPRING_DOORBELL_(doorbell, FLAG), __ATOMIC_RELAXED)) return;
+    if (!stampring_wake_if_wanted_(pub, doorbell) && --pub->fenced_signals_ == 0) {
+        stampring_set_mode_(doorbell, STAMPRING_DOORBELL_LAYOUT_MODE_UNFENCED);
+        stampring_wake_if_wanted_(pub, doorbell); /* for a sleeper that still read the old mode */
     }
 }
 
-static inline void stampring_reset_bell_(const stampring_ring *ring) {
+static inline void stampring_reset_doorbell_(const stampring_ring *ring) {
     stampring_set_mode_(STAMPRING_BLOCK_(ring, DOORBELL), STAMPRING_DOORBELL_LAYOUT_MODE_UNFENCED);
     stampring_wake_(STAMPRING_BLOCK_(ring, DOORBELL));
 }
@@ -1592,11 +1594,11 @@ static inline int64_t stampring_scan_(stampring_publisher *pub) {
             pub->slowest_row_ = row;
         }
     }
-    return pub->floor_ = least;
+    return pub->lowest_position_ = least;
 }
 
 /* Probes the locks of those in the way, at most every 10 ms. */
-static inline int stampring_forget_the_dead_(stampring_publisher *pub, int64_t sequence) {
+static inline int stampring_reap_dead_subscribers_(stampring_publisher *pub, int64_t sequence) {
     int64_t now = stampring_nanos_(STAMPRING_MONOTONIC_);
     if (now - pub->last_probe_ < 10 * STAMPRING_MILLI_) return 0;
     pub->last_probe_ = now;
@@ -1614,20 +1616,20 @@ static inline int stampring_forget_the_dead_(stampring_publisher *pub, int64_t s
 }
 
 /* 0 if this message may be destroyed, or STAMPRING_BACK_PRESSURED. */
-static inline int stampring_pass_gate_(stampring_publisher *pub, int64_t sequence) {
-    if (sequence < pub->floor_) return 0;
+static inline int stampring_check_gate_(stampring_publisher *pub, int64_t sequence) {
+    if (sequence < pub->lowest_position_) return 0;
     STAMPRING_LET_(slowest, stampring_gating_position_(pub, pub->slowest_row_));
     if (slowest > sequence) {
         STAMPRING_TRY_(stampring_scan_(pub));
-        if (sequence < pub->floor_) return 0;
+        if (sequence < pub->lowest_position_) return 0;
     }
     if (pub->wanted_ != sequence + 1) {
         pub->wanted_ = sequence + 1;
         STAMPRING_PUT_(STAMPRING_BLOCK_(&pub->ring, WANTED), pub->wanted_);
     }
-    STAMPRING_LET_(found, stampring_forget_the_dead_(pub, sequence));
+    STAMPRING_LET_(found, stampring_reap_dead_subscribers_(pub, sequence));
     if (found) STAMPRING_TRY_(stampring_scan_(pub));
-    return sequence < pub->floor_ ? 0 : STAMPRING_BACK_PRESSURED;
+    return sequence < pub->lowest_position_ ? 0 : STAMPRING_BACK_PRESSURED;
 }
 
 /* ---- The spill area. The slots are the only record of who owns which bytes. ---- */
@@ -1674,7 +1676,7 @@ static inline int stampring_evict_up_to_(stampring_publisher *pub, int64_t end) 
             pub->spill_free_ = stampring_min_(position, pub->spill_head_) + ring->spill_size;
             return 0;
         }
-        STAMPRING_TRY_(stampring_pass_gate_(pub, pub->first_owner_));
+        STAMPRING_TRY_(stampring_check_gate_(pub, pub->first_owner_));
         stampring_evict_(ring, pub->first_owner_);
     }
     pub->spill_free_ = pub->spill_head_ + ring->spill_size;
@@ -1736,7 +1738,7 @@ static inline void stampring_evict_ahead_(stampring_publisher *pub) {
     const stampring_ring *ring = &pub->ring;
     const int64_t end = pub->spill_head_ + (ring->spill_size / 128 & -STAMPRING_EVICTION_RUN_);
     int64_t owner = stampring_max_(pub->first_owner_, pub->next_sequence - ring->slots);
-    for (; pub->spill_free_ < end && owner < pub->floor_; owner++) {
+    for (; pub->spill_free_ < end && owner < pub->lowest_position_; owner++) {
         int64_t position = stampring_spill_position_(ring, owner);
         if (position == INT64_MAX) continue;
         if (position < 0) break; /* the call that needs these bytes reports the damage */
@@ -1762,7 +1764,7 @@ static inline int stampring_check_idle_(const stampring_publisher *pub) {
 }
 
 /* 0 if the next message is valid and may take its slot. */
-static inline int stampring_admit_(stampring_publisher *pub, int type, size_t length) {
+static inline int stampring_check_message_(stampring_publisher *pub, int type, size_t length) {
     const stampring_ring *ring = &pub->ring;
     const int64_t sequence = pub->next_sequence;
     STAMPRING_TRY_(stampring_check_idle_(pub));
@@ -1772,8 +1774,8 @@ static inline int stampring_admit_(stampring_publisher *pub, int type, size_t le
         return STAMPRING_FAIL_(ARGUMENT, "a message of %zu bytes does not fit %s, which takes 0 to %ld; create the ring "
                                "with a larger longest message", length, ring->path_, ring->max_message);
     if (sequence >= pub->limit_) {
-        STAMPRING_TRY_(stampring_pass_gate_(pub, sequence - ring->slots));
-        pub->limit_ = pub->floor_ + ring->slots;
+        STAMPRING_TRY_(stampring_check_gate_(pub, sequence - ring->slots));
+        pub->limit_ = pub->lowest_position_ + ring->slots;
     }
     return 0;
 }
@@ -1810,7 +1812,7 @@ static inline int64_t stampring_commit_spilled_(stampring_publisher *pub, unsign
 static inline int64_t stampring_claim(stampring_publisher *pub, int type, size_t length, void **data) {
     const stampring_ring *ring = &pub->ring;
     const int64_t sequence = pub->next_sequence;
-    STAMPRING_TRY_(stampring_admit_(pub, type, length));
+    STAMPRING_TRY_(stampring_check_message_(pub, type, length));
     unsigned char *slot = stampring_slot_(ring, sequence), *payload = slot + stampring_payload_offset_(ring);
     if ((int64_t)length > ring->inline_limit_) {
         STAMPRING_LET_(offset, stampring_reserve_spill_(pub, (int64_t)length));
@@ -1868,7 +1870,7 @@ static inline int64_t stampring_offer(stampring_publisher *pub, int type, const 
     const int64_t sequence = pub->next_sequence;
     const bool routine = sequence < pub->limit_ && ring->base_ && !pub->claiming_ && length <= (size_t)ring->max_message
                          && !(type & ~STAMPRING_SLOT_LAYOUT_MAX_TYPE);
-    if (__builtin_expect(!routine, 0)) STAMPRING_TRY_(stampring_admit_(pub, type, length));
+    if (__builtin_expect(!routine, 0)) STAMPRING_TRY_(stampring_check_message_(pub, type, length));
     if ((int64_t)length > ring->untimed_limit_) {
         if (length && (int64_t)length > ring->inline_limit_) return stampring_offer_spilled_(pub, type, data, length);
         return stampring_offer_timed_(pub, type, data, length);
@@ -1889,7 +1891,7 @@ static inline int64_t stampring_publish(stampring_publisher *pub, int type, cons
 }
 
 /* Stamps the last lap of a gap with tombstones, so that a reader anywhere in it finds no stale stamp. */
-static inline void stampring_bury_up_to_(stampring_publisher *pub, int64_t end) {
+static inline void stampring_write_tombstones_(stampring_publisher *pub, int64_t end) {
     const stampring_ring *ring = &pub->ring;
     for (int64_t sequence = stampring_max_(pub->next_sequence, end - ring->slots); sequence < end; sequence++) {
         if (stampring_stamp_(ring, sequence) == stampring_complete_(sequence)) continue; /* by a predecessor */
@@ -1910,11 +1912,11 @@ static inline int64_t stampring_offer_gap(stampring_publisher *pub, int64_t coun
         return STAMPRING_FAIL_(ARGUMENT, "%s is past the last sequence that a gap can reach; go on in a new ring", ring->path_);
     if (!stampring_within_(count, 1, most))
         return STAMPRING_FAIL_(ARGUMENT, "the length of a gap must be from 1 to %ld, not %ld", most, count);
-    STAMPRING_TRY_(stampring_pass_gate_(pub, first + stampring_min_(count, ring->slots) - 1 - ring->slots));
+    STAMPRING_TRY_(stampring_check_gate_(pub, first + stampring_min_(count, ring->slots) - 1 - ring->slots));
     /* The intent goes first, so that a successor can finish. Pairs with the loads in stampring_lapped_. */
     STAMPRING_RELEASE_(STAMPRING_BLOCK_(ring, GAP_FIRST), first);
     STAMPRING_RELEASE_(STAMPRING_BLOCK_(ring, GAP_END), first + count);
-    stampring_bury_up_to_(pub, first + count);
+    stampring_write_tombstones_(pub, first + count);
     stampring_signal_(pub);
     return first;
 }
@@ -1942,7 +1944,7 @@ static inline int stampring_recover_(stampring_publisher *pub) {
         if (STAMPRING_GET_(STAMPRING_BLOCK_(ring, GAP_FIRST)) != next)
             return stampring_damaged_(ring, "its unfinished gap does not start at its cursor");
         STAMPRING_TRY_(stampring_check_stamps_(ring, next, gap_end));
-        stampring_bury_up_to_(pub, gap_end);
+        stampring_write_tombstones_(pub, gap_end);
     } else {
         STAMPRING_LET_(end, stampring_published(ring));
         STAMPRING_TRY_(stampring_check_stamps_(ring, end, end));
@@ -1988,20 +1990,20 @@ static inline int stampring_take_over_(stampring_publisher *pub) {
     const stampring_ring *ring = &pub->ring;
     STAMPRING_LET_(claimed, stampring_try_claim_(ring, STAMPRING_LOCKS_PUBLISHER_ROLE));
     if (!claimed) return stampring_refuse_second_(ring);
-    if (stampring_is_unlinked(ring)) return stampring_removed_(ring);
+    if (stampring_is_unlinked(ring)) return stampring_fail_removed_(ring);
     pub->dead_words_ = (int64_t *)calloc((size_t)ring->max_subscribers, sizeof(int64_t));
     if (!pub->dead_words_) return stampring_errno_("allocate a table for", ring->path_);
     stampring_pre_touch_(ring, true);
     STAMPRING_TRY_(stampring_recover_(pub));
     STAMPRING_TRY_(stampring_begin_epoch_(ring, pub->next_sequence));
-    stampring_reset_bell_(ring);
+    stampring_reset_doorbell_(ring);
     return 0;
 }
 
 static inline int stampring_publisher_open(stampring_publisher *pub, const char *path) {
     memset(pub, 0, sizeof *pub);
     pub->given_time_ = STAMPRING_NO_TIME;
-    STAMPRING_TRY_(stampring_open_as_(&pub->ring, path, STAMPRING_PUBLISHES_));
+    STAMPRING_TRY_(stampring_open_as_(&pub->ring, path, STAMPRING_ACCESS_WRITE_));
     int result = stampring_take_over_(pub);
     if (result < 0) {
         free(pub->dead_words_);
@@ -2015,7 +2017,7 @@ static inline void stampring_publisher_close(stampring_publisher *pub) {
     if (!ring->base_) return;
     pub->claiming_ = false;
     stampring_set_status_(ring, STAMPRING_GET_(STAMPRING_BLOCK_(ring, STATUS)) >> 8, STAMPRING_PUBLISHER_CLOSED);
-    stampring_reset_bell_(ring);
+    stampring_reset_doorbell_(ring);
     free(pub->dead_words_);
     stampring_close(ring);
 }

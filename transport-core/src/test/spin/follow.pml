@@ -364,7 +364,7 @@ inline each_run() {
     od
 }
 
-/* Upstreams.look. A store of our own that leaves in the middle of it could as well have left before. */
+/* Upstreams.refresh. A store of our own that leaves in the middle of it could as well have left before. */
 inline look(when) {
 #if defined(NO_ACQUIRE_ON_POSITION)
     d_step { when; load_start }; load_position;

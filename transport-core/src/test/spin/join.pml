@@ -41,9 +41,9 @@ byte awaited = 2;  /* a subscriber that the publisher waited for starts at the f
 #define NEXT_GENERATION 4
 #endif
 #ifdef LIMIT_BEYOND_A_LAP
-#define HIGHEST_FLOOR MESSAGES
+#define HIGHEST_GATE MESSAGES
 #else
-#define HIGHEST_FLOOR next
+#define HIGHEST_GATE next
 #endif
 
 bit claimed, alive; /* the row's two locks */
@@ -58,11 +58,11 @@ inline scan() {
     drain_some();
 #endif
     word = mem[WORD];
-    floor = mem[POSITION];
-    atomic { floor = (state(word) != FREE && word != dead -> min(floor, HIGHEST_FLOOR) : HIGHEST_FLOOR); word = 0 }
+    lowest_position = mem[POSITION];
+    atomic { lowest_position = (state(word) != FREE && word != dead -> min(lowest_position, HIGHEST_GATE) : HIGHEST_GATE); word = 0 }
 }
 
-/* Gate.forgetTheDead and SubscriberTable.reap. */
+/* Gate.reapDeadSubscribers and SubscriberTable.reap. */
 inline probe() {
     full_fence();
     word = mem[WORD];
@@ -86,22 +86,22 @@ inline probe() {
 }
 
 active proctype publisher() {
-    byte next, floor, word, dead;
+    byte next, lowest_position, word, dead;
 #if defined(JOINING_COUNTS)
     state(mem[WORD]) != FREE && alive;
 #elif defined(WAIT_FOR)
     state(mem[WORD]) == ACTIVE && alive;
 #endif
     do
-    :: next < MESSAGES && next - SLOTS < floor ->
+    :: next < MESSAGES && next - SLOTS < lowest_position ->
         destroyed = max(0, next + 1 - SLOTS);
         atomic { next++; store(CURSOR, next, RELEASE) };
         drain_some()
-    :: next < MESSAGES && next - SLOTS >= floor ->
+    :: next < MESSAGES && next - SLOTS >= lowest_position ->
         scan();
         if
 #ifndef NEVER_PROBE
-        :: next - SLOTS >= floor -> probe()
+        :: next - SLOTS >= lowest_position -> probe()
 #endif
         :: else
         fi

@@ -124,15 +124,15 @@ inline advance(end) {
 
 /* Gate.releases: waits until message n may be destroyed. */
 #if defined(EARLY)
-/* The floor is kept between scans, so the publisher may go on destroying messages after the reader has joined. */
+/* The gate is kept between scans, so the publisher may go on destroying messages after the reader has joined. */
 #define await_release(n) \
     do \
-    :: n < floor -> break \
+    :: n < lowest_position -> break \
     :: else -> \
         full_fence(); \
         if \
-        :: atomic { !mem[JOINED]; floor = next } \
-        :: atomic { mem[JOINED] && mem[POSITION] > n; floor = min(mem[POSITION], next) } \
+        :: atomic { !mem[JOINED]; lowest_position = next } \
+        :: atomic { mem[JOINED] && mem[POSITION] > n; lowest_position = min(mem[POSITION], next) } \
         fi \
     od
 #elif defined(LOSSLESS)
@@ -179,7 +179,7 @@ inline fill() {
 inline publish() {
 #ifdef EARLY
     if
-    :: next >= limit -> await_release(next - SLOTS); limit = floor + SLOTS
+    :: next >= limit -> await_release(next - SLOTS); limit = lowest_position + SLOTS
     :: else
     fi;
 #else
@@ -217,7 +217,7 @@ inline publish() {
     form = 0
 }
 
-inline bury() {
+inline write_tombstones() {
 #ifndef NO_TOMBSTONES
     for (i : max(next, end - SLOTS) .. end - 1) {
         if
@@ -249,7 +249,7 @@ inline declare_gap(length) {
             i = 0
         }
     };
-    bury()
+    write_tombstones()
 }
 
 #define published(c) (mem[STAMP(c)] == complete(c) -> c + 1 : c)
@@ -274,13 +274,13 @@ inline recover() {
         i = 0; form = 0; filled = 0
     };
     if
-    :: end > next -> bury()
+    :: end > next -> write_tombstones()
     :: else -> end = 0; advance(next)
     fi
 }
 
 active proctype publisher() {
-    byte next, end, i, form, floor, limit;
+    byte next, end, i, form, lowest_position, limit;
     bit epoch, aborted, declared, filled;
 life:
     {

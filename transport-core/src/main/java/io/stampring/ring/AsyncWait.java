@@ -6,8 +6,8 @@ import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One call of {@link Subscriber#whenReady}: the loop of {@link Subscriber#await}, with each look a task of the user's
- * executor, and no thread in between. Thread-safe.
+ * One call of {@link Subscriber#whenReady}: the loop of {@link Subscriber#await}, with each iteration a task of the
+ * user's executor, and no thread in between. Thread-safe.
  */
 final class AsyncWait {
     private final CompletableFuture<Wakeup> future = new CompletableFuture<>();
@@ -20,11 +20,11 @@ final class AsyncWait {
         this.executor = executor;
     }
 
-    /** Takes the first look on the calling thread. */
+    /** Makes the first check on the calling thread. */
     @SuppressWarnings("FutureReturnValueIgnored") // the user has the outcome
     CompletableFuture<Wakeup> start() {
         future.whenComplete((wakeup, failure) -> isOver());
-        look();
+        check();
         return future;
     }
 
@@ -38,9 +38,9 @@ final class AsyncWait {
         return over;
     }
 
-    private void look() {
+    private void check() {
         try {
-            Wakeup wakeup = lookOrListen();
+            Wakeup wakeup = checkOrListen();
             if (wakeup != Wakeup.TIMEOUT) {
                 future.complete(wakeup);
             }
@@ -49,23 +49,23 @@ final class AsyncWait {
         }
     }
 
-    private synchronized Wakeup lookOrListen() {
+    private synchronized Wakeup checkOrListen() {
         while (!future.isDone()) {
-            Wakeup wakeup = subscriber.look(true);
+            Wakeup wakeup = subscriber.checkForWakeup(true);
             if (wakeup != Wakeup.TIMEOUT) {
                 return wakeup;
             }
             sleeper = subscriber.sleeper();
-            if (sleeper.listen(this::onRing)) {
+            if (sleeper.listen(this::onDoorbell)) {
                 break;
             }
         }
         return Wakeup.TIMEOUT;
     }
 
-    private void onRing() {
+    private void onDoorbell() {
         try {
-            executor.execute(this::look);
+            executor.execute(this::check);
         } catch (RuntimeException e) {
             future.completeExceptionally(e);
         }

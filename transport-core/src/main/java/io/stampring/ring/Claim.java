@@ -27,7 +27,7 @@ public final class Claim implements AutoCloseable {
 
     /** A claim on nothing, to pass to {@link Publisher#tryClaim}. */
     public Claim() {
-        Platform.current(); // names a missing JVM flag, before Agrona stumbles over it
+        Platform.current(); // names a missing JVM flag, before Agrona fails without it
         window = new Window();
     }
 
@@ -37,8 +37,12 @@ public final class Claim implements AutoCloseable {
     }
 
     /**
-     * The claimed bytes as a direct buffer at position 0, with no copy and no allocation. Each call gives the same
-     * object, reset. It is empty once the claim has ended; a slice or duplicate of it must not be used after that.
+     * The claimed bytes as a direct, big-endian buffer at position 0, with no copy and no allocation. Each call gives
+     * the same object, reset. It is empty once the claim has ended; a slice or duplicate of it must not be used after
+     * that.
+     *
+     * <p>Its position has no effect on {@link #commit()}. To publish only what was written, pass that to {@link
+     * #commit(int)}.
      */
     public ByteBuffer byteBuffer() {
         return window.forWriting();

@@ -9,19 +9,19 @@ import org.agrona.DirectBuffer;
 /**
  * Lets any number of threads publish to one ring. Each thread's messages keep their order. Thread-safe.
  *
- * <p>Threads take turns, by one compare-and-set on a private word, for just as long as it takes to copy a message in. So
+ * <p>A thread holds a spin lock, private to this process, for just as long as it takes to copy a message in. So
  * messages complete in sequence, a kill leaves no hole, and one that has been offered is already visible. No user code
- * but a {@linkplain Publisher#useClock clock} runs inside a turn, and nobody waits for room there. A thread that is
- * descheduled inside its turn does hold up the others, which spin and then yield.
+ * but a {@linkplain Publisher#useClock clock} runs under the lock, and nobody waits for room there. A thread that is
+ * descheduled under the lock does hold up the others, which spin and then yield.
  */
 public final class ConcurrentPublisher implements AutoCloseable {
     /** The word lies in the middle of its array, on a cache line of its own. */
-    private static final int TURN = 16;
+    private static final int LOCK_WORD = 16;
 
     private static final int FIRST_SPINS = 16;
     private static final int MOST_SPINS = 512;
 
-    private final AtomicLongArray padded = new AtomicLongArray(2 * TURN);
+    private final AtomicLongArray padded = new AtomicLongArray(2 * LOCK_WORD);
     private final Publisher publisher;
 
     /** Takes a publisher over. From here on, call only those of its methods that any thread may call. */
@@ -31,31 +31,31 @@ public final class ConcurrentPublisher implements AutoCloseable {
 
     /** As {@link Publisher#offer(int, byte[])}. */
     public long offer(int type, byte[] message) {
-        takeTurn();
+        lock();
         try {
             return publisher.offer(type, message);
         } finally {
-            endTurn();
+            unlock();
         }
     }
 
     /** As {@link Publisher#offer(int, DirectBuffer, int, int)}. */
     public long offer(int type, DirectBuffer buffer, int offset, int length) {
-        takeTurn();
+        lock();
         try {
             return publisher.offer(type, buffer, offset, length);
         } finally {
-            endTurn();
+            unlock();
         }
     }
 
     /** As {@link Publisher#offer(Batch)}. No other thread's message comes between those that one call publishes. */
     public int offer(Batch batch) {
-        takeTurn();
+        lock();
         try {
             return publisher.offer(batch);
         } finally {
-            endTurn();
+            unlock();
         }
     }
 
@@ -83,18 +83,18 @@ public final class ConcurrentPublisher implements AutoCloseable {
     public long publish(int type, byte[] message, long timeout, TimeUnit unit) throws InterruptedException {
         long sequence = offer(type, message);
         long start = sequence < 0 ? System.nanoTime() : 0;
-        for (long attempt = 0; sequence < 0 && RoomWait.pause(attempt, start, unit.toNanos(timeout)); attempt++) {
+        for (long attempt = 0; sequence < 0 && Backoff.pause(attempt, start, unit.toNanos(timeout)); attempt++) {
             sequence = offer(type, message);
         }
         return sequence;
     }
 
-    /** The same for part of a buffer. */
+    /** As {@link Publisher#publish(int, DirectBuffer, int, int, long, TimeUnit)}. */
     public long publish(int type, DirectBuffer buffer, int offset, int length, long timeout, TimeUnit unit)
             throws InterruptedException {
         long sequence = offer(type, buffer, offset, length);
         long start = sequence < 0 ? System.nanoTime() : 0;
-        for (long attempt = 0; sequence < 0 && RoomWait.pause(attempt, start, unit.toNanos(timeout)); attempt++) {
+        for (long attempt = 0; sequence < 0 && Backoff.pause(attempt, start, unit.toNanos(timeout)); attempt++) {
             sequence = offer(type, buffer, offset, length);
         }
         return sequence;
@@ -106,9 +106,9 @@ public final class ConcurrentPublisher implements AutoCloseable {
         publisher.close();
     }
 
-    private void takeTurn() {
+    private void lock() {
         // Growing pauses let the thread that has the publisher's state in its cache publish a run of messages.
-        for (int spins = FIRST_SPINS; !padded.compareAndSet(TURN, 0, 1); spins = Math.min(2 * spins, MOST_SPINS)) {
+        for (int spins = FIRST_SPINS; !padded.compareAndSet(LOCK_WORD, 0, 1); spins = Math.min(2 * spins, MOST_SPINS)) {
             for (int i = 0; i < spins; i++) {
                 Thread.onSpinWait();
             }
@@ -118,7 +118,7 @@ public final class ConcurrentPublisher implements AutoCloseable {
         }
     }
 
-    private void endTurn() {
-        padded.setRelease(TURN, 0); // pairs with takeTurn: the next thread sees the publisher as this one left it
+    private void unlock() {
+        padded.setRelease(LOCK_WORD, 0); // pairs with lock: the next thread sees the publisher as this one left it
     }
 }

@@ -2,7 +2,7 @@ package io.stampring.ring;
 
 /** What {@link SubscriberSet#asAgent(String, FailurePolicy) an agent} does with a message whose handler has thrown. */
 public enum FailurePolicy {
-    /** Delivers it again, for a cause that will pass. Meanwhile a lossless subscriber holds the publisher back. */
+    /** Delivers it again at the next poll. Until that succeeds, a lossless subscriber holds the publisher back. */
     RETRY,
     /** {@linkplain Subscriber#skip Passes over it}, and goes on with the next. */
     SKIP,

@@ -20,8 +20,10 @@ public interface MessageHandler {
     void onMessage(long sequence, int type, DirectBuffer message);
 
     /**
-     * The message in hand as a read-only direct buffer at position 0, with no copy and no allocation. Like the message, it
-     * is valid until the handler returns. Any other buffer, such as a test's, is copied.
+     * A handler's message as a read-only, big-endian buffer at position 0, with no copy and no allocation. Each call
+     * gives the same object, reset. Like the message, it is valid until the handler returns.
+     *
+     * @param message the buffer that {@link #onMessage} was given; any other, such as a test's, is copied
      */
     static ByteBuffer asByteBuffer(DirectBuffer message) {
         if (message instanceof Window window && window.byteArray() == null) {
@@ -32,7 +34,12 @@ public interface MessageHandler {
         return ByteBuffer.wrap(copy).asReadOnlyBuffer();
     }
 
-    /** The time of the message in hand, in nanoseconds since 1970, or {@link #NO_TIME} if its source keeps none. */
+    /**
+     * The time of a handler's message, in nanoseconds since 1970. Ask before the handler returns.
+     *
+     * @param message the very buffer that {@link #onMessage} was given; a copy or a wrapper of it has no time
+     * @return the time, or {@link #NO_TIME} if the ring has no {@linkplain RingConfig#timestamps timestamps}
+     */
     static long timeOf(DirectBuffer message) {
         return message instanceof Window window ? window.time() : NO_TIME;
     }

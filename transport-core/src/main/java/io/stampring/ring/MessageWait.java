@@ -36,7 +36,7 @@ final class MessageWait {
         this.ring = ring;
         this.reader = reader;
         epochs = new Epochs(ring);
-        sleeper = new Sleeper(ring.mapped(), ring.doorbell(), new Probe(WATCHED_INTERVAL_NANOS, this::findTrouble));
+        sleeper = new Sleeper(ring.mapped(), ring.doorbell(), new Probe(WATCHED_INTERVAL_NANOS, this::probeForFailure));
         probedStatus = epochs.probedStatus();
         reportedStatus = probedStatus;
         lastProbe = System.nanoTime();
@@ -44,11 +44,11 @@ final class MessageWait {
     }
 
     /**
-     * Never waits. {@code TIMEOUT} means that there is no news.
+     * Never waits. {@code TIMEOUT} means that nothing has happened.
      *
      * @param announce whether the caller means to sleep on {@link #sleeper} in that case
      */
-    Wakeup look(long position, boolean announce) {
+    Wakeup checkForWakeup(long position, boolean announce) {
         if (reader.isReady(position)) {
             return Wakeup.READY; // without raising the flag, which would cost the publisher another wake-up
         }
@@ -99,20 +99,20 @@ final class MessageWait {
     }
 
     /** On a watcher's thread. */
-    private long findTrouble() {
+    private long probeForFailure() {
         ring.mapped().checkLength();
         long status = epochs.probedStatus();
         boolean died = PublisherBlock.state(status) == PublisherBlock.STATE_DEAD;
-        return (died ? status << 1 : Probe.ALL_WELL) | (ring.shared().isUnlinked() ? 1 : 0);
+        return (died ? status << 1 : Probe.NO_FAILURE) | (ring.shared().isUnlinked() ? 1 : 0);
     }
 
     private void adoptWatchersProbe(long position) {
-        long allWell = sleeper.lastAllWell();
-        if (allWell - lastProbe > 0) {
-            lastProbe = allWell;
+        long cleanProbe = sleeper.lastCleanProbe();
+        if (cleanProbe - lastProbe > 0) {
+            lastProbe = cleanProbe;
         }
-        if (allWell - lastFileCheck > 0) {
-            lastFileCheck = allWell;
+        if (cleanProbe - lastFileCheck > 0) {
+            lastFileCheck = cleanProbe;
             reader.checkNotStuck(position);
         }
     }

@@ -118,7 +118,7 @@ public final class Publisher implements AutoCloseable {
         try {
             writer.write(batch.messages);
         } finally {
-            announce(notifier.prepare(), batch.size() < size ? 0 : BACK_PRESSURED);
+            signalAndCheckOpen(notifier.prepare(), batch.size() < size ? 0 : BACK_PRESSURED);
         }
         return size - batch.size();
     }
@@ -146,22 +146,28 @@ public final class Publisher implements AutoCloseable {
         return sequence;
     }
 
-    /** Publishes a message, waiting at most so long for room. Returns its sequence, or {@link #BACK_PRESSURED}. */
+    /**
+     * Publishes a message, and waits up to the timeout for room. With a timeout of 0 it tries once, as {@code offer}
+     * does.
+     *
+     * @return its sequence, or {@link #BACK_PRESSURED} if the time ran out and nothing was published
+     * @throws InterruptedException if the thread is interrupted while there is no room; nothing was published
+     */
     public long publish(int type, byte[] message, long timeout, TimeUnit unit) throws InterruptedException {
         long sequence = offer(type, message);
         long start = sequence < 0 ? System.nanoTime() : 0;
-        for (long attempt = 0; sequence < 0 && RoomWait.pause(attempt, start, unit.toNanos(timeout)); attempt++) {
+        for (long attempt = 0; sequence < 0 && Backoff.pause(attempt, start, unit.toNanos(timeout)); attempt++) {
             sequence = offer(type, message);
         }
         return sequence;
     }
 
-    /** The same for part of a buffer. */
+    /** As {@link #publish(int, byte[], long, TimeUnit)}, for part of a buffer. */
     public long publish(int type, DirectBuffer buffer, int offset, int length, long timeout, TimeUnit unit)
             throws InterruptedException {
         long sequence = offer(type, buffer, offset, length);
         long start = sequence < 0 ? System.nanoTime() : 0;
-        for (long attempt = 0; sequence < 0 && RoomWait.pause(attempt, start, unit.toNanos(timeout)); attempt++) {
+        for (long attempt = 0; sequence < 0 && Backoff.pause(attempt, start, unit.toNanos(timeout)); attempt++) {
             sequence = offer(type, buffer, offset, length);
         }
         return sequence;
@@ -180,7 +186,7 @@ public final class Publisher implements AutoCloseable {
         }
         long payload = writer.reserve(length);
         if (payload == RingWriter.NO_ROOM) {
-            return announce(notifier.prepare(), BACK_PRESSURED);
+            return signalAndCheckOpen(notifier.prepare(), BACK_PRESSURED);
         }
         claiming = true;
         claim.begin(this, type, payload, length);
@@ -197,21 +203,22 @@ public final class Publisher implements AutoCloseable {
         checkMessage(0, 0);
         long first = writer.next();
         RingGeometry.checkRange("the length of a gap", count, 1, Stamps.SEQUENCE_LIMIT / 2 - first);
-        return announce(notifier.prepare(), writer.declareGap(count) ? first : BACK_PRESSURED);
+        return signalAndCheckOpen(notifier.prepare(), writer.declareGap(count) ? first : BACK_PRESSURED);
     }
 
     /**
-     * Replaces the wall clock that gives messages their {@linkplain RingConfig#timestamps times}. It is read once for
-     * each message or batch, and for a claim when that is committed. A ring without timestamps never reads it.
+     * Replaces the wall clock that gives messages their {@linkplain RingConfig#timestamps times}. It is read on the
+     * publishing thread, once for each message or batch, and for a claim when that is committed. It is not read while a
+     * time from {@link #useTime} holds, nor in a ring without timestamps.
      */
     public void useClock(EpochNanoClock clock) {
         writer.useClock(Objects.requireNonNull(clock, "clock"));
     }
 
     /**
-     * Gives this time, in nanoseconds since 1970, to every message from here on. {@link MessageHandler#NO_TIME} goes
-     * back to the clock, so {@code useTime(MessageHandler.timeOf(message))} passes on a time if there is one. A ring
-     * without timestamps ignores it.
+     * Gives this time, in nanoseconds since 1970, to every message until the next call. {@link MessageHandler#NO_TIME}
+     * goes back to the clock, so {@code useTime(MessageHandler.timeOf(message))} passes on a time if there is one. A
+     * ring without timestamps ignores it.
      */
     public void useTime(long nanos) {
         writer.useTime(nanos);
@@ -282,7 +289,7 @@ public final class Publisher implements AutoCloseable {
     long commitClaim(int type, int reserved, int length) {
         claiming = false;
         checkOpen();
-        return announce(notifier.prepare(), writer.commit(type, reserved, length));
+        return signalAndCheckOpen(notifier.prepare(), writer.commit(type, reserved, length));
     }
 
     void abortClaim() {
@@ -299,11 +306,11 @@ public final class Publisher implements AutoCloseable {
 
     private long write(int type, byte @Nullable [] array, long source, int length) {
         checkMessage(type, length);
-        return announce(notifier.prepare(), writer.write(type, array, source, length));
+        return signalAndCheckOpen(notifier.prepare(), writer.write(type, array, source, length));
     }
 
     /** Ends every operation. A close on another thread may have taken the pages away under it. */
-    private long announce(long signal, long result) {
+    private long signalAndCheckOpen(long signal, long result) {
         if (result != BACK_PRESSURED) {
             notifier.signal(signal);
         }

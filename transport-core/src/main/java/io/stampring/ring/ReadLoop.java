@@ -40,7 +40,7 @@ final class ReadLoop {
     /** The last sequence whose handler threw. */
     private long failed = -1;
     /** A sequence to pass over as soon as the followers can be told. */
-    private long unwanted = -1;
+    private long toSkip = -1;
 
     private long lost;
     private int emptyPolls;
@@ -57,7 +57,7 @@ final class ReadLoop {
                 : null;
         position = registration == null ? settings.start.applyAsLong(ring) : registration.start();
         unreceived = position;
-        reader = new RingReader(ring, registration == null ? RingReader.NEVER_GUARDED : registration.guardedFrom());
+        reader = new RingReader(ring, registration == null ? RingReader.NEVER_GUARDED : registration.joinPoint());
         acknowledgements = new Acknowledgements(registration, settings.manualAcknowledge, position);
         throttle = new ReadThrottle(position, settings.eager, reader::isReady, System::nanoTime);
         gapHandler = settings.gapHandler;
@@ -92,7 +92,7 @@ final class ReadLoop {
             onEmptyPoll();
             return 0;
         }
-        return position == unwanted && skipTo(position + 1) == 0 ? 0 : pollSome(handler, allowed);
+        return position == toSkip && skipTo(position + 1) == 0 ? 0 : pollSome(handler, allowed);
     }
 
     boolean isBetweenSteps() {
@@ -137,7 +137,7 @@ final class ReadLoop {
 
     /** Passes over the next message now, or else in the first poll that can. */
     void skipWhenPossible() {
-        unwanted = position;
+        toSkip = position;
         skipTo(position + 1);
     }
 
@@ -150,7 +150,7 @@ final class ReadLoop {
         return upstreams;
     }
 
-    /** Whether, as of the last look at the upstreams, a gap is next that the followers cannot be told of yet. */
+    /** Whether, as of the last refresh at the upstreams, a gap is next that the followers cannot be told of yet. */
     boolean isHeldByFollowers() {
         return registration != null && position < upstreams.passedOverUpTo() && !registration.canSkipFrom(position);
     }
@@ -208,7 +208,7 @@ final class ReadLoop {
     private void deliver(MessageHandler handler, int limit) {
         for (long left = limit; left > 0 && !batchEnded; ) {
             long first = position;
-            if (first >= released && !askUpstreams(first, left == limit)) {
+            if (first >= released && !haveUpstreamsFinished(first, left == limit)) {
                 left = position > first ? left - 1 : 0; // a gap was reported, or an upstream has to go first
                 continue;
             }
@@ -259,8 +259,8 @@ final class ReadLoop {
     }
 
     /** Whether they have all finished this sequence. If one passed it over, that is reported here as a gap. */
-    private boolean askUpstreams(long sequence, boolean idle) {
-        upstreams.look(sequence);
+    private boolean haveUpstreamsFinished(long sequence, boolean idle) {
+        upstreams.refresh(sequence);
         released = upstreams.finishedUpTo();
         if (sequence < released || !reader.isReady(sequence)) {
             return sequence < released;
@@ -292,7 +292,7 @@ final class ReadLoop {
             gapHandler.onGap(first, end - first);
         } finally {
             if (!closed) {
-                acknowledgements.onPassed(first, end); // at once, so that position and losses agree to an onlooker
+                acknowledgements.onPassed(first, end); // at once, so that position and losses agree in the row
             }
         }
     }

@@ -65,11 +65,7 @@ public final class Ring {
     public static void forget(Path path, String name) {
         SubscriberOptions.checkName(name);
         RingFile ring = RingFile.open(path, MappedFile.Access.CONTROL);
-        try {
-            Registration.forget(ring, name);
-        } finally {
-            ring.mapped().discard();
-        }
+        ring.mapped().runOnce(() -> Registration.forget(ring, name));
     }
 
     private static String users(Path path) {

@@ -4,7 +4,7 @@ import static io.stampring.internal.layout.RingGeometry.checkRange;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.stampring.StampringException;
-import io.stampring.internal.file.Conflicts;
+import io.stampring.internal.file.ConfigChecks;
 import io.stampring.internal.file.FileCreator;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.layout.RingHeader;
@@ -50,7 +50,7 @@ public final class RingConfig {
         Integer mode;
 
         boolean timestamps;
-        Expectation metadata = Expectation.ANY;
+        ExpectedMetadata metadata = ExpectedMetadata.ANY;
     }
 
     private RingConfig(Settings settings) {
@@ -159,18 +159,18 @@ public final class RingConfig {
                     "the size of " + path + " is " + actual.fileLength() + ", which is over " + settings.size
                             + "; raise that setting or leave it out, or remove the file first");
         }
-        Conflicts.check(path, "slot count", settings.slots, actual.slots());
-        Conflicts.check(path, "slot size", settings.slotSize, actual.slotSize());
-        Conflicts.check(path, "longest message", settings.maxMessage, actual.maxMessage());
-        Conflicts.check(path, "spill size", settings.spillSize, actual.spillSize());
-        Conflicts.check(path, "number of subscribers", settings.maxSubscribers, actual.rows());
+        ConfigChecks.requireSame(path, "slot count", settings.slots, actual.slots());
+        ConfigChecks.requireSame(path, "slot size", settings.slotSize, actual.slotSize());
+        ConfigChecks.requireSame(path, "longest message", settings.maxMessage, actual.maxMessage());
+        ConfigChecks.requireSame(path, "spill size", settings.spillSize, actual.spillSize());
+        ConfigChecks.requireSame(path, "number of subscribers", settings.maxSubscribers, actual.rows());
         if (settings.timestamps && !actual.timestamps()) {
             throw new StampringException(
                     StampringException.Reason.MISMATCH,
                     path + " has no timestamps; leave that setting out, or remove the file first");
         }
         settings.metadata.check(ring);
-        Conflicts.checkMode(path, settings.mode);
+        ConfigChecks.requireMode(path, settings.mode);
     }
 
     private RingGeometry geometry(int metadataLength) {

@@ -36,14 +36,14 @@ public final class Subscriber implements AutoCloseable {
     private final RingFile ring;
     private final ReadLoop loop;
     private final MessageWait messageWait;
-    /** What to sleep on, as of the last {@link #look}. */
+    /** What to sleep on, as of the last {@link #checkForWakeup}. */
     private Sleeper sleeper;
 
     private @Nullable AsyncWait asyncWait;
 
     private Subscriber(RingFile ring, SubscriberOptions.Settings settings) {
         this.ring = ring;
-        settings.expectation.check(ring);
+        settings.expectedMetadata.check(ring);
         if (settings.creation != null) {
             settings.creation.check(ring);
         }
@@ -77,7 +77,7 @@ public final class Subscriber implements AutoCloseable {
 
     /**
      * Delivers what is waiting, and never waits for a message. Allocates nothing. It returns 0 only if no message was
-     * waiting. On the heels of a publisher that is going flat out it may deliver just one; see {@link
+     * waiting. Right behind a publisher that runs at full speed it may deliver just one; see {@link
      * SubscriberOptions#eager}.
      *
      * @param limit the most messages and gaps to deliver
@@ -109,7 +109,7 @@ public final class Subscriber implements AutoCloseable {
         }
         long remaining = Math.max(0, unit.toNanos(timeout));
         for (long deadline = System.nanoTime() + remaining; ; remaining = deadline - System.nanoTime()) {
-            Wakeup wakeup = look(remaining > 0);
+            Wakeup wakeup = checkForWakeup(remaining > 0);
             if (wakeup != Wakeup.TIMEOUT || remaining <= 0) {
                 return wakeup;
             }
@@ -120,13 +120,14 @@ public final class Subscriber implements AutoCloseable {
     }
 
     /**
-     * As {@link #await} with no timeout, for an event loop: it returns at once, and no thread of yours waits. The future
-     * gets what {@code await} would return or throw. Cancel it to stop waiting. Each call allocates.
+     * As {@link #await} with no timeout, for an event loop: it returns at once, and no thread of yours waits. The
+     * future gets what {@code await} would return or throw. Cancel it to stop waiting. Each call allocates.
      *
-     * <p>Until the future is done, tasks on the executor use this subscriber. So only an executor's single thread may poll
-     * meanwhile, and nobody may start a second wait.
+     * <p>Until the future is done, tasks on the executor use this subscriber. So do not poll meanwhile, unless the
+     * executor has a single thread and you poll on that.
      *
      * @param executor completes the future, unless it is complete on return; its {@code execute} must not block
+     * @throws IllegalStateException if the future of an earlier call is not done yet
      */
     public CompletableFuture<Wakeup> whenReady(Executor executor) {
         checkCanWait();
@@ -150,7 +151,7 @@ public final class Subscriber implements AutoCloseable {
     /**
      * With {@link SubscriberOptions#manualAcknowledge}: declares every message up to and including this one finished.
      * The publisher may then reuse their space, and a durable subscriber resumes after them. Inside a handler, that can
-     * be at most the message before the one in hand. A gap needs no acknowledgement: it is finished once it has been
+     * be at most the message before the current one. A gap needs no acknowledgement: it is finished once it has been
      * reported and every message before it is acknowledged.
      */
     public void acknowledge(long sequence) {
@@ -158,10 +159,12 @@ public final class Subscriber implements AutoCloseable {
     }
 
     /**
-     * Passes over the next message, such as one whose handler has just thrown. As with {@link #skipToNewest}, it does not
-     * count as lost here, and is a gap to the followers.
+     * Passes over the next message, such as one whose handler has just thrown. As with {@link #skipToNewest}, it does
+     * not count as lost here, and is a gap to the {@linkplain SubscriberOptions#after followers}.
      *
-     * @return false if no message is waiting, or a lossless or durable follower is seven such gaps behind
+     * @return false, with nothing skipped, if no message is waiting or a lossless or durable follower is seven such
+     *     gaps behind
+     * @throws IllegalStateException inside a handler, which skips its message by simply returning
      */
     public boolean skip() {
         return pending() > 0 && loop.skipTo(loop.position() + 1) > 0;
@@ -176,7 +179,7 @@ public final class Subscriber implements AutoCloseable {
         return loop.skipTo(loop.position() + pending() - 1);
     }
 
-    /** The next sequence to be delivered; inside a message handler, the one in hand. */
+    /** The next sequence to be delivered; inside a message handler, the current one. */
     public long position() {
         return loop.position();
     }
@@ -233,7 +236,7 @@ public final class Subscriber implements AutoCloseable {
 
     /**
      * Leaves the ring. Safe from any thread and from inside a handler: a poll or wait that is under way throws {@link
-     * IllegalStateException}. The message in hand does not count as handled, and a handler that reads it in place sees
+     * IllegalStateException}. The current message does not count as handled, and a handler that reads it in place sees
      * zeros from here on.
      */
     @Override
@@ -272,15 +275,15 @@ public final class Subscriber implements AutoCloseable {
     }
 
     /**
-     * One turn of a wait, but for its sleep. {@code TIMEOUT} means that there is no news.
+     * One iteration of a wait, without its sleep. {@code TIMEOUT} means that nothing has happened.
      *
      * @param announce whether the caller means to sleep on {@link #sleeper} in that case
      */
-    Wakeup look(boolean announce) {
+    Wakeup checkForWakeup(boolean announce) {
         loop.checkOpen();
         try {
             long position = loop.position();
-            Wakeup wakeup = messageWait.look(position, announce);
+            Wakeup wakeup = messageWait.checkForWakeup(position, announce);
             sleeper = messageWait.sleeper();
             if (wakeup != Wakeup.READY || loop.isReleased()) {
                 return wakeup;

@@ -33,7 +33,7 @@ public final class SubscriberOptions {
         @Nullable
         RingConfig creation;
 
-        Expectation expectation = Expectation.ANY;
+        ExpectedMetadata expectedMetadata = ExpectedMetadata.ANY;
         GapHandler gapHandler = (first, count) -> {
             throw new MessagesLostException(first, count);
         };
@@ -118,7 +118,7 @@ public final class SubscriberOptions {
     /**
      * Always delivers all that is waiting. By default, a subscriber that catches up with a publisher of millions of
      * messages a second delivers one message a poll for the next 32 microseconds, as long as that makes them come faster.
-     * An eager one fights a flat-out publisher for each cache line, which can cut their rate to a third.
+     * An eager one contends with such a publisher for each cache line, which can cut their rate to a third.
      */
     public SubscriberOptions eager() {
         return with(s -> s.eager = true);
@@ -151,12 +151,12 @@ public final class SubscriberOptions {
 
     /** Refuses a ring that has any other content type. */
     public SubscriberOptions expectContentType(String contentType) {
-        return with(s -> s.expectation = s.expectation.withContentType(contentType));
+        return with(s -> s.expectedMetadata = s.expectedMetadata.withContentType(contentType));
     }
 
     /** Refuses a ring whose schema is not exactly these bytes. */
     public SubscriberOptions expectSchema(byte[] schema) {
-        return with(s -> s.expectation = s.expectation.withSchema(schema));
+        return with(s -> s.expectedMetadata = s.expectedMetadata.withSchema(schema));
     }
 
     static void checkName(String name) {
@@ -178,7 +178,7 @@ public final class SubscriberOptions {
         copy.start = settings.start;
         copy.upstreams = settings.upstreams;
         copy.creation = settings.creation;
-        copy.expectation = settings.expectation;
+        copy.expectedMetadata = settings.expectedMetadata;
         copy.gapHandler = settings.gapHandler;
         change.accept(copy);
         return new SubscriberOptions(copy);

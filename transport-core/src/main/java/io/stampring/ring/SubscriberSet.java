@@ -82,8 +82,10 @@ public final class SubscriberSet implements AutoCloseable {
     }
 
     /**
-     * As {@link Subscriber#await}, on all of them at once: returns what one of them would. After {@code
-     * PUBLISHER_CHANGED} or {@code UNLINKED}, ask the subscribers which it was. An empty set sleeps for the whole time.
+     * As {@link Subscriber#await}, on all the subscribers at once: it returns what one of them would. After {@code
+     * READY}, {@linkplain #poll poll} the set. After {@code PUBLISHER_CHANGED} or {@code UNLINKED}, ask each subscriber
+     * for its {@link Subscriber#publisher() publisher} or whether it {@link Subscriber#isUnlinked isUnlinked}. An empty
+     * set sleeps for the whole time.
      */
     public Wakeup await(long timeout, TimeUnit unit) throws InterruptedException {
         Member[] all = members;
@@ -94,7 +96,7 @@ public final class SubscriberSet implements AutoCloseable {
         try {
             for (long deadline = System.nanoTime() + remaining; ; remaining = deadline - System.nanoTime()) {
                 Backoff.checkInterrupt();
-                Wakeup wakeup = look(all, remaining > 0);
+                Wakeup wakeup = checkForWakeup(all, remaining > 0);
                 if (wakeup != Wakeup.TIMEOUT || remaining <= 0) {
                     return wakeup;
                 }
@@ -143,14 +145,14 @@ public final class SubscriberSet implements AutoCloseable {
         return Stream.of(members).map(Member::subscriber).toList();
     }
 
-    private Wakeup look(Member[] all, boolean announce) {
+    private Wakeup checkForWakeup(Member[] all, boolean announce) {
         for (Member member : all) { // first, since each flag that is raised costs a publisher a wake-up
             if (member.subscriber().isReady()) {
                 return Wakeup.READY;
             }
         }
         for (Member member : all) {
-            Wakeup wakeup = member.subscriber().look(announce);
+            Wakeup wakeup = member.subscriber().checkForWakeup(announce);
             if (wakeup != Wakeup.TIMEOUT) {
                 return wakeup;
             }

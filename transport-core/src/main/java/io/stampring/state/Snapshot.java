@@ -11,11 +11,11 @@ import java.lang.ref.Reference;
  */
 public final class Snapshot extends StateView implements AutoCloseable {
     private final StateReader reader;
-    private final Pins.Pin pin;
+    private final PinPool.Pin pin;
     private final Commit commit;
     private boolean released;
 
-    Snapshot(StateReader reader, Blocks blocks, Key key, String prefix, Pins.Pin pin, Commit commit) {
+    Snapshot(StateReader reader, Blocks blocks, Key key, String prefix, PinPool.Pin pin, Commit commit) {
         super(blocks, key, prefix);
         this.reader = reader;
         this.pin = pin;

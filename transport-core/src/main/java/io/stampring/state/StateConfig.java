@@ -1,6 +1,6 @@
 package io.stampring.state;
 
-import io.stampring.internal.file.Conflicts;
+import io.stampring.internal.file.ConfigChecks;
 import io.stampring.internal.file.FileCreator;
 import io.stampring.internal.layout.state.StateLayout;
 import io.stampring.internal.state.StateFile;
@@ -56,9 +56,9 @@ public final class StateConfig {
     }
 
     void check(StateFile file) {
-        Conflicts.check(file.path(), "capacity", capacity, file.layout().capacity());
-        Conflicts.check(
+        ConfigChecks.requireSame(file.path(), "capacity", capacity, file.layout().capacity());
+        ConfigChecks.requireSame(
                 file.path(), "number of readers", maxReaders, file.layout().rows());
-        Conflicts.checkMode(file.path(), mode);
+        ConfigChecks.requireMode(file.path(), mode);
     }
 }

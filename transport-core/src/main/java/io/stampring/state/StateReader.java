@@ -32,7 +32,7 @@ public final class StateReader implements AutoCloseable {
     private final int row;
     private final Sleeper sleeper;
     private final Key key = new Key();
-    private final Pins pins = new Pins(this);
+    private final PinPool pins = new PinPool(this);
     private volatile boolean closed;
 
     private StateReader(StateFile file) {
@@ -74,7 +74,7 @@ public final class StateReader implements AutoCloseable {
         Commit commit = new Commit();
         file.pin(row, pin, commit);
         checkOpen();
-        return new Snapshot(this, file.blocks(), key, subtree, pins.lend(pin), commit);
+        return new Snapshot(this, file.blocks(), key, subtree, pins.acquire(pin), commit);
     }
 
     /** The latest version. */
@@ -123,8 +123,8 @@ public final class StateReader implements AutoCloseable {
         return file.writer().probed();
     }
 
-    void release(Pins.Pin pin) {
-        pins.takeBack(pin);
+    void release(PinPool.Pin pin) {
+        pins.release(pin);
         if (!closed) {
             file.unpin(row, pin.index());
         }
@@ -150,16 +150,16 @@ public final class StateReader implements AutoCloseable {
     private static int claimRow(StateFile file) {
         LockWait lockWait = new LockWait();
         int rows = file.layout().rows();
-        boolean changingHands;
+        boolean inTransition;
         do {
-            changingHands = false;
+            inTransition = false;
             for (int row = 0; row < rows; row++) {
                 if (file.mapped().shared().tryClaim(Locks.rowRole(row))) {
                     return row;
                 }
-                changingHands |= file.reader(row).probed() != ProcessState.LIVE;
+                inTransition |= file.reader(row).probed() != ProcessState.LIVE;
             }
-        } while (changingHands && lockWait.pause());
+        } while (inTransition && lockWait.pause());
         throw new StampringException(
                 StampringException.Reason.FULL,
                 "all " + rows + " reader rows of " + file.path()

@@ -53,7 +53,7 @@ public final class StateSubscriber implements AutoCloseable {
     /** The last version that we went back for. Doing so again would only meet the same gap. */
     private long revisitedVersion = -1;
 
-    private long lastHopeCheck = System.nanoTime() - LONGEST_WAIT_NANOS;
+    private long lastCommitCheck = System.nanoTime() - LONGEST_WAIT_NANOS;
     private long lastDiscard = System.nanoTime();
     private int delivered;
     private boolean closed;
@@ -140,7 +140,7 @@ public final class StateSubscriber implements AutoCloseable {
             lastDiscard = System.nanoTime();
             subscriber.poll(filter, (int) Math.min(behind, Integer.MAX_VALUE));
         }
-        checkHope();
+        checkCommitCanCome();
         return false;
     }
 
@@ -163,9 +163,9 @@ public final class StateSubscriber implements AutoCloseable {
         }
     }
 
-    private void checkHope() {
+    private void checkCommitCanCome() {
         long now = System.nanoTime();
-        if (now - lastHopeCheck >= LONGEST_WAIT_NANOS) {
+        if (now - lastCommitCheck >= LONGEST_WAIT_NANOS) {
             ProcessState publisher = subscriber.publisher().state();
             boolean ended = (publisher == ProcessState.CLOSED || publisher == ProcessState.DEAD)
                     && reader.writerState() != ProcessState.LIVE;
@@ -175,7 +175,7 @@ public final class StateSubscriber implements AutoCloseable {
                         "the publisher of " + ring
                                 + " has ended, and the state tree names no position that the ring retains; start it again, and have it commit");
             }
-            lastHopeCheck = now;
+            lastCommitCheck = now;
         }
     }
 

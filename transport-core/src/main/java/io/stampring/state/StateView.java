@@ -3,7 +3,7 @@ package io.stampring.state;
 import io.stampring.internal.state.Blocks;
 import io.stampring.internal.state.Commit;
 import io.stampring.internal.state.Key;
-import io.stampring.internal.state.Walk;
+import io.stampring.internal.state.SubtreeScan;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.agrona.DirectBuffer;
@@ -58,7 +58,7 @@ public abstract sealed class StateView permits Snapshot, Transaction {
     public final void list(CharSequence path, Consumer<CharSequence> visitor) {
         walks++;
         try {
-            new Walk(blocks).names(root(key.set(prefix, path), true), key, name -> {
+            new SubtreeScan(blocks).names(root(key.set(prefix, path), true), key, name -> {
                 visitor.accept(name);
                 lifetime();
             });
@@ -76,7 +76,7 @@ public abstract sealed class StateView permits Snapshot, Transaction {
         int hidden = key.set(prefix, "").length();
         walks++;
         try {
-            new Walk(blocks).values(root(key.set(prefix, path), true), key, hidden, (name, value) -> {
+            new SubtreeScan(blocks).values(root(key.set(prefix, path), true), key, hidden, (name, value) -> {
                 visitor.accept(name, value);
                 lifetime();
             });

@@ -54,7 +54,7 @@ public final class StateWriter implements AutoCloseable {
         this.file = file;
         writer = opened;
         transactions = ThreadLocal.withInitial(() -> {
-            Transaction tx = new Transaction(opened, opened.newDraft());
+            Transaction tx = new Transaction(opened, opened.newWorkingCopy());
             kept.put(Thread.currentThread(), tx);
             return new WeakReference<>(tx);
         });
@@ -134,7 +134,7 @@ public final class StateWriter implements AutoCloseable {
 
     /** The file as it is now, once all the space that nobody pins has been freed. Allocates, and makes system calls. */
     public StateInfo info() {
-        return writer.settled(() -> new StateInfo(file));
+        return writer.afterReclaiming(() -> new StateInfo(file));
     }
 
     /** Makes way for another writer. A transaction under way on another thread throws {@link IllegalStateException}. */
@@ -147,28 +147,28 @@ public final class StateWriter implements AutoCloseable {
     private long attempt(Transaction tx, Consumer<Transaction> body) {
         try {
             run(tx, body);
-            if (!tx.draft.needsRoom()) {
-                return writer.commit(tx.draft);
+            if (!tx.workingCopy.needsRoom()) {
+                return writer.commit(tx.workingCopy);
             }
-            writer.abort(tx.draft); // the body has caught a failure that it need not have had
+            writer.abort(tx.workingCopy); // the body has caught a failure that it need not have had
         } catch (RuntimeException e) {
-            if (!tx.draft.needsRoom()) {
+            if (!tx.workingCopy.needsRoom()) {
                 throw e;
             }
         }
         writer.lock();
         try {
-            writer.makeRoom(tx.draft);
+            writer.makeRoom(tx.workingCopy);
             run(tx, body);
-            return writer.commit(tx.draft);
+            return writer.commit(tx.workingCopy);
         } finally {
             writer.unlock();
         }
     }
 
-    /** Leaves the draft to be committed, unless it throws. */
+    /** Leaves the working copy to be committed, unless it throws. */
     private void run(Transaction tx, Consumer<Transaction> body) {
-        writer.start(tx.draft);
+        writer.start(tx.workingCopy);
         tx.beginOrEnd();
         boolean finished = false;
         try {
@@ -177,7 +177,7 @@ public final class StateWriter implements AutoCloseable {
         } finally {
             tx.beginOrEnd();
             if (!finished) {
-                writer.abort(tx.draft);
+                writer.abort(tx.workingCopy);
             }
         }
     }

@@ -6,7 +6,7 @@ import io.stampring.internal.layout.state.BlockLayout;
 import io.stampring.internal.os.Memory;
 import io.stampring.internal.os.Window;
 import io.stampring.internal.state.Commit;
-import io.stampring.internal.state.Draft;
+import io.stampring.internal.state.WorkingCopy;
 import io.stampring.internal.state.Key;
 import io.stampring.internal.state.TreeWriter;
 import java.lang.ref.Reference;
@@ -22,7 +22,7 @@ import org.agrona.MutableDirectBuffer;
  * removal never does, but the commit throws the same if the tree that is left has no room.
  */
 public final class Transaction extends StateView {
-    final Draft draft;
+    final WorkingCopy workingCopy;
 
     private final TreeWriter writer;
     private final Window claimed = new Window();
@@ -30,16 +30,16 @@ public final class Transaction extends StateView {
     /** Odd while it is under way. */
     private long lifetime;
 
-    Transaction(TreeWriter writer, Draft draft) {
-        super(draft.blocks(), new Key(), "");
+    Transaction(TreeWriter writer, WorkingCopy workingCopy) {
+        super(workingCopy.blocks(), new Key(), "");
         this.writer = writer;
-        this.draft = draft;
+        this.workingCopy = workingCopy;
         claimed.keepAlive(blocks);
     }
 
     /** Gives a key a value of up to 1 GiB. */
     public void put(CharSequence path, byte[] value) {
-        draft.put(keyForValue(path, value.length), value, Memory.BYTE_ARRAY_BASE, value.length);
+        workingCopy.put(keyForValue(path, value.length), value, Memory.BYTE_ARRAY_BASE, value.length);
     }
 
     /** The same, from part of a buffer. */
@@ -52,7 +52,7 @@ public final class Transaction extends StateView {
             writer.lock();
         }
         try {
-            draft.put(keyForValue(path, length), array, source, length);
+            workingCopy.put(keyForValue(path, length), array, source, length);
         } finally {
             if (mayBeReplaced) {
                 writer.unlock();
@@ -66,18 +66,18 @@ public final class Transaction extends StateView {
      * transaction's next change.
      */
     public MutableDirectBuffer claim(CharSequence path, int length) {
-        claimed.show(draft.claim(keyForValue(path, length), length), length);
+        claimed.show(workingCopy.claim(keyForValue(path, length), length), length);
         return claimed;
     }
 
     /** Takes a key's value away, if it has one. The keys under it stay. */
     public void remove(CharSequence path) {
-        draft.remove(change(path), false);
+        workingCopy.remove(change(path), false);
     }
 
     /** Takes a key and all the keys under it away. */
     public void removeTree(CharSequence path) {
-        draft.remove(change(path), true);
+        workingCopy.remove(change(path), true);
     }
 
     /**
@@ -87,7 +87,7 @@ public final class Transaction extends StateView {
     public void position(long ringId, long sequence) {
         lifetime();
         RingGeometry.checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
-        draft.position(ringId, sequence);
+        workingCopy.position(ringId, sequence);
     }
 
     boolean isUnderWay() {
@@ -110,19 +110,19 @@ public final class Transaction extends StateView {
 
     @Override
     long overwrites() {
-        return draft.overwrites();
+        return workingCopy.overwrites();
     }
 
     @Override
     int root(Key wanted, boolean withSubtree) {
         lifetime();
-        return draft.read(wanted, withSubtree);
+        return workingCopy.read(wanted, withSubtree);
     }
 
     @Override
     Commit commit(boolean forPosition) {
         lifetime();
-        draft.readCommit(commit, forPosition);
+        workingCopy.readCommit(commit, forPosition);
         return commit;
     }
 

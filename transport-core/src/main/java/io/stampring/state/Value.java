@@ -14,14 +14,15 @@ public final class Value {
 
     /** A view of nothing, to pass to {@link StateView#get(CharSequence, Value)}. */
     public Value() {
-        Platform.current(); // names a missing JVM flag, before Agrona stumbles over it
+        Platform.current(); // names a missing JVM flag, before Agrona fails without it
         window = new Window();
     }
 
     /**
      * Exactly the value's bytes. Never write to them, and do not keep the buffer beyond the snapshot or transaction.
      *
-     * @throws IllegalStateException if the last lookup found nothing, or its snapshot or transaction has ended; and for a value that the transaction itself has put, once that has replaced or removed any such value
+     * @throws IllegalStateException if the last lookup found nothing, or its snapshot or transaction has ended; and for
+     *     a value that the transaction itself has put, once that has replaced or removed any such value
      */
     public DirectBuffer buffer() {
         if (source == null) {

@@ -1,10 +1,8 @@
 package io.stampring.stream;
 
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
-
 import io.stampring.StampringException;
+import io.stampring.internal.file.Backoff;
 import io.stampring.internal.file.MappedFile;
-import io.stampring.internal.file.Sleeper;
 import io.stampring.internal.layout.stream.StreamLayout;
 import io.stampring.internal.stream.Inbound;
 import io.stampring.internal.stream.Outbound;
@@ -54,8 +52,8 @@ public final class StreamChannel implements ByteChannel {
         inbound = new Inbound(file, side);
         outbound = new Outbound(file, side);
         file.presence(side).enter();
-        inbound.greet();
-        outbound.greet();
+        inbound.wakePeer();
+        outbound.wakePeer();
     }
 
     /** Listens with the {@linkplain StreamConfig#defaults defaults}. */
@@ -95,14 +93,11 @@ public final class StreamChannel implements ByteChannel {
             try {
                 return connect(path);
             } catch (StampringException e) {
-                long waited = System.nanoTime() - start;
-                long left = nanos(timeout, unit) - waited;
                 boolean mayPass = e.reason() == StampringException.Reason.NOT_FOUND
                         || e.reason() == StampringException.Reason.IN_USE;
-                if (!mayPass || left <= 0) {
+                if (!mayPass || !Backoff.sleep(start, nanos(timeout, unit))) {
                     throw e;
                 }
-                NANOSECONDS.sleep(Math.min(left, Sleeper.pollStep(waited)));
             }
         }
     }
@@ -162,12 +157,12 @@ public final class StreamChannel implements ByteChannel {
 
     /** A view for reading, for one thread at a time. As with a socket, closing it closes the channel. */
     public InputStream inputStream() {
-        return new Views.Input(this, inbound);
+        return new ChannelStreams.Input(this, inbound);
     }
 
     /** An unbuffered view for writing, for one thread at a time. As with a socket, closing it closes the channel. */
     public OutputStream outputStream() {
-        return new Views.Output(this);
+        return new ChannelStreams.Output(this);
     }
 
     /** The stream as it is now. Allocates, and makes system calls. */

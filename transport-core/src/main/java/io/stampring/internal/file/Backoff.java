@@ -4,7 +4,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 
-/** Waiting for something that nobody rings a doorbell for. */
+/** The pauses between tries of something that no doorbell announces, such as room in a ring or a new file. */
 public final class Backoff {
     private static final int SPINS = 200;
     private static final int YIELDS = 50;
@@ -25,16 +25,34 @@ public final class Backoff {
         }
     }
 
+    /** The same with a timeout, which the pause may overrun by 5 ms. Returns false, at once, if the time is up. */
+    public static boolean pause(long attempt, long start, long timeoutNanos) throws InterruptedException {
+        checkInterrupt();
+        if (System.nanoTime() - start >= timeoutNanos) {
+            return false;
+        }
+        pause(attempt);
+        return true;
+    }
+
+    /** Sleeps before another try that is costly, for longer as the wait goes on. Returns false if the time is up. */
+    public static boolean sleep(long start, long timeoutNanos) throws InterruptedException {
+        checkInterrupt();
+        long waited = System.nanoTime() - start;
+        if (waited >= timeoutNanos) {
+            return false;
+        }
+        LockSupport.parkNanos(Math.min(Sleeper.pollStep(waited), timeoutNanos - waited));
+        return true;
+    }
+
     /** Waits for a condition that is costly to test. Returns false on timeout. */
     public static boolean await(BooleanSupplier condition, long timeoutNanos) throws InterruptedException {
         long start = System.nanoTime();
         while (!condition.getAsBoolean()) {
-            checkInterrupt();
-            long waited = System.nanoTime() - start;
-            if (waited >= timeoutNanos) {
+            if (!sleep(start, timeoutNanos)) {
                 return false;
             }
-            LockSupport.parkNanos(Math.min(Sleeper.pollStep(waited), timeoutNanos - waited));
         }
         return true;
     }

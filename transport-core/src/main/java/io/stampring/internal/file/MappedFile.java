@@ -18,8 +18,8 @@ public final class MappedFile {
     private final long length;
     private final long dataOffset;
     private final Access access;
-    private final Abandonment abandonment;
-    private final Cleaner.Cleanable watch;
+    private final LeakCleanup leakCleanup;
+    private final Cleaner.Cleanable cleanable;
 
     /** What an opener may write. */
     public enum Access {
@@ -36,11 +36,11 @@ public final class MappedFile {
     }
 
     /** Closes the file if it is collected unclosed. By then no thread and no buffer can reach its pages. */
-    private static final class Abandonment implements Runnable {
+    private static final class LeakCleanup implements Runnable {
         private final SharedFile shared;
         private volatile boolean cancelled;
 
-        Abandonment(SharedFile shared) {
+        LeakCleanup(SharedFile shared) {
             this.shared = shared;
         }
 
@@ -61,8 +61,8 @@ public final class MappedFile {
         this.access = access;
         mapping =
                 shared.file().map(length, access == Access.WRITE ? length : access == Access.CONTROL ? dataOffset : 0);
-        abandonment = new Abandonment(shared);
-        watch = Cleanup.register(this, abandonment);
+        leakCleanup = new LeakCleanup(shared);
+        cleanable = Cleanup.register(this, leakCleanup);
     }
 
     public static <T> T open(Path path, Access access, Loader<T> loader) {
@@ -130,26 +130,36 @@ public final class MappedFile {
         }
     }
 
+    /** As {@link #useOnce}, for a job with no result. */
+    public void runOnce(Runnable job) {
+        try {
+            job.run();
+        } finally {
+            discard();
+        }
+    }
+
     /** Closes a file that only the calling thread has seen. */
     public void discard() {
-        stopWatching();
+        cancelLeakCleanup();
         mapping.unmap();
         shared.close();
     }
 
     /**
-     * Closes a file that another thread may be in the middle of using. To the file that thread is killed: all its pages
-     * are taken away at once. Then {@code lastWords} runs on a mapping of its own, and only then are the locks released.
+     * Closes a file that another thread may be in the middle of using. All the pages are taken away at once, so that
+     * the file sees that thread stop as if it had been killed. Then {@code finalWrites} runs on a mapping of its own,
+     * and only then are the locks released.
      */
-    public void close(Consumer<MappedFile> lastWords) {
-        stopWatching();
+    public void close(Consumer<MappedFile> finalWrites) {
+        cancelLeakCleanup();
         try (shared) {
             mapping.revoke();
             if (isWritable() && shared.file().size() >= length) {
                 MappedFile fresh = new MappedFile(shared, length, dataOffset, Access.CONTROL);
-                fresh.stopWatching();
+                fresh.cancelLeakCleanup();
                 try {
-                    lastWords.accept(fresh);
+                    finalWrites.accept(fresh);
                 } finally {
                     fresh.mapping.unmap();
                 }
@@ -157,9 +167,9 @@ public final class MappedFile {
         }
     }
 
-    private void stopWatching() {
-        abandonment.cancelled = true;
-        watch.clean();
+    private void cancelLeakCleanup() {
+        leakCleanup.cancelled = true;
+        cleanable.clean();
         Reference.reachabilityFence(this);
     }
 }

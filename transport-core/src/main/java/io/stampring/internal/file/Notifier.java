@@ -13,10 +13,10 @@ import io.stampring.internal.os.Platform;
 /**
  * The waking half of a doorbell; {@link Sleeper} is the other. One thread at a time, in one process.
  *
- * <p>A wake-up cannot be lost if the sleeper sets the flag, fences and looks for news, while the notifier stores its
- * news, fences and looks at the flag: one of them sees the other's store. But that fence costs more than a message,
- * so the notifier leaves it out until it has seen a flag, and again once the flag has stayed down for a while. The
- * mode word says which it is doing, and a sleeper that finds it unfenced sleeps only in short steps.
+ * <p>A wake-up cannot be lost if the sleeper sets the flag, fences and looks for a change, while the notifier stores
+ * its change, fences and looks at the flag: one of them sees the other's store. But that fence costs more than a
+ * message, so the notifier leaves it out until it has seen a flag, and again once the flag has stayed down for a while.
+ * The mode word says which it is doing, and a sleeper that finds it unfenced sleeps only in short steps.
  */
 public final class Notifier {
     /** How many signals nobody must have slept through before the fence is dropped. */
@@ -30,7 +30,7 @@ public final class Notifier {
         this.doorbell = doorbell;
     }
 
-    /** Call after storing news. While nobody sleeps it costs one load of a line that stays in the cache. */
+    /** Call after storing the change that sleepers wait for. While nobody sleeps it costs one load of a cached line. */
     public void signal() {
         signal(prepare());
     }
@@ -62,7 +62,7 @@ public final class Notifier {
     }
 
     private boolean wakeIfWanted() {
-        Memory.fullFence(); // news and mode before flag; pairs with the fence in Sleeper.announce
+        Memory.fullFence(); // change and mode before flag; pairs with the fence in Sleeper.announce
         if (Memory.getIntOpaque(doorbell + FLAG_OFFSET) == 0) {
             return false;
         }

@@ -17,10 +17,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The sleeping half of a doorbell; {@link Notifier} argues why no wake-up is lost. The caller runs {@link #announce},
- * <em>looks for news again</em>, and only then calls {@link #sleep}. One thread at a time, but for {@link #close}.
+ * <em>looks for a change again</em>, and only then calls {@link #sleep}. One thread at a time, but for {@link #close}.
  *
  * <p>A platform thread sleeps on the futex. A virtual thread would keep its carrier there, so it parks, and a {@link
- * Watcher} sleeps and probes for it.
+ * DoorbellWatcher} sleeps and probes for it.
  */
 public final class Sleeper {
     /** Nobody rings for a death or an interrupt, so no sleep in the kernel is longer. No delivery depends on it. */
@@ -39,7 +39,7 @@ public final class Sleeper {
     private final long doorbell;
     private final boolean wakeable;
     private final WaitList scratch = new WaitList(0);
-    private final Watch watch;
+    private final WakeRequest request;
     private final Runnable unpark = this::unpark;
     private int generation;
     private int mode;
@@ -62,7 +62,7 @@ public final class Sleeper {
     public Sleeper(MappedFile file, long doorbell, Probe probe) {
         this.doorbell = doorbell;
         wakeable = file.isWritable() && platform.canWake();
-        watch = new Watch(file, doorbell, probe);
+        request = new WakeRequest(file, doorbell, probe);
     }
 
     public void announce() {
@@ -71,12 +71,12 @@ public final class Sleeper {
         polling = false;
         if (wakeable) {
             Memory.putIntOpaque(doorbell + FLAG_OFFSET, 1);
-            Memory.fullFence(); // flag before mode and news; pairs with the fence in Notifier.wakeIfWanted
+            Memory.fullFence(); // flag before mode and change; pairs with the fence in Notifier.wakeIfWanted
             mode = Memory.getIntOpaque(doorbell + MODE_OFFSET);
         }
     }
 
-    /** Says how long the caller has been without news; polling adds at most an eighth to that. */
+    /** Says how long the caller has seen no change; polling adds at most an eighth to that. */
     public Sleeper idleFor(long nanos) {
         idleNanos = nanos;
         return this;
@@ -120,23 +120,23 @@ public final class Sleeper {
      */
     public boolean listen(Runnable listener) {
         noteWatched();
-        return watch.start(generation, isRungFor(), watchedStep(), listener);
+        return request.start(generation, willBeWoken(), watchedStep(), listener);
     }
 
     /** Withdraws a listener, unless it is being called already. */
     public void cancel() {
-        watch.cancel();
+        request.cancel();
     }
 
-    /** When a watcher last ran the probe for this sleeper and found all well, which saves it a probe of its own. */
-    public long lastAllWell() {
-        return watch.lastAllWell();
+    /** When a watcher last ran the probe for this sleeper and found no failure, which saves it a probe of its own. */
+    public long lastCleanProbe() {
+        return request.lastCleanProbe();
     }
 
     /** From any thread, while the doorbell is still mapped: ends a sleep, and all later ones. */
     public void close() {
         closed = true;
-        watch.close();
+        request.close();
         while (sleeping && platform.canWake()) {
             platform.wake(doorbell + GENERATION_OFFSET); // other sleepers take it for a spurious wake-up
             Thread.yield();
@@ -166,16 +166,16 @@ public final class Sleeper {
     /** As {@link #listen}, for a caller that parks, and so keeps the time itself. */
     boolean watch(Runnable listener) {
         noteWatched();
-        return watch.start(generation, isRungFor(), Watch.NO_TIMER, listener);
+        return request.start(generation, willBeWoken(), WakeRequest.NO_TIMER, listener);
     }
 
     boolean isWatched() {
-        return watch.isPending();
+        return request.isPending();
     }
 
     /** The longest sleep in the kernel. */
     long step() {
-        if (!isRungFor()) {
+        if (!willBeWoken()) {
             return pollStep(idleNanos);
         }
         if (mode == MODE_FENCED) {
@@ -187,13 +187,13 @@ public final class Sleeper {
 
     /** The longest sleep while a watcher looks out for deaths. An interrupt needs no look: it ends a park. */
     long watchedStep() {
-        if (!isRungFor() || (mode != MODE_FENCED && !flagIsOld) || watch.isAlert(lastWatched)) {
+        if (!willBeWoken() || (mode != MODE_FENCED && !flagIsOld) || request.isAlert(lastWatched)) {
             return step();
         }
         return UNBOUNDED ? Long.MAX_VALUE : WATCHED_BOUND_NANOS;
     }
 
-    private boolean isRungFor() {
+    private boolean willBeWoken() {
         return mode != MODE_MUTE && !polling;
     }
 

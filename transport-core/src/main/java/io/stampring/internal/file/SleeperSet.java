@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One thread's sleep on many doorbells. A platform thread sleeps in the kernel if one system call takes them all. Any
- * other parks, and leaves the doorbells to {@link Watcher}s. One thread at a time.
+ * other parks, and leaves the doorbells to {@link DoorbellWatcher}s. One thread at a time.
  */
 public final class SleeperSet {
     private final List<Sleeper> sleepers = new ArrayList<>();
@@ -21,7 +21,7 @@ public final class SleeperSet {
         sleepers.clear();
     }
 
-    /** Adds one that has announced itself, and found no news after that. */
+    /** Adds one that has announced itself, and found no change after that. */
     public void add(Sleeper sleeper) {
         sleepers.add(sleeper);
     }

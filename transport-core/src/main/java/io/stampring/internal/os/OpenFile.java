@@ -2,7 +2,7 @@ package io.stampring.internal.os;
 
 /**
  * An open file and the locks taken through it. Locks exclude every other {@code OpenFile}, in this process too, and end
- * with the process. Thread-safe, deaf to interrupts, and throws {@link IllegalStateException} once closed.
+ * with the process. Thread-safe, ignores interrupts, and throws {@link IllegalStateException} once closed.
  */
 public interface OpenFile extends AutoCloseable {
     long size();

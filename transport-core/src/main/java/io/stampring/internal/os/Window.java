@@ -7,8 +7,9 @@ import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A buffer handed to user code. It keeps the memory behind it reachable, so a stale one cannot crash the JVM. Its
- * commonest reads check bounds with {@code checkIndex}, which the compiler knows and can lift out of a handler's loop.
+ * A reusable view of native memory, which is the buffer that user code gets. It keeps that memory reachable, so a stale
+ * view cannot crash the JVM. Its commonest reads check bounds with {@code checkIndex}, which the compiler knows and can
+ * lift out of a handler's loop.
  */
 public final class Window extends UnsafeBuffer {
     private @Nullable Object owner;

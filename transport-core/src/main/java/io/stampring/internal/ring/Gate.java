@@ -10,7 +10,7 @@ import java.util.concurrent.TimeUnit;
  *
  * <p>A joiner writes its row, fences and reads the cursor. A scan fences after the cursor's store and reads the rows.
  * So either the scan sees the row, or the joiner's first guaranteed message is no earlier than the scan's {@code
- * next}; and the floor never passes {@code next}, even when there is no subscriber at all.
+ * next}; and the gate never passes {@code next}, even when there is no subscriber at all.
  */
 final class Gate {
     private static final long PROBE_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
@@ -20,7 +20,7 @@ final class Gate {
     /** For each row, a word whose owner is known to be dead. Its generation never comes back. */
     private final long[] deadWords;
 
-    private long floor;
+    private long lowestPosition;
     private int slowestRow;
     private long wanted;
     private long lastProbe = System.nanoTime() - PROBE_INTERVAL_NANOS;
@@ -31,34 +31,34 @@ final class Gate {
         deadWords = new long[table.rows()];
     }
 
-    /** Every message below this may be destroyed. */
-    long floor() {
-        return floor;
+    /** The gate as of the last scan: every message below it may be destroyed. */
+    long lowestPosition() {
+        return lowestPosition;
     }
 
     /** Whether message {@code sequence} may be destroyed, given that all before {@code next} are published. */
     boolean releases(long sequence, long next) {
-        if (sequence < floor || (positionOf(slowestRow) > sequence && sequence < scan(next))) {
+        if (sequence < lowestPosition || (positionOf(slowestRow) > sequence && sequence < scan(next))) {
             return true;
         }
         if (wanted != sequence + 1) {
             wanted = sequence + 1;
             Memory.putLong(ring.publisherWord(PublisherBlock.WANTED_OFFSET), wanted);
         }
-        return forgetTheDead(sequence) && sequence < scan(next);
+        return reapDeadSubscribers(sequence) && sequence < scan(next);
     }
 
     private long scan(long next) {
         Memory.fullFence(); // cursor before rows; pairs with the fence in Registration.join
-        floor = next;
+        lowestPosition = next;
         for (int row = 0; row < deadWords.length; row++) {
             long position = positionOf(row);
-            if (position < floor) {
-                floor = position;
+            if (position < lowestPosition) {
+                lowestPosition = position;
                 slowestRow = row;
             }
         }
-        return floor;
+        return lowestPosition;
     }
 
     private long positionOf(int row) {
@@ -67,7 +67,7 @@ final class Gate {
     }
 
     /** Probes the locks of those in the way. The publisher is waiting anyway, and does this at most every 10 ms. */
-    private boolean forgetTheDead(long sequence) {
+    private boolean reapDeadSubscribers(long sequence) {
         long now = System.nanoTime();
         if (now - lastProbe < PROBE_INTERVAL_NANOS) {
             return false;

@@ -5,7 +5,7 @@ import java.util.function.LongPredicate;
 import java.util.function.LongSupplier;
 
 /**
- * Keeps a reader off the heels of a publisher that is going flat out. There, the reader and its prefetcher take each
+ * Keeps a reader some way behind a publisher at full speed. Right behind it, the reader and its prefetcher take each
  * cache line away while it is being written, and both sides run at a fraction of their speed.
  *
  * <p>The cure is a <em>pause</em> whenever the reader has caught up, in which the publisher gets ahead. A pause neither

@@ -29,7 +29,7 @@ public final class Registration {
     private final long positionAddress;
     private final long lostAddress;
     private final long start;
-    private final long guardedFrom;
+    private final long joinPoint;
     private final Notifier followers;
     /** Null for a lossy subscriber, which nobody can follow. */
     private final @Nullable FinishedRuns runs;
@@ -47,7 +47,7 @@ public final class Registration {
         }
         followers = new Notifier(table.doorbell(row));
         followers.reset();
-        guardedFrom = RowLayout.delivery(word) == DELIVERY_LOSSY
+        joinPoint = RowLayout.delivery(word) == DELIVERY_LOSSY
                 ? RingReader.NEVER_GUARDED
                 : ring.checkSequence("join point", table.get(row, JOIN_POINT_OFFSET));
     }
@@ -102,8 +102,8 @@ public final class Registration {
         return start;
     }
 
-    public long guardedFrom() {
-        return guardedFrom;
+    public long joinPoint() {
+        return joinPoint;
     }
 
     /** Lets the publisher reuse everything before this position. */
@@ -155,7 +155,7 @@ public final class Registration {
 
     /** Fills in a claimed row. It shows as alive only once it no longer describes a dead predecessor. */
     private static void take(RingFile ring, SubscriberTable table, int row, String name, long position) {
-        Memory.storeStoreFence(); // word before fields; pairs with SubscriberTable.name and Upstreams.look
+        Memory.storeStoreFence(); // word before fields; pairs with SubscriberTable.name and Upstreams.refresh
         ring.shared().declareAlive(Locks.rowRole(row));
         byte[] utf8 = name.getBytes(UTF_8);
         long field = table.address(row, RowLayout.NAME_OFFSET);
@@ -193,19 +193,19 @@ public final class Registration {
             }
         }
         LockWait lockWait = new LockWait();
-        boolean changingHands;
+        boolean inTransition;
         do {
-            changingHands = false;
+            inTransition = false;
             for (int row : table.inOrderOfReuse(upstreams.links())) {
                 long word = table.word(row);
                 if (!RowLayout.isTaken(word) || table.isDead(row, word)) {
                     if (tryClaimUnlessDurable(ring.shared(), table, row)) {
                         return row;
                     }
-                    changingHands = true;
+                    inTransition = true;
                 }
             }
-        } while (changingHands && lockWait.pause());
+        } while (inTransition && lockWait.pause());
         throw new StampringException(
                 FULL,
                 "all " + table.rows() + " subscriber rows of " + ring.shared().path()

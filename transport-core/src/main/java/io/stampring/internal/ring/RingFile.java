@@ -86,8 +86,8 @@ public final class RingFile {
     }
 
     /** See {@link MappedFile#close}. */
-    public void close(Consumer<RingFile> lastWords) {
-        mapped.close(fresh -> lastWords.accept(new RingFile(fresh, header)));
+    public void close(Consumer<RingFile> finalWrites) {
+        mapped.close(fresh -> finalWrites.accept(new RingFile(fresh, header)));
     }
 
     long slot(long sequence) {

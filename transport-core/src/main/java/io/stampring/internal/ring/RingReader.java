@@ -39,7 +39,7 @@ public final class RingReader {
     private final int maxMessage;
     private final long spill;
     private final long spillSize;
-    private final long guardedFrom;
+    private final long joinPoint;
     private final NativeBlock scratch;
     private final long copy;
     private final Window window = new Window();
@@ -52,11 +52,11 @@ public final class RingReader {
 
     private long awaitedSlot;
 
-    /** From {@code guardedFrom} on the publisher waits for us, so messages can be read in place. */
-    public RingReader(RingFile ring, long guardedFrom) {
+    /** From {@code joinPoint} on the publisher waits for us, so messages can be read in place. */
+    public RingReader(RingFile ring, long joinPoint) {
         this.ring = ring;
-        this.guardedFrom = guardedFrom;
-        jumpsAhead = guardedFrom == NEVER_GUARDED;
+        this.joinPoint = joinPoint;
+        jumpsAhead = joinPoint == NEVER_GUARDED;
         firstSlot = ring.slot(0);
         mask = ring.geometry().slots() - 1L;
         slotSize = ring.geometry().slotSize();
@@ -103,7 +103,7 @@ public final class RingReader {
                 return notAMessage(sequence, descriptor);
             }
         }
-        if (sequence < guardedFrom) {
+        if (sequence < joinPoint) {
             Memory.copy(null, payload, copy, (int) length);
             if (!Seqlock.validate(slot, stamp)) {
                 return lapped(sequence);
@@ -168,15 +168,15 @@ public final class RingReader {
     }
 
     private int lapped(long sequence) {
-        long usurper = Stamps.sequence(Seqlock.beginRead(ring.slot(sequence)));
+        long overwriter = Stamps.sequence(Seqlock.beginRead(ring.slot(sequence)));
         long watermark = ring.watermark();
         long declaredEnd = ring.gapEnd();
         long declaredFirst = ring.gapFirst();
         long head = Math.max(ring.published(), declaredEnd);
         if (sequence >= head
-                || usurper <= sequence
-                || usurper >= head + ring.geometry().slots()
-                || ring.slot(usurper) != ring.slot(sequence)) {
+                || overwriter <= sequence
+                || overwriter >= head + ring.geometry().slots()
+                || ring.slot(overwriter) != ring.slot(sequence)) {
             throw damagedSlot(sequence);
         }
         long resume = Math.max(ring.oldest(watermark, head), sequence + 1);
@@ -186,8 +186,8 @@ public final class RingReader {
             resume += (head - resume) / 2;
         }
         headWhenLastLapped = head;
-        if (sequence < guardedFrom) {
-            resume = Math.min(resume, guardedFrom);
+        if (sequence < joinPoint) {
+            resume = Math.min(resume, joinPoint);
         }
         gapEnd = resume >= declaredFirst && resume < declaredEnd ? declaredEnd : resume;
         return LAPPED;

@@ -259,7 +259,7 @@ public final class RingWriter {
         // The intent goes first, so that a successor can finish. Pairs with RingFile.gapEnd.
         Memory.putLongOpaque(ring.publisherWord(PublisherBlock.GAP_FIRST_OFFSET), first);
         Memory.putLongRelease(ring.publisherWord(PublisherBlock.GAP_END_OFFSET), first + count);
-        buryUpTo(first + count);
+        writeTombstones(first + count);
         return true;
     }
 
@@ -304,12 +304,12 @@ public final class RingWriter {
         if (!gate.releases(next - slots, next)) {
             return false;
         }
-        limit = gate.floor() + slots;
+        limit = gate.lowestPosition() + slots;
         return true;
     }
 
     /** Stamps the last lap of a gap with tombstones, so that a reader anywhere in it finds no stale stamp. */
-    private void buryUpTo(long end) {
+    private void writeTombstones(long end) {
         for (long sequence = Math.max(next, end - slots); sequence < end; sequence++) {
             long slot = ring.slot(sequence);
             if (Seqlock.beginRead(slot) != Stamps.complete(sequence)) { // or else a predecessor got this far
@@ -334,7 +334,7 @@ public final class RingWriter {
         long end = inGap ? next : ring.published();
         checkStamps(end, inGap ? gapEnd : end);
         if (inGap) {
-            buryUpTo(gapEnd);
+            writeTombstones(gapEnd);
         } else {
             jumpTo(end);
         }

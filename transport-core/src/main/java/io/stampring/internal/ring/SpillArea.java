@@ -87,7 +87,7 @@ final class SpillArea {
         }
         prepareAt = head + BYTES_PER_RUN;
         long end = head + slack;
-        long released = Math.min(next, gate.floor());
+        long released = Math.min(next, gate.lowestPosition());
         long owner = Math.max(firstOwner, next - slots);
         for (; free < end && owner < released; owner++) {
             long slot = ring.slot(owner);

@@ -1,7 +1,7 @@
 package io.stampring.internal.ring;
 
 /**
- * Decides when a reader pauses. Pauses speed up a publisher that is going flat out, but to one that sets its own pace
+ * Decides when a reader pauses. Pauses speed up a publisher that runs at full speed, but to one that sets its own pace
  * they only add latency, and the one way to tell the two apart is to try. So in heavy traffic the reader tries now and
  * then, and stops as soon as a sample is no faster than those before the try. After each failure the next try is further
  * off. A <em>pace</em> is in nanoseconds per cache line.
@@ -53,7 +53,7 @@ final class ThrottlePolicy {
 
     void onSample(double pace) {
         if (throttling) {
-            judge(pace);
+            considerStopping(pace);
             return;
         }
         int at = recorded++;
@@ -63,11 +63,11 @@ final class ThrottlePolicy {
         recent[at] = pace;
         if (recorded == BASELINE_SAMPLES) {
             recorded = 0;
-            consider(recent[BASELINE_SAMPLES / 2]);
+            considerStarting(recent[BASELINE_SAMPLES / 2]);
         }
     }
 
-    private void consider(double pace) {
+    private void considerStarting(double pace) {
         if (pace > HEAVY_PACE) {
             return;
         }
@@ -81,7 +81,7 @@ final class ThrottlePolicy {
         }
     }
 
-    private void judge(double pace) {
+    private void considerStopping(double pace) {
         credit = isTooSlow(pace) ? credit - COST_OF_A_SLOW_SAMPLE : Math.min(credit + 1, MOST_CREDIT);
         if (++run < runLength && credit >= 0) {
             return;

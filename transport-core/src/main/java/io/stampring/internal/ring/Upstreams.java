@@ -36,7 +36,7 @@ public final class Upstreams {
         final long word;
         final Sleeper sleeper;
         final FinishedRuns runs;
-        /** As of the last look, it has finished everything from the follower's position to here, or passed it over. */
+        /** As of the last refresh, it has finished everything from the follower's position to here, or passed it over. */
         long upTo;
 
         boolean passedOver;
@@ -60,22 +60,22 @@ public final class Upstreams {
     }
 
     /** Finds out what the upstreams have done with this sequence and those after it. The sequence never falls. */
-    public void look(long sequence) {
+    public void refresh(long sequence) {
         finishedUpTo = Long.MAX_VALUE;
         passedOverUpTo = 0;
         for (Upstream upstream : all) {
-            long upTo = look(upstream, sequence);
+            long upTo = refresh(upstream, sequence);
             finishedUpTo = Math.min(finishedUpTo, upstream.passedOver ? 0 : upTo);
             passedOverUpTo = Math.max(passedOverUpTo, upstream.passedOver ? upTo : 0);
         }
     }
 
-    /** They have all finished everything from the sequence of the last look up to this one. */
+    /** They have all finished everything from the sequence of the last refresh up to this one. */
     public long finishedUpTo() {
         return finishedUpTo;
     }
 
-    /** One of them has passed over everything from the sequence of the last look up to this one. */
+    /** One of them has passed over everything from the sequence of the last refresh up to this one. */
     public long passedOverUpTo() {
         return passedOverUpTo;
     }
@@ -86,7 +86,7 @@ public final class Upstreams {
         if (now - lastProbe >= PROBE_INTERVAL_NANOS) {
             for (Upstream upstream : all) {
                 boolean ended = table.word(upstream.row) != upstream.word || table.isDead(upstream.row, upstream.word);
-                if (ended && look(upstream, sequence) <= sequence) { // in this order: it may finish, and then leave
+                if (ended && refresh(upstream, sequence) <= sequence) { // in this order: it may finish, and then leave
                     throw ended(upstream, sequence);
                 }
             }
@@ -154,11 +154,11 @@ public final class Upstreams {
     }
 
     private boolean isAwaited(Upstream upstream, long sequence) {
-        look(sequence);
+        refresh(sequence);
         return upstream.upTo <= sequence && passedOverUpTo <= sequence;
     }
 
-    private long look(Upstream upstream, long sequence) {
+    private long refresh(Upstream upstream, long sequence) {
         long upTo = table.position(upstream.row); // these loads are all acquires, so the word is read after them
         long start = upstream.runs.start();
         boolean passedOver = false;
@@ -189,12 +189,12 @@ public final class Upstreams {
         int row = found.get(0).index();
         long word = found.get(0).word();
         Sleeper sleeper = new Sleeper(
-                ring.mapped(), table.doorbell(row), new Probe(PROBE_INTERVAL_NANOS, () -> findTrouble(row, word)));
+                ring.mapped(), table.doorbell(row), new Probe(PROBE_INTERVAL_NANOS, () -> probeForFailure(row, word)));
         return new Upstream(name, row, word, sleeper, new FinishedRuns(ring, row, word));
     }
 
     /** On a watcher's thread, and for the followers of a later owner of the row too. */
-    private long findTrouble(int row, long followed) {
+    private long probeForFailure(int row, long followed) {
         long word = table.word(row);
         return table.isDead(row, word) ? ~word : word ^ followed;
     }

@@ -20,11 +20,11 @@ final class Allocator {
     private final Blocks blocks;
     private final Commit latest;
     private final Reclaimer reclaimer;
-    private final Space space;
-    private final Reserve reserve;
+    private final FreeSpaceMap space;
+    private final RemovalReserve reserve;
     private final int largestLoneValue;
 
-    Allocator(StateFile file, Commit latest, Reclaimer reclaimer, Reserve reserve) {
+    Allocator(StateFile file, Commit latest, Reclaimer reclaimer, RemovalReserve reserve) {
         this.file = file;
         this.latest = latest;
         this.reclaimer = reclaimer;
@@ -51,7 +51,7 @@ final class Allocator {
     }
 
     /** For a branch that a removal copies: in the file on the terms of a put, or else in the overflow. */
-    int forRemoval(long head, Overflow overflow) {
+    int forRemoval(long head, OverflowArea overflow) {
         int size = BlockLayout.units(head);
         reserve.count(head, 1);
         int block = overflow.isUsed() ? Blocks.NONE : space.allocateLeavingReserve(size);
@@ -89,7 +89,7 @@ final class Allocator {
     int forLoneKey(long head, int replaced) {
         int size = BlockLayout.units(head);
         int replacedSize = replaced == Blocks.NONE ? 0 : BlockLayout.units(blocks.head(replaced));
-        int block = size <= blocks.units() - 2 * promised(head) ? anywhere(size) : Blocks.NONE;
+        int block = size <= blocks.units() - 2 * guaranteedUnits(head) ? anywhere(size) : Blocks.NONE;
         if (block != Blocks.NONE) {
             if (replaced != Blocks.NONE) {
                 space.free(replaced, replacedSize);
@@ -99,7 +99,7 @@ final class Allocator {
         reclaimer.reclaim(true);
         space.freeRange(replaced, replacedSize);
         block = space.findNearestEnd(size);
-        if (block == Blocks.NONE || (isPromised(head) && largerSide(block, size) < size)) {
+        if (block == Blocks.NONE || (isGuaranteed(head) && largerSide(block, size) < size)) {
             space.allocateAt(replaced, replacedSize);
             return Blocks.NONE;
         }
@@ -108,22 +108,22 @@ final class Allocator {
     }
 
     /** Whether a lone leaf with this head must fit once nothing is pinned. */
-    boolean isPromised(long head) {
-        return latest.keys <= 1 && BlockLayout.units(head) <= promised(head);
+    boolean isGuaranteed(long head) {
+        return latest.keys <= 1 && BlockLayout.units(head) <= guaranteedUnits(head);
     }
 
     /** Whether the latest tree is one leaf that is in the way of a leaf with this head, and can be copied to an end. */
     boolean canMakeRoomFor(long head) {
-        return isPromised(head) && canMakeRoom(BlockLayout.units(head));
+        return isGuaranteed(head) && canMakeRoom(BlockLayout.units(head));
     }
 
-    /** The same for the largest value that is promised to that leaf's key. */
+    /** The same for the largest value that is guaranteed to that leaf's key. */
     boolean canMakeRoomForLargest(long head) {
-        return canMakeRoom(promised(head));
+        return canMakeRoom(guaranteedUnits(head));
     }
 
     /** For a block that was never committed. */
-    void free(int block, long head, Overflow overflow) {
+    void free(int block, long head, OverflowArea overflow) {
         reserve.count(head, -1);
         if (overflow.holds(block)) {
             overflow.free(block, BlockLayout.units(head));
@@ -164,7 +164,7 @@ final class Allocator {
     }
 
     /** The size up to which a lone leaf with a key of this length always finds room. */
-    private int promised(long head) {
+    private int guaranteedUnits(long head) {
         long largest = BlockLayout.leaf(BlockLayout.keyLength(head), largestLoneValue);
         return Math.min(BlockLayout.units(largest), blocks.units() / 2);
     }

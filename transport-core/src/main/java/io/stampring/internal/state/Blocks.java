@@ -8,7 +8,10 @@ import io.stampring.internal.os.Memory;
 import io.stampring.internal.os.Window;
 import org.jspecify.annotations.Nullable;
 
-/** Reads and searches the tree. No block is used before {@link #head} has shown that it lies inside the file, or in the overflow of the transaction that reads it. */
+/**
+ * Reads and searches the tree. No block is used before {@link #head} has shown that it lies inside the file, or in the
+ * overflow area of the transaction that reads it.
+ */
 public final class Blocks {
     public static final int NONE = 0;
 
@@ -17,7 +20,7 @@ public final class Blocks {
     private final long origin;
 
     private final int units;
-    private final @Nullable Overflow overflow;
+    private final @Nullable OverflowArea overflow;
 
     Blocks(MappedFile mapped, StateLayout layout) {
         this.mapped = mapped;
@@ -27,7 +30,7 @@ public final class Blocks {
     }
 
     /** The same blocks as one transaction sees them. */
-    Blocks(Blocks file, Overflow overflow) {
+    Blocks(Blocks file, OverflowArea overflow) {
         mapped = file.mapped;
         origin = file.origin;
         units = file.units;

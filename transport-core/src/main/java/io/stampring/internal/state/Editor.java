@@ -8,15 +8,15 @@ import org.agrona.collections.IntArrayList;
 /**
  * Changes a tree without touching its committed blocks. It copies them from the root down, so that the tree is whole
  * after every step, also when the next one finds no room. A block not yet born is this editor's own, and is changed in
- * place. A removal always finds room, in the {@link Overflow} if need be. Only under the writer's lock.
+ * place. A removal always finds room, in the {@link OverflowArea} if need be. Only under the writer's lock.
  */
 final class Editor {
     /** Stands for the root where the address of a parent's entry is expected. */
     private static final long ROOT = 0;
 
     private final Allocator allocator;
-    private final Overflow overflow;
-    private final Traversal traversal;
+    private final OverflowArea overflow;
+    private final BlockIterator iterator;
     final Blocks blocks;
     /** The committed blocks that this tree no longer holds. */
     final IntArrayList replaced = new IntArrayList();
@@ -35,9 +35,9 @@ final class Editor {
 
     Editor(Allocator allocator, Blocks file) {
         this.allocator = allocator;
-        overflow = new Overflow(file.units());
+        overflow = new OverflowArea(file.units());
         blocks = new Blocks(file, overflow);
-        traversal = new Traversal(blocks);
+        iterator = new BlockIterator(blocks);
     }
 
     void start(Commit base) {
@@ -78,7 +78,7 @@ final class Editor {
             return false;
         }
         if (mine != Blocks.NONE) {
-            disown(mine);
+            removeOwn(mine);
             overwrites++;
         } else if (root != Blocks.NONE) {
             discard(root);
@@ -87,7 +87,7 @@ final class Editor {
             copyOverlapping(
                     source, blocks.address(leaf) + BlockLayout.valueOffset(head), BlockLayout.valueLength(head));
         }
-        setKey(takeOn(leaf, head), key);
+        setKey(addOwn(leaf, head), key);
         root = leaf;
         keys = 1;
         onlyRemoves = false;
@@ -120,7 +120,7 @@ final class Editor {
                 keys -= discardAll(target);
                 return;
             }
-            entry = below(adopt(entry, block, head, true), head, halfByte);
+            entry = below(copyOnWrite(entry, block, head, true), head, halfByte);
         }
         root = Blocks.NONE;
         keys -= discardAll(target);
@@ -133,18 +133,18 @@ final class Editor {
         }
         allocator.refillReserve();
         moveIntoFile(ROOT);
-        for (traversal.start(root); traversal.next(); ) {
-            if (!BlockLayout.isLeaf(traversal.head) && isOwn(traversal.block)) {
-                for (int place = 0; place < BlockLayout.childCount(traversal.head); place++) {
-                    moveIntoFile(blocks.address(traversal.block) + BlockLayout.childOffset(place));
+        for (iterator.start(root); iterator.next(); ) {
+            if (!BlockLayout.isLeaf(iterator.head) && isOwn(iterator.block)) {
+                for (int place = 0; place < BlockLayout.childCount(iterator.head); place++) {
+                    moveIntoFile(blocks.address(iterator.block) + BlockLayout.childOffset(place));
                 }
-                traversal.enter();
+                iterator.enter();
             }
         }
     }
 
     /** Gives this editor's blocks their version, after which they are no longer its own. */
-    void stamp(long version) {
+    void assignVersion(long version) {
         while (!own.isEmpty()) {
             setBorn(own.popInt(), version);
         }
@@ -159,7 +159,7 @@ final class Editor {
     }
 
     /** Frees this editor's branches, and lists its leaves, which stay its own. */
-    void dismantle(IntArrayList leaves) {
+    void freeBranches(IntArrayList leaves) {
         leaves.clear();
         for (int i = own.size() - 1; i >= 0; i--) {
             int block = own.getInt(i);
@@ -176,7 +176,7 @@ final class Editor {
         int block = get(entry);
         if (overflow.holds(block)) {
             long head = blocks.head(block);
-            set(entry, copy(block, takeOn(allocator.forCommit(head, onlyRemoves), head), head));
+            set(entry, copy(block, addOwn(allocator.forCommit(head, onlyRemoves), head), head));
             free(block);
         }
     }
@@ -193,7 +193,7 @@ final class Editor {
         int block = root;
         long head = blocks.head(block);
         while (!BlockLayout.isLeaf(head) && BlockLayout.index(head) < index) {
-            entry = below(adopt(entry, block, head, false), head, key.halfByte(BlockLayout.index(head)));
+            entry = below(copyOnWrite(entry, block, head, false), head, key.halfByte(BlockLayout.index(head)));
             block = get(entry);
             head = blocks.headBelow(head, block);
         }
@@ -217,7 +217,7 @@ final class Editor {
     }
 
     /** The branch if it is ours already, or else a copy in its place. */
-    private int adopt(long entry, int branch, long head, boolean forRemoval) {
+    private int copyOnWrite(long entry, int branch, long head, boolean forRemoval) {
         if (isOwn(branch)) {
             return branch;
         }
@@ -270,9 +270,9 @@ final class Editor {
     /** Returns how many keys went. */
     private long discardAll(int top) {
         long count = 0;
-        for (traversal.start(top); traversal.next(); discard(traversal.block)) {
-            count += BlockLayout.isLeaf(traversal.head) ? 1 : 0;
-            traversal.enter();
+        for (iterator.start(top); iterator.next(); discard(iterator.block)) {
+            count += BlockLayout.isLeaf(iterator.head) ? 1 : 0;
+            iterator.enter();
         }
         return count;
     }
@@ -297,11 +297,11 @@ final class Editor {
         if (!isOwn(block)) {
             throw blocks.damaged(block);
         }
-        disown(block);
+        removeOwn(block);
         release(block);
     }
 
-    private void disown(int block) {
+    private void removeOwn(int block) {
         int index = (int) ~blocks.born(block);
         int last = own.popInt();
         if (last != block) {
@@ -334,11 +334,11 @@ final class Editor {
     }
 
     private int allocate(long head, boolean forRemoval) {
-        return takeOn(forRemoval ? allocator.forRemoval(head, overflow) : allocator.forPut(head), head);
+        return addOwn(forRemoval ? allocator.forRemoval(head, overflow) : allocator.forPut(head), head);
     }
 
     /** Makes free space one of this editor's blocks. */
-    private int takeOn(int block, long head) {
+    private int addOwn(int block, long head) {
         Memory.putLong(blocks.address(block) + BlockLayout.HEAD_OFFSET, head);
         setBorn(block, ~own.size());
         own.addInt(block);

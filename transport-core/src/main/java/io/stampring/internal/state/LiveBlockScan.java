@@ -16,17 +16,17 @@ import java.util.stream.LongStream;
 final class LiveBlockScan {
     private final StateFile file;
     private final Blocks blocks;
-    private final Traversal traversal;
+    private final BlockIterator iterator;
     private final long version;
     private BitSet current = new BitSet();
     private BitSet pinned = new BitSet();
     private long[] versions;
 
     /** The pins must have been read after this commit was. Counts its tree's branches, and throws if it is damaged. */
-    LiveBlockScan(StateFile file, Commit latest, long[] pinnedVersions, Reserve reserve) {
+    LiveBlockScan(StateFile file, Commit latest, long[] pinnedVersions, RemovalReserve reserve) {
         this.file = file;
         blocks = file.blocks();
-        traversal = new Traversal(blocks);
+        iterator = new BlockIterator(blocks);
         version = latest.version;
         long keys = markCurrent(latest.root, reserve);
         if (keys != latest.keys) {
@@ -50,7 +50,7 @@ final class LiveBlockScan {
     }
 
     /** Frees what only pins held that have gone since. */
-    void settle(LongPredicate isPinned, Space space) {
+    void freeUnpinned(LongPredicate isPinned, FreeSpaceMap space) {
         if (!LongStream.of(versions).allMatch(isPinned)) {
             versions = LongStream.of(versions).filter(isPinned).toArray();
             BitSet freed = (BitSet) pinned.clone();
@@ -63,19 +63,19 @@ final class LiveBlockScan {
     }
 
     /** Returns how many keys it found. */
-    private long markCurrent(int root, Reserve reserve) {
+    private long markCurrent(int root, RemovalReserve reserve) {
         long keys = 0;
-        for (traversal.start(root); traversal.next(); traversal.enter()) {
-            int block = traversal.block;
-            int end = block + BlockLayout.units(traversal.head);
+        for (iterator.start(root); iterator.next(); iterator.enter()) {
+            int block = iterator.block;
+            int end = block + BlockLayout.units(iterator.head);
             if (blocks.born(block) < 1
                     || blocks.born(block) > version
                     || !current.get(block, end).isEmpty()) {
                 throw blocks.damaged(block);
             }
             current.set(block, end);
-            reserve.count(traversal.head, 1);
-            keys += BlockLayout.isLeaf(traversal.head) ? 1 : 0;
+            reserve.count(iterator.head, 1);
+            keys += BlockLayout.isLeaf(iterator.head) ? 1 : 0;
         }
         return keys;
     }
@@ -95,17 +95,17 @@ final class LiveBlockScan {
     }
 
     private void markLeniently(int root, BitSet marks) {
-        traversal.start(root);
+        iterator.start(root);
         try {
-            for (int stepsLeft = blocks.units(); stepsLeft > 0 && traversal.next(); ) {
-                if (!current.get(traversal.block)) {
-                    marks.set(traversal.block, traversal.block + BlockLayout.units(traversal.head));
-                    traversal.enter();
+            for (int stepsLeft = blocks.units(); stepsLeft > 0 && iterator.next(); ) {
+                if (!current.get(iterator.block)) {
+                    marks.set(iterator.block, iterator.block + BlockLayout.units(iterator.head));
+                    iterator.enter();
                     stepsLeft--;
                 }
             }
         } catch (StampringException garbage) {
-            traversal.start(Blocks.NONE); // nobody will read through this pin
+            iterator.start(Blocks.NONE); // nobody will read through this pin
         }
     }
 }

@@ -25,9 +25,9 @@ final class Reclaimer {
 
     private final StateFile file;
     private final Blocks blocks;
-    private final List<Draft> drafts;
+    private final List<WorkingCopy> workingCopies;
     private final LiveBlockScan liveBlocks;
-    private final Space space;
+    private final FreeSpaceMap space;
     /** For each block: its number and size, when it was born, and when it was retired. */
     private final LongArrayList retired = new LongArrayList();
     /** The same, set aside under a version that needs them until that is no longer pinned. */
@@ -39,17 +39,17 @@ final class Reclaimer {
     private long retiredUnits;
     private long lastProbe = System.nanoTime();
 
-    /** The drafts are the transactions under way, each of which pins the version that it started from. */
-    Reclaimer(StateFile file, Commit latest, List<Draft> drafts, Reserve reserve) {
+    /** The working copies are the transactions under way, each of which pins the version that it started from. */
+    Reclaimer(StateFile file, Commit latest, List<WorkingCopy> workingCopies, RemovalReserve reserve) {
         this.file = file;
-        this.drafts = drafts;
+        this.workingCopies = workingCopies;
         blocks = file.blocks();
         readPins(true);
         liveBlocks = new LiveBlockScan(file, latest, Arrays.copyOf(pins, pinCount), reserve);
-        space = new Space(blocks.units(), liveBlocks.takeUnitsInUse(), reserve);
+        space = new FreeSpaceMap(blocks.units(), liveBlocks.takeUnitsInUse(), reserve);
     }
 
-    Space space() {
+    FreeSpaceMap space() {
         return space;
     }
 
@@ -62,7 +62,7 @@ final class Reclaimer {
 
     boolean readersPinAny() {
         readPins(true);
-        return pinCount > drafts.size();
+        return pinCount > workingCopies.size();
     }
 
     void reclaimIfDue() {
@@ -77,7 +77,7 @@ final class Reclaimer {
                 || ((!held.isEmpty() || !liveBlocks.isEmpty()) && System.nanoTime() - lastProbe > PROBE_INTERVAL_NANOS);
         readPins(probe);
         if (!liveBlocks.isEmpty()) {
-            liveBlocks.settle(this::isPinned, space);
+            liveBlocks.freeUnpinned(this::isPinned, space);
         }
         for (var entries = held.entrySet().iterator(); entries.hasNext(); ) {
             entries.next();
@@ -94,7 +94,7 @@ final class Reclaimer {
         }
         retired.clear();
         retiredUnits = 0;
-        file.showUsed(space.usedBytes());
+        file.storeUsed(space.usedBytes());
     }
 
     private void freeOrHold(long block, long born, long retiredAt) {
@@ -133,8 +133,8 @@ final class Reclaimer {
                 pinCount = before;
             }
         }
-        for (int i = 0; i < drafts.size(); i++) {
-            add(drafts.get(i).base.version);
+        for (int i = 0; i < workingCopies.size(); i++) {
+            add(workingCopies.get(i).base.version);
         }
         Arrays.sort(pins, 0, pinCount);
         lastProbe = probe ? System.nanoTime() : lastProbe;

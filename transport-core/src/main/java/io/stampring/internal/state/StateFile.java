@@ -138,8 +138,8 @@ public final class StateFile {
     }
 
     /** See {@link MappedFile#close}. */
-    public void close(Consumer<StateFile> lastWords) {
-        mapped.close(fresh -> lastWords.accept(new StateFile(fresh, layout)));
+    public void close(Consumer<StateFile> finalWrites) {
+        mapped.close(fresh -> finalWrites.accept(new StateFile(fresh, layout)));
     }
 
     /** Belongs to the pinned version only if the reader's check has passed, or is about to. */
@@ -157,7 +157,7 @@ public final class StateFile {
         Memory.putLongRelease(base + StateLayout.VERSION_OFFSET, commit.version); // pairs with version
     }
 
-    void showUsed(long bytes) {
+    void storeUsed(long bytes) {
         Memory.putLongOpaque(base + StateLayout.USED_OFFSET, bytes);
     }
 

@@ -14,7 +14,7 @@ import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
 
-/** The one writer of a state file. Its threads work on drafts side by side, and take its lock to change anything. */
+/** The one writer of a state file. Its threads work on working copies side by side, and take its lock to change anything. */
 public final class TreeWriter {
     /** From {@link #commit}. */
     public static final long CONFLICT = -1;
@@ -24,18 +24,18 @@ public final class TreeWriter {
 
     /** Fair, so that no thread starves. */
     private final ReentrantLock lock = new ReentrantLock(true);
-    /** Signalled when the last draft ends, and when a thread stops waiting for that. */
-    private final Condition quiet = lock.newCondition();
+    /** Signalled when the last working copy ends, and when a thread stops waiting for that. */
+    private final Condition idle = lock.newCondition();
 
     private final StateFile file;
     private final Blocks blocks;
     private final Commit latest = new Commit();
-    private final List<Draft> drafts = new ArrayList<>();
+    private final List<WorkingCopy> workingCopies = new ArrayList<>();
     private final Reclaimer reclaimer;
-    private final Space space;
+    private final FreeSpaceMap space;
     private final Allocator allocator;
     private final Notifier notifier;
-    /** Threads in {@link #makeRoom}. No draft starts meanwhile. */
+    /** Threads in {@link #makeRoom}. No working copy starts meanwhile. */
     private int waiting;
 
     private volatile boolean closed;
@@ -54,21 +54,21 @@ public final class TreeWriter {
         shared.checkLinked();
         file.mapped().mapping().preTouch();
         file.readLatest(latest);
-        Reserve reserve = new Reserve();
-        reclaimer = new Reclaimer(file, latest, drafts, reserve);
+        RemovalReserve reserve = new RemovalReserve();
+        reclaimer = new Reclaimer(file, latest, workingCopies, reserve);
         allocator = new Allocator(file, latest, reclaimer, reserve);
         space = reclaimer.space();
-        file.showUsed(space.usedBytes());
+        file.storeUsed(space.usedBytes());
         file.writer().enter();
         notifier = new Notifier(file.doorbell());
         notifier.reset();
     }
 
-    public Draft newDraft() {
-        return new Draft(this, new Editor(allocator, blocks));
+    public WorkingCopy newWorkingCopy() {
+        return new WorkingCopy(this, new Editor(allocator, blocks));
     }
 
-    /** Reentrant. A thread that holds it from a draft's start to its commit cannot conflict. */
+    /** Reentrant. A thread that holds it from a working copy's start to its commit cannot conflict. */
     public void lock() {
         lock.lock();
         if (closed) {
@@ -87,52 +87,52 @@ public final class TreeWriter {
         }
     }
 
-    public void start(Draft draft) {
+    public void start(WorkingCopy workingCopy) {
         lock();
         try {
             while (waiting > 0 && lock.getHoldCount() == 1) {
-                quiet.awaitUninterruptibly();
+                idle.awaitUninterruptibly();
                 checkOpen();
             }
-            draft.start(latest);
-            drafts.add(draft);
+            workingCopy.start(latest);
+            workingCopies.add(workingCopy);
         } finally {
             unlock();
         }
     }
 
-    /** Ends a draft, and returns the version that holds its changes, or {@link #CONFLICT}. */
-    public long commit(Draft draft) {
+    /** Ends a working copy, and returns the version that holds its changes, or {@link #CONFLICT}. */
+    public long commit(WorkingCopy workingCopy) {
         lock();
         try {
-            if (draft.base.version != latest.version) {
-                if (draft.conflictsWith(latest)) {
+            if (workingCopy.base.version != latest.version) {
+                if (workingCopy.conflictsWith(latest)) {
                     return CONFLICT;
                 }
-                draft.moveOnto(latest);
+                workingCopy.rebase(latest);
             }
-            if (draft.changes(latest)) {
-                publish(draft);
+            if (workingCopy.changes(latest)) {
+                publish(workingCopy);
             }
             return latest.version;
         } catch (StampringException e) {
-            draft.needsRoom = e.reason() == StampringException.Reason.FULL && drafts.size() > 1;
+            workingCopy.needsRoom = e.reason() == StampringException.Reason.FULL && workingCopies.size() > 1;
             throw e;
         } finally {
             try {
-                end(draft);
+                end(workingCopy);
             } finally {
                 unlock();
             }
         }
     }
 
-    /** Ends a draft without a trace. */
-    public void abort(Draft draft) {
+    /** Ends a working copy without a trace. */
+    public void abort(WorkingCopy workingCopy) {
         lock.lock();
         try {
             if (!closed) {
-                end(draft);
+                end(workingCopy);
             }
         } finally {
             unlock();
@@ -140,30 +140,30 @@ public final class TreeWriter {
     }
 
     /**
-     * For a draft that {@linkplain Draft#needsRoom needed room} and has ended. Waits until the other drafts have ended
+     * For a working copy that {@linkplain WorkingCopy#needsRoom needed room} and has ended. Waits until the other working copies have ended
      * too, and so hold no space. If the lone key is then in the way, commits the same tree with that key at an end of the
      * file. The caller holds the lock from before this until its next commit.
      */
-    public void makeRoom(Draft draft) {
-        awaitNoDrafts();
+    public void makeRoom(WorkingCopy workingCopy) {
+        awaitNoWorkingCopies();
         checkOpen();
         // The next run may read something else, and ask for more.
-        if (draft.refused != 0 && drafts.isEmpty() && allocator.canMakeRoomForLargest(draft.refused)) {
-            start(draft);
+        if (workingCopy.refused != 0 && workingCopies.isEmpty() && allocator.canMakeRoomForLargest(workingCopy.refused)) {
+            start(workingCopy);
             try {
-                copyLoneKey(draft);
+                copyLoneKey(workingCopy);
             } finally {
-                end(draft);
+                end(workingCopy);
             }
         }
     }
 
     /** Frees all that can be freed, and then looks at the file. */
-    public <T> T settled(Supplier<T> look) {
+    public <T> T afterReclaiming(Supplier<T> inspection) {
         lock();
         try {
             reclaimer.reclaim(true);
-            return look.get();
+            return inspection.get();
         } finally {
             unlock();
         }
@@ -174,7 +174,7 @@ public final class TreeWriter {
         try {
             if (!closed) {
                 closed = true;
-                quiet.signalAll();
+                idle.signalAll();
                 file.close(fresh -> {
                     fresh.writer().leave();
                     new Notifier(fresh.doorbell()).reset();
@@ -185,50 +185,50 @@ public final class TreeWriter {
         }
     }
 
-    boolean mayMakeRoomFor(Draft draft, long head) {
-        boolean overlapped = drafts.size() > 1 || draft.base.version != latest.version;
-        return overlapped ? allocator.isPromised(head) : allocator.canMakeRoomFor(head);
+    boolean mayMakeRoomFor(WorkingCopy workingCopy, long head) {
+        boolean overlapped = workingCopies.size() > 1 || workingCopy.base.version != latest.version;
+        return overlapped ? allocator.isGuaranteed(head) : allocator.canMakeRoomFor(head);
     }
 
     StampringException noRoomFor(long head) {
         return allocator.noRoomFor(head);
     }
 
-    private void awaitNoDrafts() {
+    private void awaitNoWorkingCopies() {
         waiting++;
         try {
-            for (long left = LONGEST_WAIT_NANOS; left > 0 && !drafts.isEmpty() && !closed; ) {
-                left = quiet.awaitNanos(left);
+            for (long left = LONGEST_WAIT_NANOS; left > 0 && !workingCopies.isEmpty() && !closed; ) {
+                left = idle.awaitNanos(left);
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt(); // the transaction takes its chance now
         } finally {
             waiting--;
-            quiet.signalAll();
+            idle.signalAll();
         }
     }
 
-    private void copyLoneKey(Draft draft) {
+    private void copyLoneKey(WorkingCopy workingCopy) {
         long head = blocks.head(latest.root);
-        if (draft.editor.putLone(blocks.keyOf(latest.root, new Key()), head, 0)) {
+        if (workingCopy.editor.putLone(blocks.keyOf(latest.root, new Key()), head, 0)) {
             int offset = BlockLayout.valueOffset(head);
             Memory.copy(
                     null,
                     blocks.address(latest.root) + offset,
-                    blocks.address(draft.editor.root) + offset,
+                    blocks.address(workingCopy.editor.root) + offset,
                     BlockLayout.valueLength(head));
-            publish(draft);
+            publish(workingCopy);
         }
     }
 
-    private void publish(Draft draft) {
-        Editor editor = draft.editor;
+    private void publish(WorkingCopy workingCopy) {
+        Editor editor = workingCopy.editor;
         editor.leaveOverflow();
-        editor.stamp(latest.version + 1);
+        editor.assignVersion(latest.version + 1);
         latest.version++;
         latest.root = editor.root;
         latest.keys = editor.keys;
-        draft.applyPosition(latest);
+        workingCopy.applyPosition(latest);
         file.publish(latest);
         notifier.signal();
         for (int i = 0; i < editor.replaced.size(); i++) {
@@ -236,14 +236,14 @@ public final class TreeWriter {
         }
     }
 
-    private void end(Draft draft) {
-        drafts.remove(draft);
-        if (waiting > 0 && drafts.isEmpty()) {
-            quiet.signalAll();
+    private void end(WorkingCopy workingCopy) {
+        workingCopies.remove(workingCopy);
+        if (waiting > 0 && workingCopies.isEmpty()) {
+            idle.signalAll();
         }
-        draft.editor.abandon();
+        workingCopy.editor.abandon();
         space.trimReserve();
         reclaimer.reclaimIfDue();
-        file.showUsed(space.usedBytes());
+        file.storeUsed(space.usedBytes());
     }
 }

@@ -24,17 +24,17 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One side's end of one of the two byte rings. It owns one counter and watches the peer's. Reading and writing are the
- * same dance: wait until the peer's counter allows some bytes, copy them, advance our counter, ring. Each direction has
+ * same steps: wait until the peer's counter allows some bytes, copy them, advance our counter, ring. Each direction has
  * doorbells of its own, so a waiting writer never swallows a reader's wake-up.
  *
- * <p>Thread-safe. A call holds the turn from its start to its end, as {@code ByteChannel} asks. Only {@link #close} and
+ * <p>Thread-safe. A call holds the lock from its start to its end, as {@code ByteChannel} asks. Only {@link #close} and
  * the checks need none.
  */
 public abstract class Direction {
     /** From {@link #await}: the peer has finished, and what is there now is all there will be. */
     static final int ENDED = -1;
-    /** From {@link #takeTurn}: another thread kept the turn until the time was up. */
-    static final long NO_TURN = -1;
+    /** From {@link #lock}: another thread kept the lock until the time was up. */
+    static final long NOT_LOCKED = -1;
 
     /** Longer than a wake-up takes, or two sides that have both slept once would go on sleeping in turn. */
     private static final long SPIN_NANOS =
@@ -58,13 +58,13 @@ public abstract class Direction {
     private final int lead;
 
     /** Only ever locked for writing. It records no owner, which makes it cheaper than a ReentrantLock. */
-    private final StampedLock turn = new StampedLock();
+    private final StampedLock mutex = new StampedLock();
 
     private final Sleeper sleeper;
     private long count;
     private long limit;
-    private long limitWhenWatched = -1;
-    private long watchedAt;
+    private long limitAtLastCheck = -1;
+    private long lastCheck;
     private boolean peerDead;
     private volatile boolean closed;
 
@@ -82,12 +82,12 @@ public abstract class Direction {
         sleeper = new Sleeper(
                 file.mapped(),
                 file.word(other, writing ? StreamLayout.ROOM_DOORBELL_OFFSET : StreamLayout.DATA_DOORBELL_OFFSET),
-                new Probe(PROBE_NANOS, this::findTrouble));
+                new Probe(PROBE_NANOS, this::probeForFailure));
         lead = writing ? size : 0;
     }
 
     /** Wakes the peer, once this side has arrived. */
-    public final void greet() {
+    public final void wakePeer() {
         notifier.reset();
     }
 
@@ -103,18 +103,18 @@ public abstract class Direction {
     abstract void copy(long address, byte @Nullable [] array, long offset, int length);
 
     /**
-     * Returns what is left of the timeout, or {@link #NO_TURN}. A close ends this wait too: it ends the call of the thread
-     * that has the turn, and then of each that gets it.
+     * Returns what is left of the timeout, or {@link #NOT_LOCKED}. A close ends this wait too: it ends the call of the thread
+     * that has the lock, and then of each that gets it.
      */
-    final long takeTurn(long timeoutNanos) throws IOException {
-        if (turn.tryWriteLock() != 0) {
+    final long lock(long timeoutNanos) throws IOException {
+        if (mutex.tryWriteLock() != 0) {
             return timeoutNanos;
         }
-        return timeoutNanos == 0 ? NO_TURN : awaitTurn(timeoutNanos);
+        return timeoutNanos == 0 ? NOT_LOCKED : awaitLock(timeoutNanos);
     }
 
-    final void endTurn() {
-        turn.tryUnlockWrite();
+    final void unlock() {
+        mutex.tryUnlockWrite();
     }
 
     /** How many bytes can be moved now. The peer's counter is read only if we know of fewer than are wanted. */
@@ -137,8 +137,8 @@ public abstract class Direction {
         long start = ready < needed ? System.nanoTime() : 0;
         for (long now = start; ready < needed; now = System.nanoTime()) {
             long waited = now - start;
-            boolean sleepy = waited >= SPIN_NANOS && waited < timeoutNanos;
-            if (sleepy) {
+            boolean maySleep = waited >= SPIN_NANOS && waited < timeoutNanos;
+            if (maySleep) {
                 sleeper.announce();
             }
             boolean finished = hasPeerFinished();
@@ -152,7 +152,7 @@ public abstract class Direction {
             } else if (finished || waited >= timeoutNanos) {
                 return finished ? ENDED : 0;
             }
-            pause(sleepy, waited, timeoutNanos);
+            pause(maySleep, waited, timeoutNanos);
             ready = ready(wanted); // before raising the flag again, which would cost the peer another wake-up
             if (ready >= needed) {
                 return ready;
@@ -184,14 +184,14 @@ public abstract class Direction {
 
     /** Probes the peer's lock if its counter has stood still, or if we have not looked for a while. */
     final boolean hasPeerDied(long now) throws IOException {
-        long since = now - watchedAt;
-        if (limitWhenWatched < 0 || since >= PROBE_NANOS) {
+        long since = now - lastCheck;
+        if (limitAtLastCheck < 0 || since >= PROBE_NANOS) {
             ready(Integer.MAX_VALUE);
-            if (limitWhenWatched >= 0 && (limit == limitWhenWatched || since >= PROBE_NANOS + Sleeper.BOUND_NANOS)) {
+            if (limitAtLastCheck >= 0 && (limit == limitAtLastCheck || since >= PROBE_NANOS + Sleeper.BOUND_NANOS)) {
                 probe();
             }
-            limitWhenWatched = limit;
-            watchedAt = now;
+            limitAtLastCheck = limit;
+            lastCheck = now;
         }
         return peerDead;
     }
@@ -215,19 +215,19 @@ public abstract class Direction {
         }
     }
 
-    private long awaitTurn(long timeoutNanos) throws IOException {
+    private long awaitLock(long timeoutNanos) throws IOException {
         long start = System.nanoTime();
         try {
-            if (turn.tryWriteLock(timeoutNanos, NANOSECONDS) == 0) {
+            if (mutex.tryWriteLock(timeoutNanos, NANOSECONDS) == 0) {
                 checkStillOpen();
-                return NO_TURN;
+                return NOT_LOCKED;
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw interrupted();
         }
         if (closed) {
-            endTurn();
+            unlock();
             throw new AsynchronousCloseException();
         }
         return Math.max(0, timeoutNanos - (System.nanoTime() - start));
@@ -248,16 +248,16 @@ public abstract class Direction {
     }
 
     /** On a watcher's thread. */
-    private long findTrouble() {
+    private long probeForFailure() {
         file.mapped().checkLength();
-        return peer.probed() == ProcessState.DEAD ? 1 : Probe.ALL_WELL;
+        return peer.probed() == ProcessState.DEAD ? 1 : Probe.NO_FAILURE;
     }
 
-    private void pause(boolean sleepy, long waited, long timeoutNanos) throws InterruptedIOException {
+    private void pause(boolean maySleep, long waited, long timeoutNanos) throws InterruptedIOException {
         if (Thread.currentThread().isInterrupted()) {
             throw interrupted();
         }
-        if (sleepy) {
+        if (maySleep) {
             sleeper.idleAt(limit).sleep(timeoutNanos - waited);
         } else if (waited >= YIELD_NANOS) {
             Thread.yield();

@@ -20,8 +20,8 @@ public final class Inbound extends Direction {
     /** Returns how many bytes it read: 0 on timeout, and -1 at the end. */
     public int read(ByteBuffer target, long timeoutNanos) throws IOException {
         int wanted = begin(target);
-        long left = wanted == 0 ? NO_TURN : takeTurn(timeoutNanos);
-        if (left == NO_TURN) {
+        long left = wanted == 0 ? NOT_LOCKED : lock(timeoutNanos);
+        if (left == NOT_LOCKED) {
             return 0;
         }
         try {
@@ -31,7 +31,7 @@ public final class Inbound extends Direction {
             }
             return count;
         } finally {
-            endTurn();
+            unlock();
         }
     }
 
@@ -39,8 +39,8 @@ public final class Inbound extends Direction {
     public boolean receive(ByteBuffer target, long timeoutNanos) throws IOException {
         int wanted = begin(target);
         checkFits(target);
-        long left = takeTurn(timeoutNanos);
-        if (left == NO_TURN) {
+        long left = lock(timeoutNanos);
+        if (left == NOT_LOCKED) {
             return false;
         }
         try {
@@ -53,20 +53,20 @@ public final class Inbound extends Direction {
             }
             return ready >= wanted;
         } finally {
-            endTurn();
+            unlock();
         }
     }
 
-    /** Never waits. While another thread has the turn, no byte can be read without waiting. */
+    /** Never waits. While another thread has the lock, no byte can be read without waiting. */
     public int available() throws IOException {
         checkOpen();
-        if (takeTurn(0) == NO_TURN) {
+        if (lock(0) == NOT_LOCKED) {
             return 0;
         }
         try {
             return ready(size);
         } finally {
-            endTurn();
+            unlock();
         }
     }
 

@@ -22,19 +22,19 @@ public final class Outbound extends Direction {
     /** Writes until all is written or the time is up, and returns how much that was. */
     public int write(ByteBuffer source, long timeoutNanos) throws IOException {
         checkOpen();
-        long left = takeTurn(timeoutNanos);
-        if (left == NO_TURN) {
+        long left = lock(timeoutNanos);
+        if (left == NOT_LOCKED) {
             return 0;
         }
         int first = source.position();
         try {
-            writeInTurn(source, left);
+            writeLocked(source, left);
             return source.position() - first;
         } catch (InterruptedIOException e) {
             e.bytesTransferred = source.position() - first;
             throw e;
         } finally {
-            endTurn();
+            unlock();
         }
     }
 
@@ -42,8 +42,8 @@ public final class Outbound extends Direction {
     public boolean send(ByteBuffer source, long timeoutNanos) throws IOException {
         checkOpen();
         checkFits(source);
-        long left = takeTurn(timeoutNanos);
-        if (left == NO_TURN) {
+        long left = lock(timeoutNanos);
+        if (left == NOT_LOCKED) {
             return false;
         }
         try {
@@ -55,20 +55,20 @@ public final class Outbound extends Direction {
             }
             return fits;
         } finally {
-            endTurn();
+            unlock();
         }
     }
 
     /** Waits for a write that is under way. */
     public void shut() throws IOException {
         checkOpen();
-        takeTurn(Long.MAX_VALUE);
+        lock(Long.MAX_VALUE);
         try {
             shut = true;
             Memory.putLongRelease(shutWord, 1); // pairs with Inbound.hasPeerFinished: the last count is visible
             notifier.signal();
         } finally {
-            endTurn();
+            unlock();
         }
     }
 
@@ -82,7 +82,7 @@ public final class Outbound extends Direction {
         Memory.copy(array, offset, address, length);
     }
 
-    private void writeInTurn(ByteBuffer source, long timeoutNanos) throws IOException {
+    private void writeLocked(ByteBuffer source, long timeoutNanos) throws IOException {
         long start = begin();
         for (long left = timeoutNanos; source.hasRemaining(); ) {
             int room = room(1, source.remaining(), left);

@@ -38,11 +38,7 @@ public record StreamFile(MappedFile mapped, StreamLayout layout) {
                 if (ours && file.presence(StreamLayout.LISTENER).recorded() == ProcessState.NONE) {
                     return file;
                 }
-                try {
-                    file.mapped.shared().unlink();
-                } finally {
-                    file.mapped.discard();
-                }
+                file.mapped.runOnce(file.mapped.shared()::unlink);
             } catch (StampringException e) {
                 if (e.reason() != StampringException.Reason.NOT_FOUND || Files.isSymbolicLink(path)) {
                     throw e; // or else a rival has just removed it

@@ -14,20 +14,20 @@ import java.util.Map;
  * A helper thread that sleeps in the kernel for those who must not: virtual threads and event loops. It takes as many
  * doorbells as one system call can, less a word of its own, or else just one. It ends when it has none left.
  *
- * <p>It only stands in for the futex. The sleeper still raises the flag and looks for news itself, and joins a group only
+ * <p>It only stands in for the futex. The sleeper still raises the flag and looks for a change itself, and joins a group only
  * if, under the lock, the generation is still the one that it announced. The watcher reads each generation under the same
  * lock, and then sleeps on that value. So a later ring either ends that sleep or keeps it from starting, and joining a
  * group that exists takes no system call.
  */
-final class Watcher {
-    /** Guards every watcher, group and {@link Watch}. Nobody parks while holding it, so it pins no carrier for long. */
+final class DoorbellWatcher {
+    /** Guards every watcher, group and {@link WakeRequest}. Nobody parks while holding it, so it pins no carrier for long. */
     static final Object LOCK = new Object();
 
     /** How often it runs the probes that are due, and drops the doorbells that nobody waits on. */
     private static final long TICK_NANOS = MILLISECONDS.toNanos(150);
 
     private static final Map<Object, Group> GROUPS = new HashMap<>();
-    private static final List<Watcher> RUNNING = new ArrayList<>();
+    private static final List<DoorbellWatcher> RUNNING = new ArrayList<>();
 
     private final Platform platform = Platform.current();
     private final boolean vectored = platform.mostWords() > 1;
@@ -42,16 +42,16 @@ final class Watcher {
     /** All who wait on one doorbell. It outlasts them by a tick or two, since they mostly come back. */
     static final class Group {
         private final Object key;
-        private final Watcher watcher;
-        private final List<Watch> waiting = new ArrayList<>();
+        private final DoorbellWatcher watcher;
+        private final List<WakeRequest> waiting = new ArrayList<>();
         /** The member, past or present, whose mapping and probe serve them all. */
-        private Watch source;
+        private WakeRequest source;
 
         private int generation;
         private long lastProbe;
         private boolean used;
 
-        private Group(Object key, Watcher watcher, Watch first) {
+        private Group(Object key, DoorbellWatcher watcher, WakeRequest first) {
             this.key = key;
             this.watcher = watcher;
             source = first;
@@ -60,39 +60,39 @@ final class Watcher {
         }
 
         /** The last member takes its place, so a loop that removes must run backwards. */
-        void remove(Watch watch) {
-            Watch last = waiting.remove(waiting.size() - 1);
-            if (watch.index < waiting.size()) {
-                last.index = watch.index;
+        void remove(WakeRequest request) {
+            WakeRequest last = waiting.remove(waiting.size() - 1);
+            if (request.index < waiting.size()) {
+                last.index = request.index;
                 waiting.set(last.index, last);
             }
         }
     }
 
-    private Watcher() {}
+    private DoorbellWatcher() {}
 
     /** Under the lock. */
-    static Group add(Object key, Watch watch) {
+    static Group add(Object key, WakeRequest request) {
         Group group = GROUPS.get(key);
         if (group == null) {
-            Watcher watcher = withRoom();
-            group = new Group(key, watcher, watch);
+            DoorbellWatcher watcher = withRoom();
+            group = new Group(key, watcher, request);
             GROUPS.put(key, group);
             watcher.groups.add(group);
             if (watcher.vectored) {
-                watcher.nudge();
+                watcher.refreshWords();
             }
         }
-        watch.index = group.waiting.size();
-        group.waiting.add(watch);
+        request.index = group.waiting.size();
+        group.waiting.add(request);
         group.used = true;
         return group;
     }
 
-    /** Stops using the mapping of a watch that has closed, and ends a watcher that has nothing else to do. */
+    /** Stops using the mapping of a request that has closed, and ends a watcher that has nothing else to do. */
     @SuppressWarnings("ThreadPriorityCheck") // the yield only lets the watcher run sooner
-    static void release(Object key, Watch closed) {
-        Watcher watcher;
+    static void release(Object key, WakeRequest closed) {
+        DoorbellWatcher watcher;
         long phase;
         boolean ending;
         synchronized (LOCK) {
@@ -107,7 +107,7 @@ final class Watcher {
                 group.source = group.waiting.get(0);
             }
             if (watcher.vectored) {
-                watcher.nudge();
+                watcher.refreshWords();
             }
             phase = watcher.phase;
             ending = watcher.groups.isEmpty();
@@ -121,20 +121,20 @@ final class Watcher {
         }
     }
 
-    private static Watcher withRoom() {
-        for (Watcher watcher : RUNNING) {
+    private static DoorbellWatcher withRoom() {
+        for (DoorbellWatcher watcher : RUNNING) {
             if (watcher.groups.size() < watcher.platform.mostWords() - 1) {
                 return watcher;
             }
         }
-        Watcher watcher = new Watcher();
+        DoorbellWatcher watcher = new DoorbellWatcher();
         watcher.thread.start();
         RUNNING.add(watcher);
         return watcher;
     }
 
     /** Makes it choose its words again. */
-    private void nudge() {
+    private void refreshWords() {
         Memory.putIntOpaque(words.spareWord(), Memory.getIntOpaque(words.spareWord()) + 1);
         if (phase % 2 == 1) {
             platform.wake(words.spareWord());
@@ -174,7 +174,7 @@ final class Watcher {
             words.add(words.spareWord(), Memory.getIntOpaque(words.spareWord()));
             for (int i = 0; i < groups.size(); i++) {
                 Group group = groups.get(i);
-                collectRung(group);
+                collectWoken(group);
                 word = group.source.word;
                 expected = group.generation;
                 if (vectored) {
@@ -211,7 +211,7 @@ final class Watcher {
         phase = next;
     }
 
-    private void collectRung(Group group) {
+    private void collectWoken(Group group) {
         int generation = Memory.getIntOpaque(group.source.word); // a sleeper orders its own reads, in announce
         if (generation != group.generation) {
             group.generation = generation;
@@ -241,9 +241,9 @@ final class Watcher {
         }
     }
 
-    private void report(Group group, long finding, long now) {
+    private void report(Group group, long result, long now) {
         for (int i = group.waiting.size() - 1; i >= 0; i--) {
-            if (group.waiting.get(i).onProbed(finding, now)) {
+            if (group.waiting.get(i).onProbed(result, now)) {
                 group.waiting.get(i).moveTo(due);
             }
         }
@@ -252,7 +252,7 @@ final class Watcher {
     private void abandon() {
         synchronized (LOCK) {
             for (Group group : List.copyOf(groups)) {
-                List.copyOf(group.waiting).forEach(watch -> watch.moveTo(due));
+                List.copyOf(group.waiting).forEach(request -> request.moveTo(due));
                 drop(group);
             }
             if (phase % 2 == 1) {

@@ -9,7 +9,7 @@ import org.agrona.collections.IntArrayList;
  * The writer's private map of the blocks in use. Nothing of it is in the file, so a kill cannot leave it half changed.
  * Small blocks are recycled by size, and fresh ones come from the bottom; large ones come from the top.
  */
-final class Space {
+final class FreeSpaceMap {
     private static final int LARGEST_SMALL = 256;
     private static final int LARGEST_MARGIN = 4096;
 
@@ -17,7 +17,7 @@ final class Space {
     /** Units that puts leave free, so that a transaction can remove keys from many paths of a full file. */
     private final int margin;
     /** Its blocks are taken but not used, and so are part of the margin. */
-    private final Reserve reserve;
+    private final RemovalReserve reserve;
     /** Bit b stands for the unit at which block b would start. Recycled blocks stay taken. */
     private final BitSet taken;
 
@@ -31,7 +31,7 @@ final class Space {
     /** A search for this size has failed, and nothing has been freed since. */
     private int knownMissing = Integer.MAX_VALUE;
 
-    Space(int units, BitSet inUse, Reserve reserve) {
+    FreeSpaceMap(int units, BitSet inUse, RemovalReserve reserve) {
         this.units = units;
         this.reserve = reserve;
         margin = Math.min(units / 8, LARGEST_MARGIN);
@@ -107,7 +107,7 @@ final class Space {
 
     /** Takes back what the reserve no longer needs. */
     void trimReserve() {
-        for (int size = Reserve.SMALLEST_BRANCH; !reserve.isExact() && size <= Reserve.LARGEST_BRANCH; size++) {
+        for (int size = RemovalReserve.SMALLEST_BRANCH; !reserve.isExact() && size <= RemovalReserve.LARGEST_BRANCH; size++) {
             while (reserve.missing(size) < 0) {
                 recycle(reserve.take(size), size);
             }
@@ -120,13 +120,13 @@ final class Space {
         if (!hasReserve) {
             reserveSmallPieces();
         }
-        for (int size = Reserve.LARGEST_BRANCH; size >= Reserve.SMALLEST_BRANCH; size--) {
+        for (int size = RemovalReserve.LARGEST_BRANCH; size >= RemovalReserve.SMALLEST_BRANCH; size--) {
             for (int block; reserve.missing(size) > 0 && (block = take(size)) != Blocks.NONE; ) {
                 reserve.offer(block, size);
             }
         }
         hasReserve |= reserve.isExact();
-        for (int size = Reserve.SMALLEST_BRANCH; !hasReserve && size <= Reserve.LARGEST_BRANCH; size++) {
+        for (int size = RemovalReserve.SMALLEST_BRANCH; !hasReserve && size <= RemovalReserve.LARGEST_BRANCH; size++) {
             for (int block; (block = reserve.take(size)) != Blocks.NONE; ) {
                 recycle(block, size);
             }

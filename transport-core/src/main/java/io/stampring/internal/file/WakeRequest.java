@@ -13,10 +13,10 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One {@link Sleeper}'s request to be called, once, when its doorbell rings. Thread-safe, by {@link Watcher#LOCK}. No
+ * One {@link Sleeper}'s request to be called, once, when its doorbell rings. Thread-safe, by {@link DoorbellWatcher#LOCK}. No
  * listener runs under that lock.
  */
-final class Watch {
+final class WakeRequest {
     static final long NO_TIMER = Long.MAX_VALUE;
 
     /** Longer than any sleeper's own interval between probes. */
@@ -32,19 +32,19 @@ final class Watch {
 
     private final MappedFile file;
     private @Nullable Object key;
-    private Watcher.@Nullable Group group;
+    private DoorbellWatcher.@Nullable Group group;
     private @Nullable Future<?> timer;
-    private long finding = Probe.ALL_WELL;
+    private long lastResult = Probe.NO_FAILURE;
     private boolean timed;
     private boolean closed;
     private volatile @Nullable Runnable listener;
     private volatile long alertUntil = System.nanoTime();
-    private volatile long lastAllWell = alertUntil;
+    private volatile long lastCleanProbe = alertUntil;
 
     /** The same for every mapping of one doorbell. The path is part of it, since a probe may ask about the name. */
     private record Key(Object inode, Path path, long offset) {}
 
-    Watch(MappedFile file, long doorbell, Probe probe) {
+    WakeRequest(MappedFile file, long doorbell, Probe probe) {
         this.file = file;
         this.probe = probe;
         word = doorbell + GENERATION_OFFSET;
@@ -55,17 +55,17 @@ final class Watch {
      *
      * @param wakeable false if nobody will ring, so that only the timer or a close calls the listener
      */
-    boolean start(int announced, boolean wakeable, long timerNanos, Runnable onRing) {
+    boolean start(int announced, boolean wakeable, long timerNanos, Runnable onDoorbell) {
         Object doorbell = wakeable ? key() : null;
-        synchronized (Watcher.LOCK) {
+        synchronized (DoorbellWatcher.LOCK) {
             if (closed || (wakeable && Memory.getIntOpaque(word) != announced)) {
                 return false;
             }
             generation = announced;
             if (doorbell != null) {
-                group = Watcher.add(doorbell, this);
+                group = DoorbellWatcher.add(doorbell, this);
             }
-            listener = onRing;
+            listener = onDoorbell;
             if (timerNanos != NO_TIMER) {
                 timed = true;
                 timer = Timers.schedule(this::fire, timerNanos);
@@ -84,7 +84,7 @@ final class Watch {
         if (listener == null) {
             return null;
         }
-        synchronized (Watcher.LOCK) {
+        synchronized (DoorbellWatcher.LOCK) {
             Runnable taken = listener;
             if (group != null) {
                 group.remove(this);
@@ -107,16 +107,16 @@ final class Watch {
         }
     }
 
-    /** Under the lock. Returns whether this is news to the sleeper. */
-    boolean onProbed(long found, long now) {
-        boolean news = found != finding;
-        finding = found;
-        if (news) {
+    /** Under the lock. Returns whether the result differs from the last one, so that the sleeper must look. */
+    boolean onProbed(long result, long now) {
+        boolean changed = result != lastResult;
+        lastResult = result;
+        if (changed) {
             alertUntil = now + ALERT_NANOS;
-        } else if (found == Probe.ALL_WELL) {
-            lastAllWell = now;
+        } else if (result == Probe.NO_FAILURE) {
+            lastCleanProbe = now;
         }
-        return news;
+        return changed;
     }
 
     /** Whether a probe has found something so lately that the sleeper's own may not have been due yet. */
@@ -124,8 +124,8 @@ final class Watch {
         return now - alertUntil < 0;
     }
 
-    long lastAllWell() {
-        return lastAllWell;
+    long lastCleanProbe() {
+        return lastCleanProbe;
     }
 
     /** Calls a listener that is pending. Once this returns, no helper thread touches the mapping or the file. */
@@ -133,14 +133,14 @@ final class Watch {
         Object doorbell;
         Runnable taken;
         boolean usedTimer;
-        synchronized (Watcher.LOCK) {
+        synchronized (DoorbellWatcher.LOCK) {
             closed = true;
             taken = cancel();
             doorbell = key;
             usedTimer = timed;
         }
         if (doorbell != null) {
-            Watcher.release(doorbell, this);
+            DoorbellWatcher.release(doorbell, this);
         }
         if (usedTimer) {
             Timers.stopIfIdle();

@@ -6,10 +6,10 @@ import org.agrona.collections.IntArrayList;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A transaction's own tree, and what it has read and removed. Since a change copies every block above it, a key or a
- * subtree is unchanged exactly if it is still the same block. Belongs to one thread from its start to its end.
+ * A transaction's own copy of the tree, and what it has read and removed. Since a change copies every block above it, a
+ * key or a subtree is unchanged exactly if it is still the same block. Belongs to one thread from its start to its end.
  */
-public final class Draft {
+public final class WorkingCopy {
     final Commit base = new Commit();
     final Editor editor;
 
@@ -28,7 +28,7 @@ public final class Draft {
     private long ring;
     private long position;
 
-    Draft(TreeWriter writer, Editor editor) {
+    WorkingCopy(TreeWriter writer, Editor editor) {
         this.writer = writer;
         this.editor = editor;
         blocks = editor.blocks;
@@ -69,7 +69,7 @@ public final class Draft {
         }
     }
 
-    /** The source may be a value of this draft, if the caller holds the writer's lock. */
+    /** The source may be a value of this working copy, if the caller holds the writer's lock. */
     public void put(Key key, byte @Nullable [] array, long source, int length) {
         if (array != null || !editor.isInOwnLoneLeaf(source) || !editor.hasNoKeyBut(key)) {
             Memory.copy(array, source, claim(key, length), length);
@@ -129,8 +129,8 @@ public final class Draft {
     }
 
     /** Makes the same changes to a later tree: the removals, and then the new values that survived them. */
-    void moveOnto(Commit latest) {
-        editor.dismantle(leaves);
+    void rebase(Commit latest) {
+        editor.freeBranches(leaves);
         base.copy(latest); // lets go of the blocks that only the old base held
         editor.start(latest);
         for (int entry = 0; removals.has(entry); entry = removals.after(entry)) {

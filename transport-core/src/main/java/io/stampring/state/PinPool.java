@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * becomes unreachable with a snapshot that is dropped. It is registered for that once, and not for each snapshot.
  * Belongs to the reader's thread, but for {@link #recover}.
  */
-final class Pins {
+final class PinPool {
     private final WeakReference<StateReader> reader;
     private final @Nullable Pin[] idle = new Pin[StateLayout.PINS];
     private final AtomicInteger recovered = new AtomicInteger();
@@ -19,7 +19,7 @@ final class Pins {
 
     record Pin(int index) {}
 
-    Pins(StateReader reader) {
+    PinPool(StateReader reader) {
         this.reader = new WeakReference<>(reader);
     }
 
@@ -35,14 +35,14 @@ final class Pins {
         return index;
     }
 
-    Pin lend(int index) {
+    Pin acquire(int index) {
         Pin pin = idle[index];
         idle[index] = null;
         inUse |= 1 << index;
-        return pin != null ? pin : watched(reader, index);
+        return pin != null ? pin : newPin(reader, index);
     }
 
-    void takeBack(Pin pin) {
+    void release(Pin pin) {
         idle[pin.index()] = pin;
         inUse &= ~(1 << pin.index());
     }
@@ -52,12 +52,12 @@ final class Pins {
         recovered.accumulateAndGet(1 << index, (bits, bit) -> bits | bit);
     }
 
-    private static Pin watched(WeakReference<StateReader> reader, int index) {
+    private static Pin newPin(WeakReference<StateReader> reader, int index) {
         Pin pin = new Pin(index);
         Cleanup.register(pin, () -> {
-            StateReader survivor = reader.get(); // or else the pin has gone with its reader
-            if (survivor != null) {
-                survivor.releaseAbandoned(index);
+            StateReader owner = reader.get(); // or else the pin has gone with its reader
+            if (owner != null) {
+                owner.releaseAbandoned(index);
             }
         });
         return pin;

@@ -13,9 +13,9 @@ import java.util.function.Consumer;
 import org.agrona.DirectBuffer;
 
 /** One pass over a subtree, in the order of its keys. It allocates when it is made, and nothing for each key. */
-public final class Walk {
+public final class SubtreeScan {
     private final Blocks blocks;
-    private final Traversal traversal;
+    private final BlockIterator iterator;
     private final Key key = new Key();
     private final StringBuilder text = new StringBuilder();
     private final Window value = new Window();
@@ -25,9 +25,9 @@ public final class Walk {
     /** A damaged tree could lead to one block by many paths. */
     private int stepsLeft;
 
-    public Walk(Blocks blocks) {
+    public SubtreeScan(Blocks blocks) {
         this.blocks = blocks;
-        traversal = new Traversal(blocks);
+        iterator = new BlockIterator(blocks);
         stepsLeft = blocks.units();
         value.keepAlive(blocks);
     }
@@ -36,10 +36,10 @@ public final class Walk {
     public void values(int root, Key top, int hidden, BiConsumer<CharSequence, DirectBuffer> visitor) {
         int from = start(hidden);
         try {
-            for (traversal.start(blocks.subtree(root, top)); step(); traversal.enter()) {
-                if (BlockLayout.isLeaf(traversal.head)) {
-                    blocks.showValue(traversal.block, value);
-                    visitor.accept(text(from, blocks.keyOf(traversal.block, key).length), value);
+            for (iterator.start(blocks.subtree(root, top)); step(); iterator.enter()) {
+                if (BlockLayout.isLeaf(iterator.head)) {
+                    blocks.showValue(iterator.block, value);
+                    visitor.accept(text(from, blocks.keyOf(iterator.block, key).length), value);
                 }
             }
         } finally {
@@ -50,8 +50,8 @@ public final class Walk {
     /** Visits the names directly under a key, without entering their subtrees. */
     public void names(int root, Key top, Consumer<CharSequence> visitor) {
         int from = start(top.length);
-        for (traversal.start(blocks.subtree(root, top)); step(); ) {
-            nameOrEnter(traversal.block, traversal.head, from, visitor);
+        for (iterator.start(blocks.subtree(root, top)); step(); ) {
+            nameOrEnter(iterator.block, iterator.head, from, visitor);
         }
     }
 
@@ -64,7 +64,7 @@ public final class Walk {
         if (end > from && (BlockLayout.isLeaf(head) || BlockLayout.index(head) >= BlockLayout.subtreeDepth(end))) {
             visitor.accept(text(from, end)); // all the keys in here are under this one name
         } else {
-            traversal.enter();
+            iterator.enter();
         }
     }
 
@@ -75,9 +75,9 @@ public final class Walk {
     }
 
     private boolean step() {
-        boolean more = traversal.next();
+        boolean more = iterator.next();
         if (more && --stepsLeft < 0) {
-            throw blocks.damaged(traversal.block);
+            throw blocks.damaged(iterator.block);
         }
         return more;
     }

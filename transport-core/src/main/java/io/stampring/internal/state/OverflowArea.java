@@ -12,15 +12,15 @@ import org.agrona.collections.IntArrayList;
  * by later removals, so only those that are left at the commit need room in the file. Their numbers follow on from the
  * file's. It allocates only while it grows. Belongs to the transaction's thread.
  */
-final class Overflow {
+final class OverflowArea {
     private static final int CHUNK_UNITS = 4096;
 
     private final int first;
     private final List<NativeBlock> chunks = new ArrayList<>();
-    private final IntArrayList[] recycled = new IntArrayList[Reserve.LARGEST_BRANCH + 1];
+    private final IntArrayList[] recycled = new IntArrayList[RemovalReserve.LARGEST_BRANCH + 1];
     private int next;
 
-    Overflow(int fileUnits) {
+    OverflowArea(int fileUnits) {
         first = fileUnits + 1;
         next = first;
         Arrays.setAll(recycled, size -> new IntArrayList());
@@ -46,7 +46,7 @@ final class Overflow {
         }
         if ((next + size - 1 - first) / CHUNK_UNITS == chunks.size()) {
             // A branch that starts near the end of one chunk runs on into that chunk's extra units.
-            chunks.add(new NativeBlock((long) (CHUNK_UNITS + Reserve.LARGEST_BRANCH) * BlockLayout.UNIT));
+            chunks.add(new NativeBlock((long) (CHUNK_UNITS + RemovalReserve.LARGEST_BRANCH) * BlockLayout.UNIT));
         }
         next += size;
         return next - size;

@@ -12,7 +12,7 @@ import org.agrona.collections.IntArrayList;
  * enough to keep, for each index, one block of each size up to that of the largest branch that tests it. Each block
  * that a removal takes from here replaces one that is at least as large, and that one is offered here when it is freed.
  */
-final class Reserve {
+final class RemovalReserve {
     /** In units. */
     static final int SMALLEST_BRANCH = BlockLayout.units(BlockLayout.branch(0, 0b11));
 
@@ -27,7 +27,7 @@ final class Reserve {
     private final IntArrayList[] kept = new IntArrayList[SIZES];
     private boolean exact = true;
 
-    Reserve() {
+    RemovalReserve() {
         Arrays.setAll(kept, size -> new IntArrayList());
     }
 
@@ -44,7 +44,7 @@ final class Reserve {
             want(row, -1);
             branches[cell] += change;
             want(row, 1);
-            review();
+            updateExact();
         }
     }
 
@@ -63,7 +63,7 @@ final class Reserve {
         for (int size = units; !exact && size <= LARGEST_BRANCH && size >= SMALLEST_BRANCH; size--) {
             if (missing(size) > 0) {
                 kept[size].pushInt(block);
-                review();
+                updateExact();
                 return size;
             }
         }
@@ -73,7 +73,7 @@ final class Reserve {
     /** {@link Blocks#NONE} if it has no block of this size. */
     int take(int size) {
         int block = kept[size].isEmpty() ? Blocks.NONE : kept[size].popInt();
-        review();
+        updateExact();
         return block;
     }
 
@@ -85,7 +85,7 @@ final class Reserve {
         }
     }
 
-    private void review() {
+    private void updateExact() {
         exact = true;
         for (int size = SMALLEST_BRANCH; size <= LARGEST_BRANCH; size++) {
             exact &= missing(size) == 0;

@@ -8,8 +8,8 @@ import java.nio.ByteBuffer;
 import java.util.Objects;
 
 /** A channel as the JDK's streams. Those of {@code Channels} would let a blocked read hold up a write. */
-final class Views {
-    private Views() {}
+final class ChannelStreams {
+    private ChannelStreams() {}
 
     /** Keeps the wrapper of the last array, since callers nearly always pass the same one. */
     @SuppressWarnings("ByteBufferBackingArray") // it is our own wrapper

@@ -9,11 +9,11 @@ import java.nio.file.attribute.PosixFileAttributeView;
 import java.nio.file.attribute.PosixFilePermissions;
 import org.jspecify.annotations.Nullable;
 
-/** Holds a file that exists to the settings that its opener asked for. Null stands for "anything". */
-public final class Conflicts {
-    private Conflicts() {}
+/** Refuses an existing file that differs from the settings that its opener asked for. Null stands for "anything". */
+public final class ConfigChecks {
+    private ConfigChecks() {}
 
-    public static <T> void check(Path path, String what, @Nullable T asked, T actual) {
+    public static <T> void requireSame(Path path, String what, @Nullable T asked, T actual) {
         if (asked != null && !asked.equals(actual)) {
             throw new StampringException(
                     StampringException.Reason.MISMATCH,
@@ -22,13 +22,13 @@ public final class Conflicts {
         }
     }
 
-    public static void checkMode(Path path, @Nullable Integer asked) {
+    public static void requireMode(Path path, @Nullable Integer asked) {
         PosixFileAttributeView posix = Files.getFileAttributeView(path, PosixFileAttributeView.class);
         if (asked != null && posix != null) {
             try {
                 String actual =
                         PosixFilePermissions.toString(posix.readAttributes().permissions());
-                check(path, "mode", PosixFilePermissions.toString(FileCreator.permissions(asked)), actual);
+                requireSame(path, "mode", PosixFilePermissions.toString(FileCreator.permissions(asked)), actual);
             } catch (IOException e) {
                 throw FileErrors.of("examine", path, e);
             }

@@ -11,26 +11,26 @@ import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /** What a publisher or subscriber takes a ring's messages to be. Null stands for "anything". Immutable. */
-final class Expectation {
-    static final Expectation ANY = new Expectation(null, null);
+final class ExpectedMetadata {
+    static final ExpectedMetadata ANY = new ExpectedMetadata(null, null);
 
     private final @Nullable String contentType;
     private final byte @Nullable [] schema;
 
-    private Expectation(@Nullable String contentType, byte @Nullable [] schema) {
+    private ExpectedMetadata(@Nullable String contentType, byte @Nullable [] schema) {
         this.contentType = contentType;
         this.schema = schema;
     }
 
-    Expectation withContentType(String text) {
+    ExpectedMetadata withContentType(String text) {
         RingGeometry.checkRange(
                 "the content type's length in bytes", text.getBytes(UTF_8).length, 0, RingGeometry.MAX_CONTENT_TYPE);
-        return new Expectation(text, schema);
+        return new ExpectedMetadata(text, schema);
     }
 
-    Expectation withSchema(byte[] bytes) {
+    ExpectedMetadata withSchema(byte[] bytes) {
         RingGeometry.checkRange("the schema's length", bytes.length, 0, RingGeometry.MAX_SCHEMA);
-        return new Expectation(contentType, bytes.clone());
+        return new ExpectedMetadata(contentType, bytes.clone());
     }
 
     @Nullable
