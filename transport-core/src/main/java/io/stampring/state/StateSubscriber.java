@@ -31,7 +31,9 @@ import org.agrona.DirectBuffer;
  * }</pre>
  *
  * <p>It waits for a commit whose position is in this ring and still retained, so the writer must commit at least once a
- * lap. While it waits, it holds the publisher back only between two polls, even if it is lossless. One thread at a time may use it. Any thread may call {@link #close}.
+ * lap. While it waits, it holds the publisher back only between two polls, even if it is lossless.
+ *
+ * <p>One thread at a time may use it. Any thread may call {@link #close}.
  */
 public final class StateSubscriber implements AutoCloseable {
     private static final long LONGEST_WAIT_NANOS = MILLISECONDS.toNanos(40);
@@ -48,13 +50,16 @@ public final class StateSubscriber implements AutoCloseable {
     /** The next sequence that the user needs, or -1 while they need a snapshot. */
     private long next = -1;
 
-    /** The version that was just found wanting. */
+    /** The version that was just found to be unusable. */
     private long rejectedVersion = -1;
     /** The last version that we went back for. Doing so again would only meet the same gap. */
     private long revisitedVersion = -1;
 
     private long lastCommitCheck = System.nanoTime() - LONGEST_WAIT_NANOS;
     private long lastDiscard = System.nanoTime();
+    /** Whether {@link #subscriber} is a read-only one, which only stands in until we have a row again. */
+    private boolean needsRow;
+
     private int delivered;
     private boolean closed;
 
@@ -91,7 +96,8 @@ public final class StateSubscriber implements AutoCloseable {
     /**
      * Gives a snapshot if one is needed and there, and then what is waiting. Returns how many messages that was.
      *
-     * @throws StampringException if publisher and writer have ended without a commit to go on from; a successor can still cure that
+     * @throws StampringException if publisher and writer have ended without a commit to go on from, or if it has to
+     *     subscribe again for a snapshot's position and cannot; either way it stays open, and the next poll tries again
      */
     public int poll(MessageHandler onMessage, int limit) {
         handler = onMessage;
@@ -150,7 +156,7 @@ public final class StateSubscriber implements AutoCloseable {
             boolean usable = position >= 0
                     && snapshot.ringId() == ringId
                     && position <= subscriber.position() + subscriber.pending();
-            if (usable && position < subscriber.position()) {
+            if (usable && (position < subscriber.position() || needsRow)) {
                 usable = snapshot.version() != revisitedVersion && goBackTo(position);
                 revisitedVersion = snapshot.version();
             }
@@ -179,14 +185,47 @@ public final class StateSubscriber implements AutoCloseable {
         }
     }
 
-    /** A subscriber that was lapped, or has discarded messages, may be past a position that is still retained. */
+    /**
+     * Subscribes again at this position. A subscriber that was lapped, or has discarded messages, may be past a position
+     * that is still retained. If this throws, the subscriber stays usable, and the next poll tries again.
+     */
     private synchronized boolean goBackTo(long position) {
         if (closed || position < subscriber.info().oldest() || subscriber.isUnlinked()) {
             return false;
         }
-        subscriber.close();
-        subscriber = Subscriber.open(ring, options.from(position));
-        return subscriber.position() == position;
+        try {
+            return replaceSubscriber(options.from(position), false);
+        } catch (StampringException e) {
+            if (e.reason() != StampringException.Reason.FULL || needsRow) {
+                throw e;
+            }
+        }
+        // No row is spare, so ours has to be given up first. Another subscriber may take it before we do.
+        return replaceSubscriber(
+                        SubscriberOptions.readOnly().onGap(this::onGap).from(position), true)
+                && replaceSubscriber(options.from(position), false);
+    }
+
+    /** Closes the old subscriber only once the new one has joined. False if the ring was removed or replaced. */
+    private boolean replaceSubscriber(SubscriberOptions replacement, boolean temporary) {
+        Subscriber opened;
+        try {
+            opened = Subscriber.open(ring, replacement);
+        } catch (StampringException e) {
+            if (subscriber.isUnlinked()) {
+                return false;
+            }
+            throw e;
+        }
+        if (subscriber.isUnlinked()) { // and so the new one may be on another ring
+            opened.close();
+            return false;
+        }
+        Subscriber old = subscriber;
+        subscriber = opened;
+        needsRow = temporary;
+        old.close();
+        return true;
     }
 
     private void onMessage(long sequence, int type, DirectBuffer message) {

@@ -3,12 +3,23 @@ package io.stampring.state;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.tuple;
 
 import io.stampring.ring.Delivery;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingConfig;
 import io.stampring.ring.Wakeup;
+import io.stampring.internal.file.SharedFile;
+import io.stampring.internal.layout.Locks;
+import io.stampring.ring.Subscriber;
+import io.stampring.ring.SubscriberInfo;
+import io.stampring.testing.WatchedLibrary;
+import io.stampring.testing.WatchedMemory;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.util.HashMap;
+import java.util.Map;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -95,6 +106,80 @@ class StateSubscriberTest extends StateFixture {
         writer.update(tx -> tx.position(publisher.info().id(), 22));
 
         assertThat(drain(subscriber)).containsExactly("snapshot", "22", "23");
+    }
+
+    @Test
+    void aFailureToGoBackKeepsItsRowAndTheNextPollTriesAgain() throws IOException {
+        StateSubscriber subscriber =
+                sandbox.own(StateSubscriber.open(ring, path, Delivery.LOSSLESS, snapshot -> seen.add("snapshot")));
+        publish(8);
+        assertThat(drain(subscriber)).isEmpty();
+        writer.update(tx -> tx.position(publisher.info().id(), 6));
+
+        try (RandomAccessFile file = new RandomAccessFile(ring.toFile(), "rw")) {
+            int magic = file.read();
+            file.seek(0);
+            file.write(~magic);
+            assertThatThrownBy(() -> drain(subscriber)).hasMessageContaining("not a Stampring file");
+            assertThat(publisher.info().subscribers())
+                    .extracting(SubscriberInfo::delivery, SubscriberInfo::position)
+                    .containsExactly(tuple(Delivery.LOSSLESS, 8L));
+            file.seek(0);
+            file.write(magic);
+
+            assertThat(drain(subscriber)).containsExactly("snapshot", "6", "7");
+            assertThat(publisher.info().subscribers()).hasSize(1);
+        }
+    }
+
+    @Test
+    void itGoesBackWithNoSpareRowAndOutlastsANewcomerThatTakesItsOwn() throws Exception {
+        WatchedLibrary.run(NewcomerTakesTheOnlyRow.class, sandbox.file("one-row"), new HashMap<>(), () -> {});
+    }
+
+    /** The newcomer joins at the first access to the ring after the row has been given up. */
+    public static final class NewcomerTakesTheOnlyRow implements WatchedLibrary.Script {
+        private final List<String> seen = new ArrayList<>();
+        private final List<Subscriber> newcomers = new ArrayList<>();
+
+        @Override
+        public void run(Path ring, Map<String, Long> notes) {
+            Path tree = ring.resolveSibling("one-row-tree");
+            RingConfig config = RingConfig.defaults().slots(8).maxMessage(8).maxSubscribers(1);
+            try (Publisher publisher = Publisher.open(ring, config);
+                    StateWriter writer =
+                            StateWriter.open(tree, StateConfig.defaults().capacity(4096));
+                    StateSubscriber subscriber =
+                            StateSubscriber.open(ring, tree, Delivery.LOSSLESS, snapshot -> seen.add("snapshot"));
+                    SharedFile locks = SharedFile.open(ring, false)) {
+                IntStream.range(0, 8).forEach(i -> publisher.offer(0, new byte[0]));
+                poll(subscriber);
+                writer.update(tx -> tx.position(publisher.info().id(), 6));
+                WatchedMemory.observe(isStore -> {
+                    if (!locks.isAlive(Locks.rowRole(0))) {
+                        WatchedMemory.observe(any -> {});
+                        newcomers.add(Subscriber.open(ring));
+                    }
+                });
+
+                assertThatThrownBy(() -> poll(subscriber)).hasMessageContaining("rows of");
+                assertThatThrownBy(() -> poll(subscriber)).hasMessageContaining("rows of");
+                assertThat(seen).as("it gives nothing until it is lossless again").isEmpty();
+                newcomers.get(0).close();
+                poll(subscriber);
+
+                assertThat(seen).containsExactly("snapshot", "6", "7");
+                assertThat(publisher.info().subscribers())
+                        .extracting(SubscriberInfo::delivery)
+                        .containsExactly(Delivery.LOSSLESS);
+            } finally {
+                WatchedMemory.observe(any -> {});
+            }
+        }
+
+        private void poll(StateSubscriber subscriber) {
+            subscriber.poll((sequence, type, message) -> seen.add("" + sequence), 100);
+        }
     }
 
     @Test
