@@ -13,8 +13,9 @@ import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Moves a subscriber's position: over each message, which goes to the handler, and over each gap. {@link Upstreams} says
- * how far it may go, and {@link Acknowledgements} tells the ring how far it has got. One thread, but for {@link #close}.
+ * Moves a subscriber's position: over each message, which goes to the handler, and over each gap. {@link Upstreams}
+ * says how far it may go, and {@link Acknowledgements} tells the ring how far it has got. One thread, but for {@link
+ * #close}.
  */
 final class ReadLoop {
     /** An idle reader stays off the cursor's cache line, but for one look for damage in this many polls. */

@@ -117,8 +117,8 @@ public final class SubscriberOptions {
 
     /**
      * Always delivers all that is waiting. By default, a subscriber that catches up with a publisher of millions of
-     * messages a second delivers one message a poll for the next 32 microseconds, as long as that makes them come faster.
-     * An eager one contends with such a publisher for each cache line, which can cut their rate to a third.
+     * messages a second delivers one message a poll for the next 32 microseconds, as long as that makes them come
+     * faster. An eager one contends with such a publisher for each cache line, which can cut their rate to a third.
      */
     public SubscriberOptions eager() {
         return with(s -> s.eager = true);

@@ -125,8 +125,8 @@ public final class SubscriberSet implements AutoCloseable {
 
     /**
      * The set as an agent, to which an {@link org.agrona.concurrent.AgentRunner} gives a thread, an idle strategy and
-     * an error handler. That handler hears of every failure. Closing the runner closes the set. The agent ends by itself
-     * when a subscriber is closed, a ring is damaged or an upstream has ended.
+     * an error handler. That handler hears of every failure. Closing the runner closes the set. The agent ends by
+     * itself when a subscriber is closed, a ring is damaged or an upstream has ended.
      *
      * @param name becomes the thread's name
      * @param policy what becomes of a message whose handler throws

@@ -6,8 +6,8 @@ import io.stampring.internal.state.Key;
 import java.lang.ref.Reference;
 
 /**
- * One version of a tree or of a subtree, unchanged for as long as it is open. It holds all of each commit or none of it.
- * It never holds the writer up, but keeps its version's space in use. Belongs to its reader's thread.
+ * One version of a tree or of a subtree, unchanged for as long as it is open. It holds all of each commit or none of
+ * it. It never holds the writer up, but keeps its version's space in use. Belongs to its reader's thread.
  */
 public final class Snapshot extends StateView implements AutoCloseable {
     private final StateReader reader;

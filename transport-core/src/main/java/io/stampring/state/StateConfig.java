@@ -56,7 +56,8 @@ public final class StateConfig {
     }
 
     void check(StateFile file) {
-        ConfigChecks.requireSame(file.path(), "capacity", capacity, file.layout().capacity());
+        ConfigChecks.requireSame(
+                file.path(), "capacity", capacity, file.layout().capacity());
         ConfigChecks.requireSame(
                 file.path(), "number of readers", maxReaders, file.layout().rows());
         ConfigChecks.requireMode(file.path(), mode);

@@ -108,7 +108,9 @@ public final class StateSubscriber implements AutoCloseable {
         return delivered;
     }
 
-    /** As {@link Subscriber#await}. While a snapshot is needed it may time out early, and tells if either file has gone. */
+    /**
+     * As {@link Subscriber#await}. While a snapshot is needed it may time out early, and tells if either file has gone.
+     */
     public Wakeup await(long timeout, TimeUnit unit) throws InterruptedException {
         if (next >= 0) {
             return subscriber.await(timeout, unit);
@@ -186,8 +188,8 @@ public final class StateSubscriber implements AutoCloseable {
     }
 
     /**
-     * Subscribes again at this position. A subscriber that was lapped, or has discarded messages, may be past a position
-     * that is still retained. If this throws, the subscriber stays usable, and the next poll tries again.
+     * Subscribes again at this position. A subscriber that was lapped, or has discarded messages, may be past a
+     * position that is still retained. If this throws, the subscriber stays usable, and the next poll tries again.
      */
     private synchronized boolean goBackTo(long position) {
         if (closed || position < subscriber.info().oldest() || subscriber.isUnlinked()) {
@@ -201,8 +203,7 @@ public final class StateSubscriber implements AutoCloseable {
             }
         }
         // No row is spare, so ours has to be given up first. Another subscriber may take it before we do.
-        return replaceSubscriber(
-                        SubscriberOptions.readOnly().onGap(this::onGap).from(position), true)
+        return replaceSubscriber(SubscriberOptions.readOnly().onGap(this::onGap).from(position), true)
                 && replaceSubscriber(options.from(position), false);
     }
 

@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
  * Reads a tree: what a {@link Snapshot} and a {@link Transaction} have in common.
  *
  * <p>A key is a path such as {@code iex/MSFT/bid}: up to 1,024 bytes of UTF-8, in as many parts as fit, with no empty
- * part and no character below a space. Anything else throws {@link IllegalArgumentException}. A key can have both a value
- * and keys under it, and {@code ""} names the root. Keys are in the order of their bytes, part by part.
+ * part and no character below a space. Anything else throws {@link IllegalArgumentException}. A key can have both a
+ * value and keys under it, and {@code ""} names the root. Keys are in the order of their bytes, part by part.
  */
 public abstract sealed class StateView permits Snapshot, Transaction {
     final Blocks blocks;
@@ -70,7 +70,8 @@ public abstract sealed class StateView permits Snapshot, Transaction {
 
     /**
      * Gives a key and all the keys under it with their values, in order and in place. Both are valid until the visitor
-     * returns. It may look things up, but changing the transaction that it is walking throws {@link IllegalStateException}.
+     * returns. It may look things up, but changing the transaction that it is walking throws {@link
+     * IllegalStateException}.
      */
     public final void walk(CharSequence path, BiConsumer<CharSequence, DirectBuffer> visitor) {
         int hidden = key.set(prefix, "").length();

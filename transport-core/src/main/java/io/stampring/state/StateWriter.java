@@ -104,8 +104,8 @@ public final class StateWriter implements AutoCloseable {
     }
 
     /**
-     * For a successor, before it publishes: its predecessor may have been killed between a publish and its commit. In one
-     * transaction, applies the messages from the tree's position (or from 0) to the ring's end, and names that end.
+     * For a successor, before it publishes: its predecessor may have been killed between a publish and its commit. In
+     * one transaction, applies the messages from the tree's position (or from 0) to the ring's end, and names that end.
      *
      * @return the version that holds them
      * @throws StampringException if the tree belongs to another ring, or this one has lost some of those messages

@@ -5,7 +5,10 @@ import io.stampring.internal.os.Window;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** A view of one value where it lies in the file. Make one for each value that you need at once, and reuse it. Not thread-safe. */
+/**
+ * A view of one value where it lies in the file. Make one for each value that you need at once, and reuse it. Not
+ * thread-safe.
+ */
 public final class Value {
     final Window window;
     private @Nullable StateView source;

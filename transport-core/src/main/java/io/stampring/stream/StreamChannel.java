@@ -148,8 +148,8 @@ public final class StreamChannel implements ByteChannel {
     }
 
     /**
-     * Ends the stream for the peer's reads, after any write under way. This side can go on reading. If an interrupt ends
-     * the wait for that write, the output stays open.
+     * Ends the stream for the peer's reads, after any write under way. This side can go on reading. If an interrupt
+     * ends the wait for that write, the output stays open.
      */
     public void shutdownOutput() throws IOException {
         outbound.shut();

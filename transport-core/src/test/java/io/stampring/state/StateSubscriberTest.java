@@ -5,24 +5,24 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
+import io.stampring.internal.file.SharedFile;
+import io.stampring.internal.layout.Locks;
 import io.stampring.ring.Delivery;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingConfig;
-import io.stampring.ring.Wakeup;
-import io.stampring.internal.file.SharedFile;
-import io.stampring.internal.layout.Locks;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberInfo;
+import io.stampring.ring.Wakeup;
 import io.stampring.testing.WatchedLibrary;
 import io.stampring.testing.WatchedMemory;
 import java.io.IOException;
 import java.io.RandomAccessFile;
-import java.util.HashMap;
-import java.util.Map;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -164,7 +164,9 @@ class StateSubscriberTest extends StateFixture {
 
                 assertThatThrownBy(() -> poll(subscriber)).hasMessageContaining("rows of");
                 assertThatThrownBy(() -> poll(subscriber)).hasMessageContaining("rows of");
-                assertThat(seen).as("it gives nothing until it is lossless again").isEmpty();
+                assertThat(seen)
+                        .as("it gives nothing until it is lossless again")
+                        .isEmpty();
                 newcomers.get(0).close();
                 poll(subscriber);
 

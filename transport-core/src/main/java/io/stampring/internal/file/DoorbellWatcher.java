@@ -14,13 +14,16 @@ import java.util.Map;
  * A helper thread that sleeps in the kernel for those who must not: virtual threads and event loops. It takes as many
  * doorbells as one system call can, less a word of its own, or else just one. It ends when it has none left.
  *
- * <p>It only stands in for the futex. The sleeper still raises the flag and looks for a change itself, and joins a group only
- * if, under the lock, the generation is still the one that it announced. The watcher reads each generation under the same
- * lock, and then sleeps on that value. So a later ring either ends that sleep or keeps it from starting, and joining a
- * group that exists takes no system call.
+ * <p>It only stands in for the futex. The sleeper still raises the flag and looks for a change itself, and joins a
+ * group only if, under the lock, the generation is still the one that it announced. The watcher reads each generation
+ * under the same lock, and then sleeps on that value. So a later ring either ends that sleep or keeps it from starting,
+ * and joining a group that exists takes no system call.
  */
 final class DoorbellWatcher {
-    /** Guards every watcher, group and {@link WakeRequest}. Nobody parks while holding it, so it pins no carrier for long. */
+    /**
+     * Guards every watcher, group and {@link WakeRequest}. Nobody parks while holding it, so it pins no carrier for
+     * long.
+     */
     static final Object LOCK = new Object();
 
     /** How often it runs the probes that are due, and drops the doorbells that nobody waits on. */

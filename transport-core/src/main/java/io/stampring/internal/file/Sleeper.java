@@ -92,7 +92,10 @@ public final class Sleeper {
         return idleFor(now - idleSince);
     }
 
-    /** Says that nobody will ring for what the caller now waits for. It needs no {@link #announce}, and holds until the next. */
+    /**
+     * Says that nobody will ring for what the caller now waits for. It needs no {@link #announce}, and holds until the
+     * next.
+     */
     public Sleeper polling() {
         polling = true;
         return this;
@@ -115,8 +118,8 @@ public final class Sleeper {
     }
 
     /**
-     * In place of {@link #sleep}: has the listener called once, on any thread, when that would have returned. It must not
-     * block or throw. Returns false, and never calls it, if that is now.
+     * In place of {@link #sleep}: has the listener called once, on any thread, when that would have returned. It must
+     * not block or throw. Returns false, and never calls it, if that is now.
      */
     public boolean listen(Runnable listener) {
         noteWatched();

@@ -13,8 +13,8 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One {@link Sleeper}'s request to be called, once, when its doorbell rings. Thread-safe, by {@link DoorbellWatcher#LOCK}. No
- * listener runs under that lock.
+ * One {@link Sleeper}'s request to be called, once, when its doorbell rings. Thread-safe, by {@link
+ * DoorbellWatcher#LOCK}. No listener runs under that lock.
  */
 final class WakeRequest {
     static final long NO_TIMER = Long.MAX_VALUE;

@@ -14,9 +14,9 @@ import java.util.concurrent.locks.LockSupport;
  * Counts the address ranges that only a garbage collection can give back, and asks for one before they run out.
  *
  * <p>A close cannot free a range, since another thread or a stale buffer may still touch it. The collector cannot see
- * how much it costs, and on a large heap may not run for hours. So, as the JDK does for direct buffers, an open asks for
- * a collection: when the ranges taken since the last one fill half of what {@code ulimit -v} had left, or a quarter of
- * the mappings that Linux allows by default. Thread-safe.
+ * how much it costs, and on a large heap may not run for hours. So, as the JDK does for direct buffers, an open asks
+ * for a collection: when the ranges taken since the last one fill half of what {@code ulimit -v} had left, or a quarter
+ * of the mappings that Linux allows by default. Thread-safe.
  */
 final class AddressSpace {
     private static final long MOST_RANGES = 16_384;
@@ -40,7 +40,9 @@ final class AddressSpace {
 
     private AddressSpace() {}
 
-    /** Counts a range until {@code release} has run, which is once its owner is unreachable or the result is cleaned. */
+    /**
+     * Counts a range until {@code release} has run, which is once its owner is unreachable or the result is cleaned.
+     */
     static Cleaner.Cleanable track(Object owner, long length, Runnable release) {
         BYTES.add(length);
         RANGES.add(1);

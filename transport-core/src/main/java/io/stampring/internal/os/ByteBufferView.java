@@ -7,8 +7,8 @@ import org.agrona.UnsafeApi;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One direct {@link ByteBuffer} that is pointed at one range of memory after another. The JDK can do that only by making
- * a new buffer each time. One thread.
+ * One direct {@link ByteBuffer} that is pointed at one range of memory after another. The JDK can do that only by
+ * making a new buffer each time. One thread.
  */
 final class ByteBufferView {
     private static final ByteBuffer EMPTY = ByteBuffer.allocateDirect(0);

@@ -133,7 +133,10 @@ final class LinuxFile implements OpenFile {
         check("unlock", fcntl(lockFd, Libc.F_OFD_SETLK, Libc.F_UNLCK, offset, length));
     }
 
-    /** Asks about a read lock, so that the shared lock with which a portable process probes is not mistaken for a live holder. */
+    /**
+     * Asks about a read lock, so that the shared lock with which a portable process probes is not mistaken for a live
+     * holder.
+     */
     @Override
     public synchronized boolean isLocked(long offset) {
         check("probe a lock on", fcntl(dataFd, Libc.F_OFD_GETLK, Libc.F_RDLCK, offset, 1));

@@ -11,8 +11,9 @@ public interface Mapping {
     void lockInMemory();
 
     /**
-     * Cuts it off from the file, where the platform can: a thread that still uses it reads zeros and writes to nobody. It
-     * is one step. A thread that had found no subscribers among zeros, and could still reach the slots, would do harm.
+     * Cuts it off from the file, where the platform can: a thread that still uses it reads zeros and writes to nobody.
+     * It is one step. A thread that had found no subscribers among zeros, and could still reach the slots, would do
+     * harm.
      */
     void revoke();
 

@@ -121,7 +121,9 @@ public final class Memory {
         UnsafeApi.copyMemory(null, source, array, target, length);
     }
 
-    /** Two words at 0 and two at {@code second}. The loads go first, since many CPUs hold a load back behind a store. */
+    /**
+     * Two words at 0 and two at {@code second}. The loads go first, since many CPUs hold a load back behind a store.
+     */
     private static void copyPairs(byte @Nullable [] array, long source, long target, int second) {
         long a = UnsafeApi.getLong(array, source);
         long b = UnsafeApi.getLong(array, source + 8);

@@ -6,7 +6,8 @@ import org.agrona.BufferUtil;
 
 /**
  * The native memory that a sleeping thread hands to the kernel: its timeout and, for {@link Platform#sleepOnAny}, its
- * words. It belongs to a handle or a helper thread, so that nothing stays behind on a user's thread. One thread at a time.
+ * words. It belongs to a handle or a helper thread, so that nothing stays behind on a user's thread. One thread at a
+ * time.
  */
 public final class WaitList {
     private static final long NANOS_PER_SECOND = 1_000_000_000L;

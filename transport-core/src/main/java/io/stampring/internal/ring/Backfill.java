@@ -3,8 +3,8 @@ package io.stampring.internal.ring;
 import java.util.function.LongConsumer;
 
 /**
- * Has a second source for what a lossy subscriber is lapped on. A subscriber whose gap handler implements this stays where
- * it is at a lap, and counts no loss; only declared gaps reach the handler. On the thread that polls.
+ * Has a second source for what a lossy subscriber is lapped on. A subscriber whose gap handler implements this stays
+ * where it is at a lap, and counts no loss; only declared gaps reach the handler. On the thread that polls.
  */
 public interface Backfill {
     /**

@@ -8,8 +8,8 @@ import java.nio.file.Path;
 import java.util.function.Function;
 
 /**
- * The ring that another one mirrors: the source's sequence n is {@code shift + n} in the mirror. Its methods are only for
- * the process that is the mirror's publisher.
+ * The ring that another one mirrors: the source's sequence n is {@code shift + n} in the mirror. Its methods are only
+ * for the process that is the mirror's publisher.
  *
  * @param endedEpoch the last of the source's epochs whose ending the mirror shows, or 0
  */
@@ -40,8 +40,8 @@ public record Origin(long id, long shift, long endedEpoch) {
     }
 
     /**
-     * Lets the mirror's subscribers see the end of one of the source's epochs as their own publisher's, which must close
-     * next. The state goes first, so a kill in between repeats the ending and never loses it.
+     * Lets the mirror's subscribers see the end of one of the source's epochs as their own publisher's, which must
+     * close next. The state goes first, so a kill in between repeats the ending and never loses it.
      */
     public Origin end(Path mirror, long epoch, boolean dead) {
         return with(mirror, ring -> {

@@ -141,7 +141,9 @@ public final class Registration {
         Memory.putLongOpaque(lostAddress, Memory.getLong(lostAddress) + count);
     }
 
-    /** Leaves this position behind, or a later one that it has stored already, and frees the row unless it is durable. */
+    /**
+     * Leaves this position behind, or a later one that it has stored already, and frees the row unless it is durable.
+     */
     public void leave(RingFile fresh, long position) {
         SubscriberTable table = new SubscriberTable(fresh);
         if (position > table.get(row, POSITION_OFFSET)) {

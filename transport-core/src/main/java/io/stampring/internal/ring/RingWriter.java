@@ -48,7 +48,9 @@ public final class RingWriter {
     private long nextSlot;
     /** Sequences below this may take their slots with no further look at the subscribers. */
     private long limit;
-    /** After this sequence, {@link #lookAhead} is due. It is never past the last slot, so {@link #nextSlot} just adds. */
+    /**
+     * After this sequence, {@link #lookAhead} is due. It is never past the last slot, so {@link #nextSlot} just adds.
+     */
     private long lookAheadAfter;
 
     /** Takes over from whatever the last publisher left, at whichever store it stopped. */
@@ -128,8 +130,8 @@ public final class RingWriter {
     }
 
     /**
-     * Writes inline messages from one buffer with its state in locals. It stores the cursor for each even so: readers and
-     * successors rely on no stamp being more than one past it.
+     * Writes inline messages from one buffer with its state in locals. It stores the cursor for each even so: readers
+     * and successors rely on no stamp being more than one past it.
      */
     private void writeRun(MessageQueue queue, DirectBuffer buffer) {
         byte[] array = buffer.byteArray();

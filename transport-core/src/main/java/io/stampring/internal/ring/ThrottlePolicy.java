@@ -3,8 +3,8 @@ package io.stampring.internal.ring;
 /**
  * Decides when a reader pauses. Pauses speed up a publisher that runs at full speed, but to one that sets its own pace
  * they only add latency, and the one way to tell the two apart is to try. So in heavy traffic the reader tries now and
- * then, and stops as soon as a sample is no faster than those before the try. After each failure the next try is further
- * off. A <em>pace</em> is in nanoseconds per cache line.
+ * then, and stops as soon as a sample is no faster than those before the try. After each failure the next try is
+ * further off. A <em>pace</em> is in nanoseconds per cache line.
  */
 final class ThrottlePolicy {
     /** Traffic is heavy from 4 million lines a second. */

@@ -17,8 +17,8 @@ import org.jspecify.annotations.Nullable;
  * The subscribers that a follower comes after. Each is known by its row and generation, never again by its name, so
  * that nobody else's progress can be taken for its own. One thread, but for {@link #close}.
  *
- * <p>A position counts only if the row has that generation after it was read: a newcomer raises the generation before it
- * writes any field. So the last position of an upstream that has left stays valid until its row is taken again.
+ * <p>A position counts only if the row has that generation after it was read: a newcomer raises the generation before
+ * it writes any field. So the last position of an upstream that has left stays valid until its row is taken again.
  */
 public final class Upstreams {
     private static final long PROBE_INTERVAL_NANOS = MILLISECONDS.toNanos(20);
@@ -36,7 +36,9 @@ public final class Upstreams {
         final long word;
         final Sleeper sleeper;
         final FinishedRuns runs;
-        /** As of the last refresh, it has finished everything from the follower's position to here, or passed it over. */
+        /**
+         * As of the last refresh, it has finished everything from the follower's position to here, or passed it over.
+         */
         long upTo;
 
         boolean passedOver;

@@ -8,10 +8,10 @@ import java.util.StringJoiner;
 /**
  * Decides which space a new block may have, and says why if there is none. Only under the writer's lock.
  *
- * <p>A lone key, the only one in its tree, can always be given a value of up to {@link #LONE_PERCENT} of the capacity. So
- * its leaf must leave that much in one piece on one side. A small leaf does so anywhere, and a large one goes as near to
- * an end of the file as it can. If pinned versions hold both ends it may lie across the middle, but only where it has
- * room to be copied to an end once they have gone.
+ * <p>A lone key, the only one in its tree, can always be given a value of up to {@link #LONE_PERCENT} of the capacity.
+ * So its leaf must leave that much in one piece on one side. A small leaf does so anywhere, and a large one goes as
+ * near to an end of the file as it can. If pinned versions hold both ends it may lie across the middle, but only where
+ * it has room to be copied to an end once they have gone.
  */
 final class Allocator {
     private static final int LONE_PERCENT = 45;

@@ -5,7 +5,8 @@ import java.util.Arrays;
 
 /**
  * Visits blocks in the order of their keys, each branch before its children. It keeps its own stack, because a path can
- * have 2,048 branches and a thread's stack may not hold that many calls. It allocates only while that grows. One thread.
+ * have 2,048 branches and a thread's stack may not hold that many calls. It allocates only while that grows. One
+ * thread.
  */
 final class BlockIterator {
     /** Stands for the parent of the first block. No branch has this head. */

@@ -107,7 +107,9 @@ final class FreeSpaceMap {
 
     /** Takes back what the reserve no longer needs. */
     void trimReserve() {
-        for (int size = RemovalReserve.SMALLEST_BRANCH; !reserve.isExact() && size <= RemovalReserve.LARGEST_BRANCH; size++) {
+        for (int size = RemovalReserve.SMALLEST_BRANCH;
+                !reserve.isExact() && size <= RemovalReserve.LARGEST_BRANCH;
+                size++) {
             while (reserve.missing(size) < 0) {
                 recycle(reserve.take(size), size);
             }

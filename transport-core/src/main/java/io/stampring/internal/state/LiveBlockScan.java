@@ -10,8 +10,8 @@ import java.util.stream.LongStream;
 /**
  * What a new writer finds in use: the current tree, and whatever else the pinned trees hold.
  *
- * <p>A pin may be one whose reader is about to find that it came too late, and then its root leads to garbage. So pinned
- * trees are walked without complaint, and what they seem to hold is kept as bare units until their pins go.
+ * <p>A pin may be one whose reader is about to find that it came too late, and then its root leads to garbage. So
+ * pinned trees are walked without complaint, and what they seem to hold is kept as bare units until their pins go.
  */
 final class LiveBlockScan {
     private final StateFile file;

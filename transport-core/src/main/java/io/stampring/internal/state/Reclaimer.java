@@ -17,7 +17,9 @@ import org.agrona.collections.LongArrayList;
  * version's blocks, and none of those that came and went since.
  */
 final class Reclaimer {
-    /** Reading the pins takes a fence and a pass over the table, so it waits for this many blocks. More would go cold. */
+    /**
+     * Reading the pins takes a fence and a pass over the table, so it waits for this many blocks. More would go cold.
+     */
     private static final int BATCH = 256;
 
     private static final int ENTRY = 3;

@@ -14,7 +14,10 @@ import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
 
-/** The one writer of a state file. Its threads work on working copies side by side, and take its lock to change anything. */
+/**
+ * The one writer of a state file. Its threads work on working copies side by side, and take its lock to change
+ * anything.
+ */
 public final class TreeWriter {
     /** From {@link #commit}. */
     public static final long CONFLICT = -1;
@@ -140,15 +143,17 @@ public final class TreeWriter {
     }
 
     /**
-     * For a working copy that {@linkplain WorkingCopy#needsRoom needed room} and has ended. Waits until the other working copies have ended
-     * too, and so hold no space. If the lone key is then in the way, commits the same tree with that key at an end of the
-     * file. The caller holds the lock from before this until its next commit.
+     * For a working copy that {@linkplain WorkingCopy#needsRoom needed room} and has ended. Waits until the other
+     * working copies have ended too, and so hold no space. If the lone key is then in the way, commits the same tree
+     * with that key at an end of the file. The caller holds the lock from before this until its next commit.
      */
     public void makeRoom(WorkingCopy workingCopy) {
         awaitNoWorkingCopies();
         checkOpen();
         // The next run may read something else, and ask for more.
-        if (workingCopy.refused != 0 && workingCopies.isEmpty() && allocator.canMakeRoomForLargest(workingCopy.refused)) {
+        if (workingCopy.refused != 0
+                && workingCopies.isEmpty()
+                && allocator.canMakeRoomForLargest(workingCopy.refused)) {
             start(workingCopy);
             try {
                 copyLoneKey(workingCopy);

@@ -103,8 +103,8 @@ public abstract class Direction {
     abstract void copy(long address, byte @Nullable [] array, long offset, int length);
 
     /**
-     * Returns what is left of the timeout, or {@link #NOT_LOCKED}. A close ends this wait too: it ends the call of the thread
-     * that has the lock, and then of each that gets it.
+     * Returns what is left of the timeout, or {@link #NOT_LOCKED}. A close ends this wait too: it ends the call of the
+     * thread that has the lock, and then of each that gets it.
      */
     final long lock(long timeoutNanos) throws IOException {
         if (mutex.tryWriteLock() != 0) {
@@ -161,7 +161,9 @@ public abstract class Direction {
         return ready;
     }
 
-    /** Moves bytes that {@link #ready} has allowed. Unless they must go {@code together}, the peer sees them in steps. */
+    /**
+     * Moves bytes that {@link #ready} has allowed. Unless they must go {@code together}, the peer sees them in steps.
+     */
     final void move(ByteBuffer bytes, int length, boolean together) throws IOException {
         byte[] array = bytes.isDirect() ? null : BufferUtil.array(bytes);
         long offset = bytes.position()
