@@ -1,9 +1,15 @@
 package io.stampring.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.TimeUnit.HOURS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.stampring.internal.journal.RecordEncoder;
+import io.stampring.internal.journal.RecordLayout;
+import io.stampring.internal.journal.Source;
+import java.io.OutputStream;
+import org.agrona.concurrent.UnsafeBuffer;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
@@ -176,5 +182,52 @@ class RecordIT {
         assertThat(Ring.inspect(cli.ring("slow")).published()).isEqualTo(1);
         slow.signal("TERM");
         slow.expectExit(143);
+    }
+
+    @Test
+    void aGapIsReplayedAtItsRecordedTimeAndCountsForTheFirstAndLastTime() throws IOException {
+        recordMessageBetweenGaps(false);
+
+        JsonNode info = Cli.json(cli.run("info --json", file).out());
+        assertThat(info.get("from").asText()).isEqualTo("1970-01-01T01:00:00Z");
+        assertThat(info.get("to").asText()).isEqualTo("1970-01-01T09:00:00Z");
+        assertThat(cli.run("info --json --from 3", file).out()).contains("\"from\":\"1970-01-01T09:00:00Z\"");
+
+        Child paced = cli.start("replay --from 2", file, "paced");
+        Await.until(
+                "the message is out",
+                () -> Files.exists(cli.ring("paced"))
+                        && Ring.inspect(cli.ring("paced")).published() > 0);
+        cli.run("replay --speed max", file, "quick");
+
+        assertThat(Ring.inspect(cli.ring("quick")).published()).isEqualTo(5);
+        assertThat(Ring.inspect(cli.ring("paced")).published()).isEqualTo(1);
+        paced.signal("TERM");
+        paced.expectExit(143);
+    }
+
+    @Test
+    void theTimeOfAGapIsIgnoredAmongMessagesWithTheirOwnTimes() throws IOException {
+        recordMessageBetweenGaps(true);
+
+        cli.run("replay", file, "copy");
+
+        assertThat(Ring.inspect(cli.ring("copy")).published()).isEqualTo(5);
+        JsonNode info = Cli.json(cli.run("info --json", file).out());
+        assertThat(Stream.of("from", "to").map(key -> info.get(key).asText())).containsOnly("1970-01-01T02:00:00Z");
+    }
+
+    private void recordMessageBetweenGaps(boolean timestamps) throws IOException {
+        RecordEncoder encoder =
+                new RecordEncoder(timestamps ? RecordLayout.VERSION_BLOCKS : RecordLayout.VERSION_PLAIN);
+        encoder.beginFile();
+        encoder.source(new Source(1, 100, "", new byte[0], timestamps), 0);
+        encoder.gap(0, 2, HOURS.toNanos(1));
+        encoder.message(2, 0, HOURS.toNanos(2), new UnsafeBuffer(new byte[1]));
+        encoder.gap(3, 2, HOURS.toNanos(9));
+        encoder.end(HOURS.toNanos(10));
+        try (OutputStream output = Files.newOutputStream(file)) {
+            encoder.drainTo(output);
+        }
     }
 }

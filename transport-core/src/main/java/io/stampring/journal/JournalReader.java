@@ -108,14 +108,16 @@ public final class JournalReader implements AutoCloseable {
     }
 
     /**
-     * Delivers what has been written, and never waits for more. Allocates only when it opens a segment. In the handler,
-     * {@link MessageHandler#timeOf} gives the message's time. A message whose handler throws is delivered again.
+     * Delivers what has been written, and never waits for more. Allocates only when it opens a segment, and ten times a
+     * second while the journal is quiet. In the handler, {@link MessageHandler#timeOf} gives the message's time. A
+     * message whose handler throws is delivered again.
      *
      * @param limit the most messages and gaps to deliver
      * @return how many messages were delivered
      * @throws StampringException with {@code MESSAGES_LOST} at a gap, unless {@link #onGap} was given, and with {@code
      *     BAD_FILE}, the file and the offset, once at each damaged place. In a journal the next poll reports what that
-     *     cost as a gap, and goes on. A recording ends there.
+     *     cost as a gap, and goes on. A recording ends there. With {@code NOT_FOUND} if the journal was deleted or
+     *     replaced, and then at each poll until a seek.
      */
     public int poll(MessageHandler handler, int limit) {
         return loop.poll(handler, limit);

@@ -46,7 +46,14 @@ final class RunOnDisk {
         if (readerPosition != position) {
             readerPosition = reader.seek(ringId, position) ? position : -1;
         }
-        return readerPosition == position && reader.isReady();
+        if (readerPosition != position) {
+            return false;
+        }
+        if (reader.isJournalReplaced()) { // a ring's id and a sequence mean the same in the new journal
+            readerPosition = -1;
+            return isReady(position);
+        }
+        return reader.isReady();
     }
 
     /** Only after {@link #isReady}. */

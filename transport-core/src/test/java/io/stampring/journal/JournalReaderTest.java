@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import org.agrona.IoUtil;
+import io.stampring.ring.MessagesLostException;
 import com.sun.management.ThreadMXBean;
 import io.stampring.StampringException;
 import io.stampring.internal.journal.RecordEncoder;
@@ -146,6 +148,36 @@ class JournalReaderTest extends JournalScene {
         assertThat(reader.run().orElseThrow().ringId()).isEqualTo(id);
     }
 
+    /** The new journal has fewer segments than the old one, as many, or more, of which retention may leave few. */
+    @ParameterizedTest
+    @CsvSource({"300, 5, false", "5, 5, false", "300, 300, false", "5, 300, false", "5, 900, true"})
+    void aReaderFailsUntilItSeeksOnceItsJournalWasMadeAgain(int before, int after, boolean retainsLittle)
+            throws Exception {
+        config = config.segmentSize(4096);
+        try (JournalWriter writer = writer()) {
+            write(writer, before);
+        }
+        JournalReader reader = reader();
+        assertThat(read(reader)).containsExactly("0.." + (before - 1));
+
+        IoUtil.delete(journal.toFile(), false);
+        long id = replaceRing();
+        config = retainsLittle ? config.retainSize(10_000) : config;
+        write(writer(), after);
+
+        assertThat(reader.await(Await.DEADLINE_SECONDS, SECONDS)).isTrue();
+        for (int polls = 0; polls < 2; polls++) {
+            assertThatThrownBy(() -> reader.poll((sequence, type, message) -> {}, 1))
+                    .isInstanceOfSatisfying(
+                            StampringException.class,
+                            e -> assertThat(e.reason()).isEqualTo(StampringException.Reason.NOT_FOUND))
+                    .hasMessageContainingAll(journal.toString(), "deleted or replaced");
+        }
+        reader.seekToLast(5);
+        assertThat(read(reader)).containsExactly((after - 5) + ".." + (after - 1));
+        assertThat(reader.run().orElseThrow().ringId()).isEqualTo(id);
+    }
+
     @Test
     void aMessageWhoseHandlerThrowsComesAgainAndAGapWithoutAHandlerThrowsOnce() {
         JournalWriter writer = writer();
@@ -166,7 +198,8 @@ class JournalReaderTest extends JournalScene {
         assertThat(reader.poll((sequence, type, message) -> reader.endBatch(), 10))
                 .isOne();
         assertThatThrownBy(() -> reader.poll((sequence, type, message) -> {}, 10))
-                .hasMessageContaining("(5..6)");
+                .isInstanceOf(MessagesLostException.class)
+                .hasMessageContainingAll("(5..6)", "JournalReader.onGap");
         assertThat(read(reader)).containsExactly("7..7");
         reader.close();
         assertThatIllegalStateException().isThrownBy(reader::isReady);

@@ -10,6 +10,9 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import org.agrona.IoUtil;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import com.sun.management.ThreadMXBean;
 import io.stampring.ProcessState;
 import io.stampring.StampringException;
@@ -253,6 +256,24 @@ class JournalSubscriberTest {
         publish(2);
         assertThat(reader.subscriber.await(Await.DEADLINE_SECONDS, SECONDS)).isEqualTo(Wakeup.READY);
         assertThat(reader.drain()).isEqualTo("run 2, 0-1");
+    }
+
+    /** The new journal has as many segments as the old one, or more. */
+    @ParameterizedTest
+    @ValueSource(ints = {30, 500})
+    void goesOnInAJournalThatWasMadeAgain(int more) {
+        startWriter();
+        publish(30);
+        Reader reader = new Reader(fromOldest());
+        assertThat(reader.poll(1)).isEqualTo("run 0, 0-0");
+
+        writer.close();
+        IoUtil.delete(directory.toFile(), false);
+        now++;
+        startWriter();
+        publish(more);
+
+        assertThat(reader.drain()).isEqualTo("1-" + (29 + more));
     }
 
     @Test

@@ -29,6 +29,11 @@ public interface Cursor extends AutoCloseable {
     /** Whether there will never be another item. */
     boolean hasEnded();
 
+    /** Whether the name of the file that is being read now leads to another. Allocates, and makes a system call. */
+    default boolean isOpenFileReplaced() {
+        return false;
+    }
+
     void moveToOldest();
 
     /** In the latest run of that ring, or of any. False, without a move, if there is no run of that ring. */

@@ -5,11 +5,15 @@ import io.stampring.internal.journal.RecordingReader.Item;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.OptionalLong;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Goes through a journal's segments, with one open at a time, while a writer adds and removes them. */
 public final class JournalCursor implements Cursor {
+    /** Finding out whether the open segment was replaced allocates, so it is done this often, and only while idle. */
+    private static final long CHECK_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+
     private final Segments files;
     private final ReadBuffer buffer = new ReadBuffer();
     private volatile @Nullable Segment segment;
@@ -21,20 +25,36 @@ public final class JournalCursor implements Cursor {
 
     private boolean atSource;
 
+    /** Of the last segment that was opened since the last move. */
+    private @Nullable SegmentIdentity identity;
+    /** The open segment's inode, which no other file can have while it is open. */
+    private @Nullable Object fileKey;
+
+    private boolean idle;
+    private long nextCheck;
+    /** Once true, {@link #next} throws until the next move. */
+    private boolean replaced;
+
     public JournalCursor(Segments files) {
         this.files = files;
     }
 
     @Override
     public @Nullable Item next() {
+        failIfReplaced(replaced);
         for (Segment open; (open = segment != null ? segment : openNext()) != null; close()) {
             if (atSource) {
                 atSource = false;
                 return Item.SOURCE;
             }
             Item item = open.next();
-            if (item != null || !open.isFinished()) {
+            if (item != null) {
+                idle = false;
                 return item;
+            }
+            if (!open.isFinished()) {
+                checkOpenSegment();
+                return null;
             }
             item = open.next(); // it may have grown before it was finished
             if (item != null) {
@@ -42,6 +62,7 @@ public final class JournalCursor implements Cursor {
             }
             if (open.lacksEndMark()) {
                 close();
+                failIfReplaced(!SegmentIdentity.of(open).belongsTo(files, null));
                 throw open.cutShort();
             }
         }
@@ -69,9 +90,14 @@ public final class JournalCursor implements Cursor {
     }
 
     @Override
+    public boolean isOpenFileReplaced() {
+        Object current = segment == null ? null : Segments.fileKey(files.segment(number));
+        return current != null && !current.equals(fileKey);
+    }
+
+    @Override
     public void moveToOldest() {
-        close();
-        number = 0;
+        moveBefore(1);
     }
 
     @Override
@@ -151,14 +177,21 @@ public final class JournalCursor implements Cursor {
         if (found >= 0) {
             enter(numbers[found], isEarlier);
         } else {
-            close();
-            number = numbers.length == 0 ? 0 : numbers[0] - 1;
+            moveBefore(numbers.length == 0 ? 1 : numbers[0]);
         }
+    }
+
+    /** Every move comes through here, and takes the journal as it is now. */
+    private void moveBefore(long next) {
+        close();
+        number = next - 1;
+        identity = null;
+        replaced = false;
     }
 
     /** Null if the segment is gone, in which case reading goes on with the next that is not. */
     private @Nullable Checkpoint enter(long wanted, Predicate<Checkpoint> isEarlier) {
-        close();
+        moveBefore(wanted);
         Segment open = open(wanted);
         if (open == null) {
             return null;
@@ -168,7 +201,9 @@ public final class JournalCursor implements Cursor {
         return start;
     }
 
+    /** The check comes after the opening, so that no segment of another journal is read. */
     private @Nullable Segment openNext() {
+        SegmentIdentity previous = identity;
         while (true) {
             long after = number;
             OptionalLong next = files.presence(after + 1).getAsBoolean()
@@ -176,14 +211,38 @@ public final class JournalCursor implements Cursor {
                     : Arrays.stream(files.list()).filter(later -> later > after).findFirst();
             Segment open = next.isEmpty() ? null : open(next.getAsLong());
             if (open != null || next.isEmpty()) {
+                if (previous != null) {
+                    failIfReplaced(!previous.belongsTo(files, open == null ? null : open.header()));
+                }
                 return open;
             }
+        }
+    }
+
+    /** At the end of an unfinished segment: if its name leads to another file, this one will never grow. */
+    private void checkOpenSegment() {
+        long now = System.nanoTime();
+        if (!idle) {
+            idle = true;
+            nextCheck = now + CHECK_INTERVAL_NANOS;
+        } else if (now - nextCheck >= 0) {
+            nextCheck = now + CHECK_INTERVAL_NANOS;
+            failIfReplaced(isOpenFileReplaced());
+        }
+    }
+
+    private void failIfReplaced(boolean isReplaced) {
+        if (isReplaced) {
+            replaced = true;
+            close();
+            throw new JournalReplacedException(files.directory());
         }
     }
 
     /** A damaged segment is passed over by the next call. One that cannot be opened for another reason is tried again. */
     private @Nullable Segment open(long wanted) {
         number = wanted - 1;
+        fileKey = Segments.fileKey(files.segment(wanted)); // first, so that a replacement in between is noticed
         Segment open;
         try {
             open = Segment.open(files, wanted, buffer);
@@ -194,6 +253,8 @@ public final class JournalCursor implements Cursor {
         number = wanted;
         if (open != null) {
             segment = open;
+            identity = SegmentIdentity.of(open);
+            idle = false;
             records = open.records();
             startSequence = open.header().firstSequence();
             atSource = true;

@@ -156,6 +156,14 @@ public final class JournalReadLoop {
         return Backoff.await(isReadyOrFinished, timeoutNanos) && isReady();
     }
 
+    /**
+     * Whether there is no more to read because the journal was deleted or replaced. A seek ends that. A poll finds it out
+     * within 100 ms, and this at once, for a caller that takes what the journal lacks for lost.
+     */
+    public boolean isJournalReplaced() {
+        return isReady() ? failure instanceof JournalReplacedException : cursor.isOpenFileReplaced();
+    }
+
     public boolean isFinished() {
         return !isReady() && cursor.hasEnded();
     }
@@ -182,6 +190,11 @@ public final class JournalReadLoop {
     public long offset() {
         RecordingReader records = cursor.records();
         return records == null ? 0 : records.offset();
+    }
+
+    /** Inside a gap handler: when the gap was written, or {@code NO_TIME} if no record stands for it. */
+    public long gapTime() {
+        return item == Item.GAP ? records().time() : MessageHandler.NO_TIME;
     }
 
     public void close() {

@@ -14,6 +14,7 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.BooleanSupplier;
@@ -165,6 +166,17 @@ public final class Segments {
             return 0;
         } catch (IOException e) {
             throw FileErrors.of("measure", path, e);
+        }
+    }
+
+    /** Stands for the file's inode. Null if the file is gone, or the file system has no such thing. */
+    static @Nullable Object fileKey(Path path) {
+        try {
+            return Files.readAttributes(path, BasicFileAttributes.class).fileKey();
+        } catch (NoSuchFileException e) {
+            return null;
+        } catch (IOException e) {
+            throw FileErrors.of("read", path, e);
         }
     }
 

@@ -55,10 +55,7 @@ public final class Replayer implements RunHandler {
         }
         long time = MessageHandler.timeOf(message);
         try {
-            if (Double.isFinite(speed)) {
-                origin = origin == MessageHandler.NO_TIME ? time : origin;
-                pacer.awaitTime((long) ((double) (time - origin) / speed));
-            }
+            awaitTime(time);
             publisher.useTime(time);
             publisher.publish(type, message, 0, length);
         } catch (InterruptedException e) {
@@ -69,9 +66,17 @@ public final class Replayer implements RunHandler {
     @Override
     public void onGap(long sequence, long count) {
         try {
+            awaitTime(reader.gapTime());
             Gaps.declare(publisher, count);
         } catch (InterruptedException e) {
             LangUtil.rethrowUnchecked(e);
+        }
+    }
+
+    private void awaitTime(long time) throws InterruptedException {
+        if (Double.isFinite(speed) && time != MessageHandler.NO_TIME) {
+            origin = origin == MessageHandler.NO_TIME ? time : origin;
+            pacer.awaitTime((long) ((double) (time - origin) / speed));
         }
     }
 }

@@ -98,6 +98,15 @@ public final class StoredReader implements AutoCloseable {
         return loop.offset();
     }
 
+    /**
+     * Inside a gap handler: when the gap was received. {@code NO_TIME} if that is not known, or if the messages around it
+     * have their publisher's times, which may be of another day.
+     */
+    long gapTime() {
+        Source source = loop.source();
+        return source == null || source.timestamps() ? MessageHandler.NO_TIME : loop.gapTime();
+    }
+
     public boolean isComplete() {
         return loop.isComplete();
     }

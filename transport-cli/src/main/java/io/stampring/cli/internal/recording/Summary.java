@@ -14,6 +14,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.LongSupplier;
 import org.agrona.DirectBuffer;
 
 /** What a recording or a journal holds. */
@@ -82,7 +83,8 @@ public final class Summary {
     private void add(Path path, Start start) {
         try (StoredReader reader = StoredReader.open(path, start, false)) {
             reader.onDamage(damage::add);
-            reader.readAll(new Counter());
+            // A journal's indexes know only the times of messages, and reading it must give the same answer.
+            reader.readAll(new Counter(Files.isDirectory(path) ? () -> MessageHandler.NO_TIME : reader::gapTime));
             soundLength = reader.offset();
             complete = reader.isComplete();
         } catch (InterruptedException e) {
@@ -96,6 +98,12 @@ public final class Summary {
     }
 
     private final class Counter implements RunHandler {
+        private final LongSupplier gapTime;
+
+        Counter(LongSupplier gapTime) {
+            this.gapTime = gapTime;
+        }
+
         @Override
         public void begin(Source source) {
             runs.add(new RunSummary(source));
@@ -108,7 +116,7 @@ public final class Summary {
 
         @Override
         public void onGap(long first, long count) {
-            last().addGap(first, count, MessageHandler.NO_TIME);
+            last().addGap(first, count, gapTime.getAsLong());
         }
     }
 }

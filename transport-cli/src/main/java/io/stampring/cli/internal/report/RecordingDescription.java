@@ -32,7 +32,7 @@ record RecordingDescription(Summary recording, long fileSize) implements Descrip
         if (!total.isEmpty()) {
             table.row("sequences", total.firstSequence + ".." + (total.endSequence - 1));
         }
-        if (total.messages > 0) {
+        if (total.hasTimes()) {
             table.row("from", instant(total.firstTime)).row("to", instant(total.lastTime));
         }
         RingDescription.metadata(table, total.source);
@@ -46,7 +46,7 @@ record RecordingDescription(Summary recording, long fileSize) implements Descrip
         json.writeNumberField("lost", total.lost);
         json.writeNumberField("firstSequence", total.firstSequence);
         json.writeNumberField("endSequence", total.endSequence);
-        if (total.messages > 0) {
+        if (total.hasTimes()) {
             json.writeStringField("from", instant(total.firstTime));
             json.writeStringField("to", instant(total.lastTime));
         }
