@@ -56,7 +56,8 @@ public final class JournalSubscriber implements AutoCloseable {
      *     run to start in
      */
     public static JournalSubscriber open(Path ring, Path directory, JournalSubscriberOptions options) {
-        SubscriberFiles files = new SubscriberFiles(FileNames.resolve(ring), FileNames.resolve(directory), options.settings);
+        SubscriberFiles files =
+                new SubscriberFiles(FileNames.resolve(ring), FileNames.resolve(directory), options.settings);
         try {
             return new JournalSubscriber(files, options.settings);
         } catch (RuntimeException e) {

@@ -73,8 +73,8 @@ final class StartResolver {
         if (ring != null && ring.run().ringId() == ringId) {
             return new Start(ring.run(), sequence);
         }
-        JournalRun run = files.queryJournal(
-                        journal -> journal.seek(ringId, 0) ? SubscriberFiles.runOf(journal) : Optional.<JournalRun>empty())
+        JournalRun run = files.queryJournal(journal ->
+                        journal.seek(ringId, 0) ? SubscriberFiles.runOf(journal) : Optional.<JournalRun>empty())
                 .orElseThrow(() -> new StampringException(
                         StampringException.Reason.NOT_FOUND,
                         files + " hold nothing of the ring " + Long.toHexString(ringId)
