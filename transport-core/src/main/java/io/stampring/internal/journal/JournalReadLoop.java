@@ -36,7 +36,7 @@ public final class JournalReadLoop {
     }
 
     private final Cursor cursor;
-    private final BooleanSupplier isReadyOrFinished = () -> isReady() || isFinished();
+    private final BooleanSupplier isReadyOrFinished;
     private Consumer<Source> runListener = source -> {};
     private GapHandler gapHandler = UnhandledGaps.throwing("accept gaps with JournalReader.onGap");
 
@@ -66,6 +66,7 @@ public final class JournalReadLoop {
 
     public JournalReadLoop(Cursor cursor) {
         this.cursor = cursor;
+        isReadyOrFinished = () -> isReady() || isFinished();
     }
 
     /** At the oldest message of a journal's directory or of a recording. */
