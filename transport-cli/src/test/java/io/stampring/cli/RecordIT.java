@@ -5,12 +5,10 @@ import static java.util.concurrent.TimeUnit.HOURS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.stampring.internal.journal.RecordEncoder;
 import io.stampring.internal.journal.RecordLayout;
 import io.stampring.internal.journal.Source;
-import java.io.OutputStream;
-import org.agrona.concurrent.UnsafeBuffer;
-import com.fasterxml.jackson.databind.JsonNode;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingConfig;
@@ -20,9 +18,11 @@ import io.stampring.testing.MarketData;
 import io.stampring.testing.Payloads;
 import io.stampring.testing.Sandbox;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.Stream;
+import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 

@@ -1,7 +1,7 @@
 package io.stampring.cli.internal.bridge;
 
-import io.stampring.cli.internal.tail.RingAttachment;
 import io.stampring.cli.internal.tail.RemoteSink;
+import io.stampring.cli.internal.tail.RingAttachment;
 import io.stampring.internal.journal.Source;
 import java.time.Duration;
 import java.util.Objects;

@@ -5,9 +5,9 @@ import io.stampring.cli.internal.bridge.BridgeSender;
 import io.stampring.cli.internal.bridge.ChannelCheck;
 import io.stampring.cli.internal.bridge.Link;
 import io.stampring.cli.internal.bridge.Mirror;
-import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.cli.internal.tail.Tail;
+import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.ring.RingConfig;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
@@ -66,7 +66,8 @@ final class BridgeCommand {
             String channel = ChannelCheck.forSender(link.channel, lossless);
             try (Link aeron = new Link(link.directory);
                     BridgeSender sender = new BridgeSender(aeron, channel, link.stream, lossless)) {
-                return Tail.run(Names.ring(link.ring), options.prepare(Start.OLDEST, TailSettings.Until.STOPPED), sender);
+                return Tail.run(
+                        Names.ring(link.ring), options.prepare(Start.OLDEST, TailSettings.Until.STOPPED), sender);
             }
         }
     }

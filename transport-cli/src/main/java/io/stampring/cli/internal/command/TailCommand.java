@@ -5,11 +5,11 @@ import io.stampring.cli.internal.recording.FileKind;
 import io.stampring.cli.internal.recording.StoredTail;
 import io.stampring.cli.internal.recording.Summary;
 import io.stampring.cli.internal.tail.JournalTail;
-import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.cli.internal.tail.Sink;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.cli.internal.tail.Stats;
 import io.stampring.cli.internal.tail.Tail;
+import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.journal.Journal;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -65,13 +65,14 @@ final class TailCommand implements Callable<Integer> {
     @Override
     public Integer call() throws InterruptedException {
         format.check(stats);
-        TailSettings settings =
-                options.prepare(since.or(options, defaultStart()), stats ? TailSettings.Until.STOPPED : TailSettings.Until.CAUGHT_UP);
+        TailSettings settings = options.prepare(
+                since.or(options, defaultStart()), stats ? TailSettings.Until.STOPPED : TailSettings.Until.CAUGHT_UP);
         Path path = settings.until() == TailSettings.Until.CAUGHT_UP ? Names.existing(ring) : Names.toFollow(ring);
         Sink printer = format.printer();
         if (settings.until() != TailSettings.Until.CAUGHT_UP && journal == null && Files.notExists(path)) {
             Tail.awaitFile(path, printer::check); // it may turn out to be a ring or a journal
-            settings = settings.startingAt(settings.start().orIfNew(Files.isDirectory(path) ? Start.OLDEST : Start.at(0)));
+            settings =
+                    settings.startingAt(settings.start().orIfNew(Files.isDirectory(path) ? Start.OLDEST : Start.at(0)));
         }
         boolean stored = FileKind.of(path).isStored();
         if (stored && (stats || journal != null)) {

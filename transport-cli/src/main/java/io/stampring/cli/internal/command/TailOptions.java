@@ -1,8 +1,8 @@
 package io.stampring.cli.internal.command;
 
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.cli.internal.tail.Start;
+import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.ring.Delivery;
 import java.util.ArrayList;
 import java.util.HashSet;

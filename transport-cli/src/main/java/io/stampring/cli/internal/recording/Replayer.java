@@ -1,9 +1,9 @@
 package io.stampring.cli.internal.recording;
 
-import io.stampring.cli.internal.tail.RunHandler;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Pacer;
 import io.stampring.cli.internal.tail.Gaps;
+import io.stampring.cli.internal.tail.RunHandler;
 import io.stampring.internal.journal.Source;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Publisher;

@@ -2,7 +2,6 @@ package io.stampring.cli.internal.recording;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import io.stampring.cli.internal.tail.RunHandler;
 import io.stampring.StampringException;
 import io.stampring.cli.internal.framing.Inputs;
 import io.stampring.cli.internal.shell.Exit;
@@ -10,9 +9,10 @@ import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Terminal;
+import io.stampring.cli.internal.tail.RunHandler;
 import io.stampring.cli.internal.tail.Start;
-import io.stampring.internal.journal.Source;
 import io.stampring.internal.journal.JournalReadLoop;
+import io.stampring.internal.journal.Source;
 import io.stampring.ring.MessageHandler;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -204,7 +204,8 @@ public final class StoredReader implements AutoCloseable {
         } else if (isJournal) {
             loop.seekToLast(count);
         } else {
-            filter = RecordingStartFilter.afterMessages(Summary.readSoundPart(path).total().messages - count);
+            filter = RecordingStartFilter.afterMessages(
+                    Summary.readSoundPart(path).total().messages - count);
         }
     }
 

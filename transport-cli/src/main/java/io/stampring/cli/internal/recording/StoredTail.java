@@ -2,8 +2,8 @@ package io.stampring.cli.internal.recording;
 
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.tail.CountingSink;
-import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.cli.internal.tail.Sink;
+import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.ring.Delivery;
 import io.stampring.ring.MessageHandler;
 import java.nio.file.Files;
@@ -16,7 +16,8 @@ public final class StoredTail {
     /** Returns the exit code. */
     public static int run(Path path, TailSettings settings, Sink sink) throws InterruptedException {
         boolean follow = settings.until() == TailSettings.Until.STOPPED;
-        boolean needsRing = settings.delivery() == Delivery.DURABLE || !settings.after().isEmpty();
+        boolean needsRing =
+                settings.delivery() == Delivery.DURABLE || !settings.after().isEmpty();
         if (!Files.isDirectory(path) && (follow || needsRing)) {
             throw new IllegalArgumentException(
                     path + " is a recording; -f, --durable and --after need a ring, so replay it into one");
@@ -32,7 +33,8 @@ public final class StoredTail {
         }
     }
 
-    private static int read(StoredReader reader, CountingSink counter, Sink sink, boolean follow) throws InterruptedException {
+    private static int read(StoredReader reader, CountingSink counter, Sink sink, boolean follow)
+            throws InterruptedException {
         MessageHandler handler = reader.attach(counter);
         while (counter.remaining() > 0) {
             Signals.check();

@@ -1,11 +1,11 @@
 package io.stampring.cli.internal.recording;
 
-import io.stampring.internal.journal.RunSummary;
-import io.stampring.cli.internal.tail.RunHandler;
 import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Failure;
+import io.stampring.cli.internal.tail.RunHandler;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.cli.internal.tail.Tail;
+import io.stampring.internal.journal.RunSummary;
 import io.stampring.internal.journal.Source;
 import io.stampring.journal.Journal;
 import io.stampring.journal.JournalInfo;

@@ -1,12 +1,12 @@
 package io.stampring.cli.internal.report;
 
-import io.stampring.internal.journal.RunSummary;
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.stampring.cli.internal.recording.Summary;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Times;
 import io.stampring.cli.internal.shell.Units;
 import io.stampring.cli.internal.tail.Start;
+import io.stampring.internal.journal.RunSummary;
 import java.io.IOException;
 import java.util.List;
 

@@ -1,10 +1,10 @@
 package io.stampring.cli.internal.report;
 
-import io.stampring.internal.journal.RunSummary;
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.stampring.cli.internal.recording.Summary;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Units;
+import io.stampring.internal.journal.RunSummary;
 import java.io.IOException;
 import java.time.Instant;
 

@@ -39,7 +39,9 @@ public final class Printer implements Sink {
     public void begin(Source source) {
         if (framing == null) {
             SbeSchema schema = given != null ? given : schemaOf(source);
-            format = json || schema != null ? new JsonFormat(out, schema, readable, false) : new FramedFormat(out, Framing.LINES);
+            format = json || schema != null
+                    ? new JsonFormat(out, schema, readable, false)
+                    : new FramedFormat(out, Framing.LINES);
         }
     }
 

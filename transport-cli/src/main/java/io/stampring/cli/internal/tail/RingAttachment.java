@@ -11,4 +11,5 @@ import java.util.function.LongSupplier;
  * @param follower whether a gap may stand for messages that the ring retains, but that an upstream has not finished
  * @param lastEpoch the tail ends with this epoch; asking may take a system call
  */
-public record RingAttachment(Path path, long ringId, long position, long floor, boolean follower, LongSupplier lastEpoch) {}
+public record RingAttachment(
+        Path path, long ringId, long position, long floor, boolean follower, LongSupplier lastEpoch) {}

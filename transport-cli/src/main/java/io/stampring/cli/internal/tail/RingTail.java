@@ -57,8 +57,8 @@ final class RingTail extends TailLoop implements AutoCloseable {
                 boolean follower = !settings.after().isEmpty();
                 long position = subscriber.position();
                 long floor = !follower && (resumes || start.equals(Start.OLDEST)) ? 0 : position;
-                remote.attach(
-                        new RingAttachment(path, subscriber.info().id(), position, floor, follower, readLimit::lastEpoch));
+                remote.attach(new RingAttachment(
+                        path, subscriber.info().id(), position, floor, follower, readLimit::lastEpoch));
             }
         } catch (StampringException e) {
             subscriber.close();
@@ -193,7 +193,8 @@ final class RingTail extends TailLoop implements AutoCloseable {
     private Subscriber open(Start start) {
         try {
             return Subscriber.open(
-                    path, start.apply(settings.subscriberOptions(remote != null)).onGap(this::onGap));
+                    path,
+                    start.apply(settings.subscriberOptions(remote != null)).onGap(this::onGap));
         } catch (StampringException e) {
             if (e.reason() != StampringException.Reason.FULL || settings.delivery() != Delivery.LOSSY) {
                 throw e;
@@ -201,7 +202,8 @@ final class RingTail extends TailLoop implements AutoCloseable {
             Stderr.say("every subscriber row of " + path + " is taken; reading without one, unseen by `lag`");
             return Subscriber.open(
                     path,
-                    start.apply(settings.following(SubscriberOptions.readOnly())).onGap(this::onGap));
+                    start.apply(settings.following(SubscriberOptions.readOnly()))
+                            .onGap(this::onGap));
         }
     }
 }

@@ -2,8 +2,8 @@ package io.stampring.cli.internal.command;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.cli.internal.tail.Start;
+import io.stampring.cli.internal.tail.TailSettings;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import picocli.CommandLine;
