@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.sbe;
 
+import uk.co.real_logic.sbe.ir.Signal;
 import com.fasterxml.jackson.core.JsonGenerator;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -40,7 +41,10 @@ final class JsonFields {
 
     void write(List<Token> template, int start, int blockLength) throws IOException, NotDecoded {
         position = start;
-        entry(template.get(0), children(template), blockLength);
+        List<List<Token>> parts = children(template);
+        boolean onlyFields = parts.stream().allMatch(part -> part.get(0).signal() == Signal.BEGIN_FIELD);
+        // With no group or data behind the block, a field beyond a length that is too short is still its own bytes.
+        entry(template.get(0), parts, onlyFields ? Math.max(blockLength, message.capacity() - start) : blockLength);
     }
 
     /** The message itself, or one entry of a group. */
@@ -61,10 +65,13 @@ final class JsonFields {
     private void field(List<Token> tokens, int block, long blockLength) throws IOException, NotDecoded {
         Token field = tokens.get(0);
         List<Token> type = tokens.subList(1, tokens.size() - 1);
+        int end = field.isConstantEncoding() ? 0 : values.end(type);
         if (field.version() > version) {
             json.writeNull();
-        } else if (!field.isConstantEncoding() && values.end(type) > blockLength) {
-            throw new NotDecoded("a block of " + blockLength + " bytes has no room for the field " + field.name());
+        } else if (end > message.capacity() - block) {
+            throw endsWithin(field);
+        } else if (end > blockLength) {
+            json.writeNull(); // those bytes belong to what follows the block
         } else {
             values.field(field, type, block);
         }
@@ -118,9 +125,13 @@ final class JsonFields {
     /** Moves past so many bytes, and returns where they start. */
     private int take(long length, Token part) throws NotDecoded {
         if (length < 0 || length > message.capacity() - position) {
-            throw new NotDecoded("it ends after " + message.capacity() + " bytes, within " + part.name());
+            throw endsWithin(part);
         }
         position += (int) length;
         return position - (int) length;
+    }
+
+    private NotDecoded endsWithin(Token part) {
+        return new NotDecoded("it ends after " + message.capacity() + " bytes, within " + part.name());
     }
 }

@@ -120,15 +120,15 @@ final class SbeValues {
             return value == 0
                     || (value != '0' && value == encoding.applicableNullValue().longValue());
         }
-        if (isString(type) && string(type, index).isEmpty()) {
-            return true;
+        if (isString(type)) {
+            return string(type, index).isEmpty();
         }
         for (int i = 0; i < Math.max(1, type.arrayLength()); i++) {
             if (!isNullNumber(encoding, index + i * encoding.primitiveType().size())) {
                 return false;
             }
         }
-        return encoding.primitiveType() != PrimitiveType.CHAR;
+        return true;
     }
 
     private boolean isNullNumber(Encoding encoding, int index) {
@@ -203,11 +203,7 @@ final class SbeValues {
                 return;
             }
         }
-        if (encoding.primitiveType() == PrimitiveType.CHAR) {
-            json.writeString(text(encoding, index, 1));
-        } else {
-            integer(encoding, value);
-        }
+        integer(encoding, value);
     }
 
     private void set(List<Token> type, int index) throws IOException {
@@ -307,9 +303,7 @@ final class SbeValues {
     }
 
     private static boolean isString(Token type) {
-        PrimitiveType primitive = type.encoding().primitiveType();
-        return primitive == PrimitiveType.CHAR
-                || (primitive == PrimitiveType.UINT8 && type.arrayLength() > 1 && isText(type.encoding()));
+        return type.encoding().primitiveType() == PrimitiveType.CHAR;
     }
 
     private static boolean isText(Encoding encoding) {

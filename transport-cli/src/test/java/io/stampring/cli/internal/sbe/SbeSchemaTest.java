@@ -40,6 +40,14 @@ class SbeSchemaTest {
     }
 
     @Test
+    void aFieldBeyondAShortBlockIsNullAndTheOthersDecode() throws NotDecoded {
+        assertThat(schema.decode(bytes("0015 0003 0007 0001 " + BLOCK + " 00020001 000a 00000000"), false)
+                        .fields())
+                .contains("\"ratio\":1.5")
+                .endsWith("\"added\":null,\"fills\":[{\"size\":10}],\"note\":\"\"}");
+    }
+
+    @Test
     void aCutOrDamagedMessageGivesNothingOrValidJson() throws IOException {
         byte[] whole = bytes(ORDER).byteArray();
         for (int length = 0; length < whole.length; length++) {
@@ -69,8 +77,6 @@ class SbeSchemaTest {
                 .hasMessageContaining("schema id 8, not 7");
         assertThatThrownBy(() -> schema.decode(bytes(ORDER.replace("0016 0003", "0016 0004")), false))
                 .hasMessageContaining("no template 4");
-        assertThatThrownBy(() -> schema.decode(bytes(ORDER.replace("0016", "0009")), false))
-                .hasMessageContaining("no room for the field code");
     }
 
     @Test

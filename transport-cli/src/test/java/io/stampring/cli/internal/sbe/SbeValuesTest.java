@@ -2,6 +2,7 @@ package io.stampring.cli.internal.sbe;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -34,7 +35,8 @@ class SbeValuesTest {
                 <type name='charDash' primitiveType='char' presence='optional' nullValue='-'/>
                 <type name='ascii' primitiveType='char' length='4'/>
                 <type name='utf8' primitiveType='char' length='4' characterEncoding='UTF-8'/>
-                <type name='utf16' primitiveType='uint8' length='6' characterEncoding='UTF-16LE'/>
+                <type name='encodedOctets' primitiveType='uint8' length='2' characterEncoding='UTF-8'/>
+                <type name='utf16' primitiveType='char' length='6' characterEncoding='UTF-16LE'/>
                 <type name='octets' primitiveType='uint8' length='2'/>
                 <enum name='side' encodingType='char'><validValue name='Buy'>1</validValue></enum>
                 <enum name='sideNull' encodingType='charNull'><validValue name='Bid'>0</validValue></enum>
@@ -106,9 +108,24 @@ class SbeValuesTest {
     }
 
     @Test
+    void anArrayOfBytesIsAListWhateverItsCharacterEncoding() throws NotDecoded {
+        assertThat(value("encodedOctets", "", "4142")).isEqualTo("[65,66]");
+    }
+
+    @Test
+    void aBlockLengthThatIsTooShortHidesNoFieldOfAMessageWithOnlyFields() throws NotDecoded {
+        SbeSchema schema = new SbeSchema(SCHEMA.formatted("uint16", "").getBytes(UTF_8));
+        byte[] message = {1, 1, 1, 0, 7, 1};
+
+        assertThat(schema.decode(new UnsafeBuffer(message), false).fields()).isEqualTo("{\"f\":263}");
+        assertThatThrownBy(() -> schema.decode(new UnsafeBuffer(message, 0, 5), false))
+                .hasMessage("it ends after 5 bytes, within f");
+    }
+
+    @Test
     void anEnumIsItsNameOrNullOrItsValueAndASetIsNeverNull() throws NotDecoded {
         assertThat(value("side", OPTIONAL, "00")).isEqualTo("null");
-        assertThat(value("side", "", "58")).isEqualTo("'X'");
+        assertThat(value("side", "", "58")).isEqualTo("88");
         assertThat(value("sideNull", "", "00")).isEqualTo("null");
         assertThat(value("sideNull", "", "30")).isEqualTo("'Bid'");
         assertThat(value("code", OPTIONAL, "ff")).isEqualTo("null");
