@@ -9,6 +9,7 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.time.Duration;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Ring;
 import io.stampring.ring.Subscriber;
@@ -56,6 +57,17 @@ class CaptureIT {
         assertThat(child.expectExit(0).err()).isEmpty();
         assertThat(read("q")).hasToString("[0 65 Aa, 1 66 Bb, 2 67 Cc]");
         assertThat(read("q").get(2).time).isEqualTo(1_500_000_000_200_000_000L);
+    }
+
+    @Test
+    void speedHoldsEachPacketBackByItsCaptureTime() throws IOException {
+        Path file = write("slow", pcap(ethernet(5000, mold(1, "Aa")), STRAY, ethernet(5000, mold(2, "Bb"))));
+        long start = System.nanoTime();
+
+        cli.run("publish q --speed 0.05", file); // the feed's two packets are 200 ms apart
+
+        assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThanOrEqualTo(Duration.ofSeconds(4));
+        assertThat(read("q")).hasToString("[0 65 Aa, 1 66 Bb]");
     }
 
     @Test

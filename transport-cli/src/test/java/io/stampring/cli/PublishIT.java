@@ -74,6 +74,17 @@ class PublishIT {
     }
 
     @Test
+    void linesGivenOutrightUnpackOnlyWhatIsNamedGzUnlessTold() {
+        Child child = cli.shell("""
+                set -e; echo a | gzip -n > packed; cp packed packed.gz
+                stampring publish raw --exact < packed; stampring tail raw 2>/dev/null | cmp - <(cat packed; echo)
+                stampring publish q --framing lines packed.gz
+                stampring publish q --framing lines --unpack auto < packed; stampring tail q""");
+        assertThat(child.expectExit(0).out()).isEqualTo("a\na\n");
+        assertThat(child.err()).contains("stdin starts like gzip data", "--unpack auto").hasLineCount(1);
+    }
+
+    @Test
     void aConflictOrAMissingInputChangesNothing() {
         assertThat(cli.refused(1, "publish q", sandbox.file("missing"))).contains("No such file");
         assertThat(cli.ring("q")).doesNotExist();

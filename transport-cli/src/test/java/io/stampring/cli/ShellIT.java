@@ -2,6 +2,7 @@ package io.stampring.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.stampring.state.StateConfig;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.RingConfig;
 import io.stampring.ring.Subscriber;
@@ -74,24 +75,44 @@ class ShellIT {
     }
 
     @Test
-    void aBareNameIsOneFileToStateLsInfoAndRm() throws IOException {
+    void aNewStateTreeLiesInTheWorkingDirectoryWhereLsInfoAndRmFindIt() throws IOException {
         Path work = Files.createDirectory(sandbox.file(".work"));
-        try (StateWriter writer = StateWriter.open(work.resolve("local"))) {
-            writer.update(tx -> tx.put("a", new byte[] {'7'}));
+
+        Child shell = cli.shell("""
+                set -e; cd .work
+                stampring state put books a=7 --capacity 1M; stampring ls; stampring state get ./books a
+                stampring info books; stampring rm books""").expectExit(0);
+
+        assertThat(shell.out()).startsWith("7\n").contains(work.resolve("books").toString());
+        assertThat(shell.err()).isEqualTo("stampring: state trees in the working directory: books\n");
+        assertThat(work).isEmptyDirectory();
+    }
+
+    @Test
+    void aStateTreeThatLsShowsHasThatNameForState() throws IOException {
+        Path work = Files.createDirectory(sandbox.file(".work"));
+        for (String file : new String[] {"books", "quotes.ring"}) {
+            StateWriter.open(sandbox.file(file), StateConfig.defaults().capacity(1 << 20))
+                    .close();
         }
 
         Child shell = cli.shell("""
                 set -e; cd .work
-                stampring state put books a=1 --capacity 1M; stampring ls; stampring info books
-                stampring state get local a; stampring rm books local""").expectExit(0);
+                stampring state put books a=1; stampring state put quotes a=2; stampring ls""").expectExit(0);
 
-        assertThat(shell.out())
-                .containsPattern("books +state")
-                .contains(sandbox.file("books").toString())
-                .endsWith("7\n");
+        assertThat(shell.out()).containsPattern("books +state").containsPattern("quotes +state");
         assertThat(shell.err()).isEmpty();
         assertThat(work).isEmptyDirectory();
-        assertThat(sandbox.file("books")).doesNotExist();
+    }
+
+    @Test
+    void rmOfATopicThatIsGoneLeavesItsCopyInTheWorkingDirectory() throws IOException {
+        open().close();
+        Path copy = Files.move(
+                cli.ring("q"), Files.createDirectory(sandbox.file(".work")).resolve("q"));
+
+        assertThat(cli.shell("cd .work; stampring rm q").expectExit(1).err()).contains("write ./q");
+        assertThat(copy).exists();
     }
 
     @Test

@@ -1,5 +1,7 @@
 package io.stampring.cli.internal.command;
 
+import java.nio.file.Path;
+import java.util.function.Consumer;
 import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Failure;
@@ -36,6 +38,30 @@ final class Errors {
             trace.toString().lines().forEach(line -> Stderr.line(line.replace("\t", "    ")));
         }
         return e instanceof ParameterException || e instanceof IllegalArgumentException ? Exit.USAGE : Exit.FAILED;
+    }
+
+    /** Refuses the usage, with exit code 2. */
+    static void refuseIf(boolean wrong, String message) {
+        if (wrong) {
+            throw new IllegalArgumentException(message);
+        }
+    }
+
+    /** Runs a job for each path. One that fails is reported, and the others still run. */
+    static int forEach(List<Path> paths, Consumer<Path> job) {
+        int code = Exit.DONE;
+        for (Path path : paths) {
+            try {
+                job.accept(path);
+            } catch (StampringException e) {
+                if (paths.size() == 1) {
+                    throw e;
+                }
+                Stderr.say(String.valueOf(e.getMessage()));
+                code = Exit.FAILED;
+            }
+        }
+        return code;
     }
 
     /** As opposed to what being stopped does to a read or a wait. */

@@ -44,7 +44,7 @@ final class InfoCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         TailOptions.exclude(schema && json, "--schema", "--json");
-        Path path = Names.anyKind(name);
+        Path path = Names.toDescribe(name);
         Description file = range.isGiven() ? Description.from(path, range.start()) : Description.of(path);
         if (schema) {
             printSchema(path, file.schema());

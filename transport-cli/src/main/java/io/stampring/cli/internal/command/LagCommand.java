@@ -89,7 +89,7 @@ final class LagCommand implements Callable<Integer> {
         }
         Stdout out = new Stdout();
         List<RingInfo> seen = new ArrayList<>();
-        int code = Names.forEach(paths(), path -> seen.add(Ring.inspect(path)));
+        int code = Errors.forEach(paths(), path -> seen.add(Ring.inspect(path)));
         if (json) {
             JsonLines lines = new JsonLines(out);
             seen.forEach(ring -> lines.print(fields -> LagReport.json(fields, ring)));
@@ -110,7 +110,7 @@ final class LagCommand implements Callable<Integer> {
 
     private List<Path> paths() {
         return rings.isEmpty()
-                ? Names.allRings()
+                ? Listing.allRings()
                 : rings.stream().map(Names::ring).distinct().toList();
     }
 

@@ -23,18 +23,22 @@ final class ListCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        List<Path> paths = Names.allFiles();
+        List<String> trees = Listing.stateTreesHere();
+        if (!trees.isEmpty()) { // not on stdout, where a script may take every name for one to delete
+            Stderr.say("state trees in the working directory: " + String.join(", ", trees));
+        }
+        List<Path> paths = Listing.allFiles();
         if (json) {
-            return Names.forEach(paths, path -> InfoCommand.print(path, true));
+            return Errors.forEach(paths, path -> InfoCommand.print(path, true));
         }
         if (paths.isEmpty()) {
             Stderr.chat("no topics in " + Topics.standard().directory());
             return Exit.DONE;
         }
         Table table = new Table("llrl").row("NAME", "KIND", "SIZE", "STATE");
-        int code = Names.forEach(paths, path -> {
+        int code = Errors.forEach(paths, path -> {
             Description file = Description.of(path);
-            table.row(Names.of(path), file.kind(), Units.size(file.fileSize()), file.summary());
+            table.row(Listing.name(path), file.kind(), Units.size(file.fileSize()), file.summary());
         });
         new Stdout().print(table.render(""));
         return code;

@@ -2,14 +2,11 @@ package io.stampring.cli.internal.command;
 
 import io.stampring.StampringException;
 import io.stampring.cli.internal.recording.FileKind;
-import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.ring.Topics;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
-import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** Turns the names on a command line into paths. */
@@ -27,12 +24,11 @@ final class Names {
      * ls} shows it, or else one of our files in the working directory.
      */
     static Path existing(String name) {
-        Path ring = ring(name);
-        return name.contains("/") ? ring : orElse(orElse(ring, ring.resolveSibling(name)), absolute(name));
+        return name.contains("/") ? absolute(name) : orElse(amongTopics(name), absolute(name));
     }
 
-    /** The same, but it says so if {@code state} would take the name for another file. */
-    static Path anyKind(String name) {
+    /** For {@code info}: the same, but it says so if {@code state} would take the name for another file. */
+    static Path toDescribe(String name) {
         Path path = existing(name);
         Path here = absolute(name);
         if (FileKind.of(here) == FileKind.STATE) {
@@ -42,26 +38,49 @@ final class Names {
     }
 
     /**
-     * A state tree. A bare name is the file of that name in the working directory if there is one, and otherwise lies
-     * beside the topics, where {@link #anyKind} finds it. It stays in the working directory if a topic has the name.
+     * For {@code rm}: the same, but in the working directory a bare name means only a state tree, since {@code state
+     * put} makes those there. Any other file there is more likely a saved copy of a topic that is gone.
+     */
+    static Path toRemove(String name) {
+        Path path = toDescribe(name);
+        if (name.contains("/") || path.equals(amongTopics(name)) || FileKind.of(path) == FileKind.STATE) {
+            return path;
+        }
+        if (FileKind.of(path).isShared()) {
+            Stderr.say("leaving " + path + ", which is no topic; to delete it, write ./" + name);
+        }
+        return ring(name);
+    }
+
+    /**
+     * For {@code state}. A bare name is the file in the working directory, where a new tree is made too, unless that is
+     * no state tree and one of that name lies among the topics.
      */
     static Path state(String name) {
         Path here = absolute(name);
         if (name.contains("/")) {
             return here;
         }
-        Path ring;
+        Path listed;
         try {
-            ring = ring(name);
+            listed = amongTopics(name);
         } catch (StampringException | IllegalArgumentException cannotBeATopic) {
             return here;
         }
-        Path beside = ring.resolveSibling(name);
-        boolean isHere = FileKind.of(here) == FileKind.STATE
-                || (Files.notExists(beside) && (Files.isRegularFile(here) || Files.exists(ring)));
-        Path path = isHere ? here : beside;
-        noteOther(name, path, existing(name));
+        boolean mayBeHere = Files.exists(here) && !Files.isReadable(here);
+        Path path = mayBeHere
+                ? here
+                : Stream.of(here, listed, listed.resolveSibling(name))
+                        .filter(file -> FileKind.of(file) == FileKind.STATE)
+                        .findFirst()
+                        .orElse(here);
+        noteOther(name, path, listed);
         return path;
+    }
+
+    private static Path amongTopics(String name) {
+        Path ring = ring(name);
+        return orElse(ring, ring.resolveSibling(name));
     }
 
     private static void noteOther(String name, Path taken, Path other) {
@@ -76,15 +95,6 @@ final class Names {
         } catch (IOException oneIsMissing) {
             return false;
         }
-    }
-
-    /** What {@code ls} calls a file beside the topics: a bare name only if that means this file. */
-    static String of(Path path) {
-        String file = String.valueOf(path.getFileName());
-        if (file.endsWith(".ring")) {
-            return file.substring(0, file.length() - ".ring".length());
-        }
-        return Files.exists(path.resolveSibling(file + ".ring")) ? path.toString() : file;
     }
 
     /** For a command that waits: a bare name is a topic, even one that is yet to appear. */
@@ -112,39 +122,6 @@ final class Names {
 
     private static Path orElse(Path path, Path other) {
         return Files.notExists(path) && FileKind.isOurs(other) ? other : path;
-    }
-
-    /** The topics, and then the streams and state trees beside them. */
-    static List<Path> allFiles() throws IOException {
-        try (Stream<Path> files = Files.list(Topics.standard().directory())) {
-            Stream<Path> others = files.filter(
-                            path -> !String.valueOf(path.getFileName()).startsWith(".")
-                                    && FileKind.of(path).isShared())
-                    .sorted();
-            return Stream.concat(allRings().stream(), others).distinct().toList();
-        }
-    }
-
-    static List<Path> allRings() {
-        Topics topics = Topics.standard();
-        return topics.list().stream().map(topics::path).toList();
-    }
-
-    /** Runs a job for each path. One that fails is reported, and the others still run. */
-    static int forEach(List<Path> paths, Consumer<Path> job) {
-        int code = Exit.DONE;
-        for (Path path : paths) {
-            try {
-                job.accept(path);
-            } catch (StampringException e) {
-                if (paths.size() == 1) {
-                    throw e;
-                }
-                Stderr.say(String.valueOf(e.getMessage()));
-                code = Exit.FAILED;
-            }
-        }
-        return code;
     }
 
     static Path absolute(String name) {

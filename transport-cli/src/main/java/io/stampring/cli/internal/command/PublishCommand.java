@@ -1,5 +1,8 @@
 package io.stampring.cli.internal.command;
 
+import static io.stampring.cli.internal.command.Errors.refuseIf;
+
+import io.stampring.cli.internal.framing.Unpack;
 import io.stampring.cli.internal.capture.CaptureFeed;
 import io.stampring.cli.internal.capture.Flow;
 import io.stampring.cli.internal.feed.Protocol;
@@ -46,9 +49,8 @@ import picocli.CommandLine.Parameters;
             "  stampring publish iex --udp 233.215.21.4:10378 --framing iex-tp"
         })
 final class PublishCommand implements Callable<Integer> {
-    private static final double NANOS_PER_SECOND = 1e9;
-
-    enum Unpack {
+    /** The values of {@code --unpack}. */
+    enum UnpackOption {
         AUTO,
         NONE;
 
@@ -87,8 +89,8 @@ final class PublishCommand implements Callable<Integer> {
     @Option(
             names = "--unpack",
             paramLabel = "auto|none",
-            description = "Whether gzip, zstd, xz, bzip2 and captures are known by their content (default: auto).")
-    Unpack unpack = Unpack.AUTO;
+            description = "Whether gzip, zstd, xz, bzip2 and captures are known by their content (default: auto, but --framing lines and --exact unpack only a FILE.gz).")
+    @Nullable UnpackOption unpack;
 
     @Option(
             names = "--flow",
@@ -117,13 +119,6 @@ final class PublishCommand implements Callable<Integer> {
     @Mixin
     PublisherOptions options = new PublisherOptions();
 
-    private final Pacer pacer = new Pacer();
-    /** Whether the inputs are captures, once one has been opened. */
-    private @Nullable Boolean captures;
-
-    private long published;
-    private int exitCode = Exit.DONE;
-
     @Override
     public Integer call() throws IOException, InterruptedException {
         checkSources();
@@ -142,7 +137,9 @@ final class PublishCommand implements Callable<Integer> {
             askIfFileWasMeant();
             files.add(Input.STDIN);
         }
-        checkFiles(capture);
+        InputFraming named = exact ? InputFraming.LINES : framing;
+        InputPublisher inputs = new InputPublisher(named, exact, unpack(named), type, rate, capture);
+        inputs.check(files);
         RingConfig config = options.geometry.config();
         boolean typing = texts.isEmpty() && files.contains(Input.STDIN) && Terminal.isAt(0);
         if (typing) {
@@ -150,82 +147,19 @@ final class PublishCommand implements Callable<Integer> {
         }
         options.run(Names.ring(ring), config, typing ? null : () -> "", publisher -> {
             if (texts.isEmpty()) {
-                publishFiles(capture, publisher);
+                inputs.publishFiles(files, publisher);
             } else {
-                publish("-m", new TextsReader(texts, publisher.maxMessage(), framing == InputFraming.HEX), publisher);
+                inputs.publishTexts(texts, publisher);
             }
         });
-        return exitCode;
+        return inputs.exitCode();
     }
 
-    private void publishFiles(CaptureFeed.Options capture, Publisher publisher) throws InterruptedException {
-        CaptureFeed feed = null;
-        InputFraming bytes = framing == null ? InputFraming.LINES : framing;
-        for (String file : files) {
-            try (Input input = open(file)) {
-                if (input.capture() == null) {
-                    publish(input.name(), bytes.reader(input.content(), publisher.maxMessage(), exact), publisher);
-                } else {
-                    feed = feed == null ? new CaptureFeed(capture, input, publisher) : feed;
-                    feed.publish(input);
-                }
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
+    private Unpack unpack(@Nullable InputFraming named) {
+        if (unpack == null) {
+            return Unpack.defaultFor(named);
         }
-        if (feed != null) {
-            exitCode = feed.finish();
-        }
-    }
-
-    private void publish(String source, MessageReader reader, Publisher publisher) throws InterruptedException {
-        try {
-            for (; reader.next(); published++) {
-                Signals.check();
-                if (rate != null) {
-                    pacer.awaitTime((long) (published * NANOS_PER_SECOND / rate));
-                }
-                publisher.publish(
-                        type == null ? reader.type() : type, reader.array(), reader.offset(), reader.length());
-            }
-        } catch (IOException e) {
-            throw new Failure(
-                    source + ", " + reader.place() + ": " + Input.explain(e) + " (" + published + " published)", e);
-        }
-    }
-
-    private Input open(String file) throws IOException {
-        Input input = Input.open(file, exact ? InputFraming.LINES : framing, unpack == Unpack.AUTO);
-        boolean isCapture = input.capture() != null;
-        String what = input.name() + (isCapture ? " is a capture" : " is not read as a capture");
-        try {
-            refuseIf(captures != null && captures != isCapture, what + ", unlike another input; publish them apart");
-            refuseIf(isCapture && rate != null, what + ", which is paced by its times; give --speed for --rate");
-            refuseIf(!isCapture && hasCaptureOptions(), what + "; leave --flow and --speed out, or pace it by --rate");
-        } catch (IllegalArgumentException e) {
-            input.close();
-            throw e;
-        }
-        captures = isCapture;
-        return input;
-    }
-
-    /** Refuses all that can be refused before the ring is touched. A pipe has to wait for its turn. */
-    private void checkFiles(CaptureFeed.Options capture) throws IOException {
-        for (int i = 0; i < files.size(); i++) {
-            String file = files.get(i);
-            if (!file.equals(Input.STDIN) && Files.notExists(Path.of(file))) {
-                throw new Failure("cannot read " + file
-                        + ": No such file or directory; the order is RING FILE, and a text goes after -m");
-            }
-            if (Input.isRepeatable(file)) {
-                try (Input input = open(file)) {
-                    if (i == 0 && input.capture() != null) {
-                        capture.check(input);
-                    }
-                }
-            }
-        }
+        return unpack == UnpackOption.AUTO ? Unpack.AUTO : Unpack.NONE;
     }
 
     /** A topic may share its name with a file, so this stops only what could hardly be meant. */
@@ -258,7 +192,7 @@ final class PublishCommand implements Callable<Integer> {
                 udp.isLive() && !(texts.isEmpty() && files.isEmpty()),
                 "--udp cannot be used with -m or FILE; give one of them");
         refuseIf(
-                (udp.isLive() || !texts.isEmpty()) && hasCaptureOptions(),
+                (udp.isLive() || !texts.isEmpty()) && !(flows.isEmpty() && speed.equals("max")),
                 "--flow and --speed are for captures; leave them out");
         refuseIf(udp.isLive() && rate != null, "a live feed has its own pace; leave --rate out");
         refuseIf(
@@ -280,17 +214,8 @@ final class PublishCommand implements Callable<Integer> {
                 "messages of " + framing + " have their own types; leave --type out");
     }
 
-    private boolean hasCaptureOptions() {
-        return !flows.isEmpty() || !speed.equals("max");
-    }
-
     private @Nullable Protocol protocol() {
         return framing == null ? null : Protocol.named(framing.toString());
     }
 
-    private static void refuseIf(boolean wrong, String message) {
-        if (wrong) {
-            throw new IllegalArgumentException(message);
-        }
-    }
 }

@@ -17,6 +17,6 @@ final class RemoveCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        return Names.forEach(names.stream().map(Names::anyKind).toList(), Ring::remove);
+        return Errors.forEach(names.stream().map(Names::toRemove).toList(), Ring::remove);
     }
 }

@@ -51,7 +51,7 @@ final class StateCommand {
         @Parameters(
                 index = "0",
                 paramLabel = "FILE",
-                description = "A name as `ls` shows it, or a path if it holds a '/'.")
+                description = "A path, or a name that `ls` shows.")
         String file = "";
 
         private @Nullable Path path;

@@ -35,7 +35,7 @@ final class ContentCheck {
         String anyway = framing == null
                 ? " (--framing lines takes any bytes)"
                 : " (--unpack none reads it as " + framing + " all the same)";
-        Signature signature = Signature.of(input);
+        Signature signature = Signature.of(input, framing);
         if (signature != null) {
             boolean turnedOff = !unpack && (signature.isCapture() || signature.isCompression());
             throw new BadInput("it is " + signature.description() + "; "

@@ -17,7 +17,7 @@ import org.tukaani.xz.XZInputStream;
  * Compressed data, unpacked as it is read. Joined files are read whole. Data that ends early gives an
  * {@link EOFException}, and any other damage a {@link BadInput}.
  */
-public final class Decompressor extends BlockInput {
+final class Decompressor extends BlockInput {
     /** A header may ask for a window of 128 MiB, as {@code zstd --long} does, and no more. */
     private static final int WINDOW_BITS = 27;
     /** That window, and the decoder's own tables. */
@@ -25,6 +25,10 @@ public final class Decompressor extends BlockInput {
 
     private static final int MOST_LAYERS = 2;
     private static final int BUFFER = 1 << 16;
+    /** Room for a gzip header with the longest extra field. */
+    private static final int TRIAL_INPUT = 1 << 17;
+    /** Bytes that are not deflate data fail within a few dozen. */
+    private static final int TRIAL_OUTPUT = 256;
 
     private final Lookahead packed;
     private final Signature format;
@@ -35,17 +39,31 @@ public final class Decompressor extends BlockInput {
         this.format = format;
     }
 
-    /** The content of the input, whether it is compressed or not. */
-    public static Lookahead unpack(Lookahead input) {
+    /** The content of the input, whether it is compressed or not. A null framing is none named. */
+    static Lookahead unpack(Lookahead input, @Nullable InputFraming framing) {
         Lookahead content = input;
         for (int layer = 0; layer < MOST_LAYERS; layer++) {
-            Signature signature = Signature.of(content);
+            Signature signature = Signature.of(content, framing);
             if (signature == null || !signature.isCompression()) {
                 break;
             }
             content = new Lookahead(new Decompressor(content, signature));
         }
         return content;
+    }
+
+    static Lookahead gunzip(Lookahead input) {
+        return new Lookahead(new Decompressor(input, Signature.GZIP));
+    }
+
+    /** Whether the start of the input unpacks as gzip. Consumes nothing. */
+    static boolean isGzip(Lookahead input) {
+        try (InputStream trial = new GZIPInputStream(input.preview(TRIAL_INPUT))) {
+            trial.readNBytes(TRIAL_OUTPUT);
+            return true;
+        } catch (IOException notGzip) {
+            return false;
+        }
     }
 
     @Override

@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.framing;
 
+import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Failure;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -12,12 +13,12 @@ public record Input(
     public static final String STDIN = "-";
 
     /** Waits for the first bytes. A null framing is none named. */
-    public static Input open(String file, @Nullable InputFraming framing, boolean unpack) throws IOException {
+    public static Input open(String file, @Nullable InputFraming framing, Unpack unpack) throws IOException {
         String name = file.equals(STDIN) ? "stdin" : file;
         Lookahead raw = new Lookahead(file.equals(STDIN) ? Inputs.stdin() : Inputs.openRaw(Path.of(file)));
-        Lookahead content = unpack ? Decompressor.unpack(raw) : raw;
+        Lookahead content = unpack(raw, file, framing, unpack);
         try {
-            return new Input(name, content, check(content, framing, unpack));
+            return new Input(name, content, check(content, framing, unpack != Unpack.NONE));
         } catch (IOException e) {
             content.close();
             throw new Failure(name + ": " + explain(e), e);
@@ -36,9 +37,28 @@ public record Input(
                 : e.getMessage() + "; check that the input is whole";
     }
 
+    /** Says so if what is about to be cut into messages starts like compressed data. */
+    public void noteIfStillPacked(InputFraming framing) {
+        Signature signature = Signature.of(content);
+        if (signature != null && signature.isCompression()) {
+            Stderr.say(name + " starts like " + signature.description() + ", but is read as " + framing
+                    + (framing == InputFraming.LINES
+                            ? " as it is; --unpack auto unpacks it"
+                            : " since it does not unpack; --unpack none silences this"));
+        }
+    }
+
     @Override
     public void close() throws IOException {
         content.close();
+    }
+
+    private static Lookahead unpack(Lookahead raw, String file, @Nullable InputFraming framing, Unpack unpack) {
+        if (unpack == Unpack.NONE) {
+            return raw;
+        }
+        Lookahead content = Inputs.isNamedGzip(file) && Signature.of(raw) == Signature.GZIP ? Decompressor.gunzip(raw) : raw;
+        return unpack == Unpack.AUTO ? Decompressor.unpack(content, framing) : content;
     }
 
     private static @Nullable Signature check(Lookahead content, @Nullable InputFraming framing, boolean unpack)

@@ -23,6 +23,10 @@ public enum InputFraming {
         return this == IEX_TP || this == MOLDUDP64 || this == CME_MDP3 || this == UDP;
     }
 
+    boolean isLengthPrefixed() {
+        return this == U16LE || this == U16BE || this == U32LE || this == U32BE;
+    }
+
     public boolean hasOwnTypes() {
         return this == ITCH || this == SOFH || (isForPackets() && this != UDP);
     }

@@ -26,7 +26,7 @@ public final class Inputs {
     }
 
     /** The file's bytes as they are. */
-    public static InputStream openRaw(Path file) {
+    static InputStream openRaw(Path file) {
         if (Files.isDirectory(file)) {
             throw new Failure(file + " is a directory; name a file");
         }
@@ -41,13 +41,16 @@ public final class Inputs {
     public static InputStream open(Path file) {
         InputStream input = openRaw(file);
         try {
-            boolean packed = file.toString().toLowerCase(Locale.ROOT).endsWith(".gz");
-            return packed ? new GZIPInputStream(input, GZIP_BUFFER) : input;
+            return isNamedGzip(file.toString()) ? new GZIPInputStream(input, GZIP_BUFFER) : input;
         } catch (ZipException | EOFException e) {
             throw new Failure(file + " is not in gzip format; rename it, or pass it on stdin", e);
         } catch (IOException e) {
             throw FileErrors.of("read", file, e);
         }
+    }
+
+    static boolean isNamedGzip(String file) {
+        return file.toLowerCase(Locale.ROOT).endsWith(".gz");
     }
 
     private static final class ChannelInput extends BlockInput {

@@ -23,14 +23,9 @@ public final class Lookahead extends BlockInput {
         this.input = input;
     }
 
-    /** Waits for no byte beyond the first that differs, so that a short line from a slow pipe is not held up. */
-    boolean startsWith(byte[] magic) {
-        for (int i = 0; i < magic.length; i++) {
-            if (!holds(i) || held[i] != magic[i]) {
-                return false;
-            }
-        }
-        return true;
+    /** The byte at this index, once it has come, or -1 if the input ends before it. */
+    int peek(int index) {
+        return holds(index) ? held[index] & 0xFF : -1;
     }
 
     /** The first bytes: as many as came at once, up to 4 KiB. */

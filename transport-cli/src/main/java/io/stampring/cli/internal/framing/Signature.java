@@ -2,6 +2,10 @@ package io.stampring.cli.internal.framing;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.IntBuffer;
+import java.util.stream.IntStream;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
@@ -15,7 +19,7 @@ public enum Signature {
     XZ("xz data", Cure.UNPACK, "fd377a585a00"),
     BZIP2("bzip2 data", Cure.UNPACK, bzip2()),
     PCAP("a pcap capture", Cure.CAPTURE, "d4c3b2a1", "a1b2c3d4", "4d3cb2a1", "a1b23c4d", "34cdb2a1", "a1b2cd34"),
-    PCAPNG("a pcapng capture", Cure.CAPTURE, "0a0d0d0a"),
+    PCAPNG("a pcapng capture", Cure.CAPTURE, "0a0d0d0a........4d3c2b1a", "0a0d0d0a........1a2b3c4d"),
     RECORDING("a recording", "publish its messages with `stampring replay`", "5354414d50524543"),
     SHARED("a ring, stream or state tree", "`stampring info` says which, and `tail` reads a ring", "5354414d50524e47"),
     ZIP("a zip archive or a spreadsheet", "pipe a file of it in with `unzip -p`, or save it as CSV", "504b0304"),
@@ -31,6 +35,7 @@ public enum Signature {
     private final String description;
     private final String cure;
 
+    /** In hex. Two dots stand for any byte. */
     @SuppressWarnings("ImmutableEnumChecker") // made by Stream.toList
     private final List<String> magics;
 
@@ -47,7 +52,7 @@ public enum Signature {
 
     public static @Nullable Signature of(Lookahead input) {
         for (Signature signature : values()) {
-            if (signature.magics.stream().map(HexFormat.of()::parseHex).anyMatch(input::startsWith)) {
+            if (signature.magics.stream().anyMatch(magic -> startsWith(input, magic))) {
                 return signature;
             }
         }
@@ -58,6 +63,18 @@ public enum Signature {
                 && head[TAR_MAGIC_OFFSET - 1] == 0
                 && Arrays.equals(head, TAR_MAGIC_OFFSET, end, tar, 0, tar.length);
         return isTar ? TAR : null;
+    }
+
+    /**
+     * The same under a framing, which may be null. The magic numbers of gzip and UTF-32 are also plausible lengths (559,903
+     * and 65,279 as u32le), so under a framing of lengths they count only if the bytes after them agree.
+     */
+    static @Nullable Signature of(Lookahead input, @Nullable InputFraming framing) {
+        Signature signature = of(input);
+        boolean isLength = framing != null
+                && framing.isLengthPrefixed()
+                && ((signature == GZIP && !Decompressor.isGzip(input)) || (signature == UTF32 && !isUtf32(input.head())));
+        return isLength ? null : signature;
     }
 
     public boolean isCapture() {
@@ -74,6 +91,26 @@ public enum Signature {
 
     String cure() {
         return cure;
+    }
+
+    /** Waits for no byte beyond the first that differs, so that a short line from a slow pipe is not held up. */
+    private static boolean startsWith(Lookahead input, String magic) {
+        for (int i = 0; i < magic.length(); i += 2) {
+            if (magic.charAt(i) != '.' && input.peek(i / 2) != HexFormat.fromHexDigits(magic, i, i + 2)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    /** Whether characters of text follow the byte order mark. */
+    private static boolean isUtf32(byte[] head) {
+        IntBuffer units = ByteBuffer.wrap(head)
+                .order(head[0] == 0 ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN)
+                .asIntBuffer();
+        return IntStream.range(0, units.limit())
+                .map(units::get)
+                .allMatch(unit -> unit >= '\t' && unit <= Character.MAX_CODE_POINT);
     }
 
     /** "BZh" and a level could begin a text, so the mark of the first block or of the end must follow. */

@@ -128,7 +128,8 @@ class ContentTest {
         ", 6100 2c00 6200 0a00, iconv -f UTF-16LE",
         ", 7f454c46 02010100 00000000, binary",
         "U16LE, d4c3b2a1 0200, a pcap capture",
-        "HEX, 0a0d0d0a 1c000000, a pcapng capture",
+        "HEX, 0a0d0d0a 1c000000 4d3c2b1a, a pcapng capture",
+        "U32LE, fffe0000 61000000 0a000000, UTF-32",
         "U16BE, 0000" + EVENT + "0000" + EVENT + "0000" + EVENT + ", --framing itch"
     })
     void junkIsRefusedUnlessLinesAreAskedFor(InputFraming framing, String bytes, String expected) throws IOException {
@@ -137,11 +138,30 @@ class ContentTest {
         ContentCheck.check(unpack(hex(bytes)), InputFraming.LINES, true);
     }
 
+    @ParameterizedTest
+    @CsvSource({"U32LE, 1f8b0800", "U16LE, 1f8b08", "U16BE, 1f8b08", "U32LE, fffe0000", "U32BE, 0000feff"})
+    void aFirstLengthThatLooksLikeAMagicNumberIsALength(InputFraming framing, String start) throws IOException {
+        Random random = new Random(4);
+        for (int run = 0; run < 300; run++) {
+            byte[] payload = run == 0 ? TEXT : new byte[8192];
+            for (int i = 0; run > 1 && i < payload.length; i += 1 + run % 4) {
+                payload[i] = (byte) random.nextInt();
+            }
+            byte[] file = join(hex(start), payload);
+            Lookahead input = Decompressor.unpack(new Lookahead(new ByteArrayInputStream(file)), framing);
+            ContentCheck.check(input, framing, true);
+            assertThat(input.readAllBytes()).isEqualTo(file);
+        }
+        Lookahead packed = new Lookahead(new ByteArrayInputStream(pack(Signature.GZIP, TEXT)));
+        assertThat(Decompressor.unpack(packed, framing).readAllBytes()).isEqualTo(TEXT);
+    }
+
     @Test
     void textAsPeopleSaveItPasses() throws IOException {
         List<byte[]> texts = List.of(
                 new byte[0],
                 "\n".getBytes(UTF_8),
+                "\n\r\r\nstarts like pcapng\r\r\n".getBytes(UTF_8),
                 "BZh9 is a symbol\n".getBytes(UTF_8),
                 "\uFEFFé;€\r\n\u001A".getBytes(UTF_8),
                 "café\tcrème\r".getBytes(ISO_8859_1),
@@ -166,7 +186,7 @@ class ContentTest {
     }
 
     private static Lookahead unpack(byte[] file) {
-        return Decompressor.unpack(new Lookahead(new ByteArrayInputStream(file)));
+        return Decompressor.unpack(new Lookahead(new ByteArrayInputStream(file)), null);
     }
 
     private static byte[] pack(Signature format, byte[] content) throws IOException {
