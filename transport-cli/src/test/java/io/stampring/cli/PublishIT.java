@@ -81,7 +81,9 @@ class PublishIT {
                 stampring publish q --framing lines packed.gz
                 stampring publish q --framing lines --unpack auto < packed; stampring tail q""");
         assertThat(child.expectExit(0).out()).isEqualTo("a\na\n");
-        assertThat(child.err()).contains("stdin starts like gzip data", "--unpack auto").hasLineCount(1);
+        assertThat(child.err())
+                .contains("stdin starts like gzip data", "--unpack auto")
+                .hasLineCount(1);
     }
 
     @Test

@@ -2,11 +2,11 @@ package io.stampring.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stampring.state.StateConfig;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.RingConfig;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
+import io.stampring.state.StateConfig;
 import io.stampring.state.StateWriter;
 import io.stampring.testing.Child;
 import io.stampring.testing.Sandbox;

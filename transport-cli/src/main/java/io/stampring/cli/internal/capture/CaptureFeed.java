@@ -4,7 +4,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.stampring.cli.internal.feed.Protocol;
 import io.stampring.cli.internal.feed.Sequencer;
-import io.stampring.cli.internal.framing.Input;
+import io.stampring.cli.internal.framing.CheckedInput;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Pacer;
@@ -51,12 +51,12 @@ public final class CaptureFeed {
             Duration gapWait,
             @Nullable Integer type) {
         /** Fails if a feed could not start with this capture. */
-        public void check(Input first) {
+        public void check(CheckedInput first) {
             choose(first);
         }
 
-        private Survey.Choice choose(Input first) {
-            Survey.Choice choice = Survey.choose(first, protocol, flows);
+        private FlowFinder.Choice choose(CheckedInput first) {
+            FlowFinder.Choice choice = FlowFinder.choose(first, protocol, flows);
             if (type != null && choice.protocol() != Protocol.UDP) {
                 throw new IllegalArgumentException(
                         "messages of " + choice.protocol() + " have their own types; leave --type out");
@@ -66,8 +66,8 @@ public final class CaptureFeed {
     }
 
     /** Looks at the start of the first capture for what the options leave open. */
-    public CaptureFeed(Options options, Input first, Publisher publisher) {
-        Survey.Choice choice = options.choose(first);
+    public CaptureFeed(Options options, CheckedInput first, Publisher publisher) {
+        FlowFinder.Choice choice = options.choose(first);
         this.options = options;
         this.publisher = publisher;
         protocol = choice.protocol();
@@ -80,7 +80,7 @@ public final class CaptureFeed {
     }
 
     /** Publishes a capture's packets, but for those that wait behind a hole. */
-    public void publish(Input input) throws InterruptedException {
+    public void publish(CheckedInput input) throws InterruptedException {
         CaptureReader frames = CaptureReader.of(input.capture(), input.content());
         try {
             while (frames.next()) {
@@ -95,7 +95,7 @@ public final class CaptureFeed {
             Signals.check();
             sequencer.finish();
             throw new Failure(
-                    input.name() + ", byte offset " + frames.position() + ": " + Input.explain(e) + " ("
+                    input.name() + ", byte offset " + frames.position() + ": " + CheckedInput.explain(e) + " ("
                             + sequencer.messages() + " published)",
                     e);
         }
@@ -115,15 +115,11 @@ public final class CaptureFeed {
                     + "; check the file, and that --flow names a destination");
         }
         if (taken > 0 && sequencer.rejected() == taken) {
-            throw new Failure(
-                    "none of the flow's " + packets(taken) + " is " + protocol + "; check --framing and --flow");
+            throw new Failure("none of the flow's " + Units.count(taken, "packet") + " is " + protocol
+                    + "; check --framing and --flow");
         }
         sequencer.summary().forEach(incomplete || sequencer.rejected() > 0 ? Stderr::say : Stderr::chat);
         return incomplete ? Exit.INCOMPLETE : Exit.DONE;
-    }
-
-    static String packets(long count) {
-        return Units.count(count) + (count == 1 ? " packet" : " packets");
     }
 
     private void take(CaptureReader frame) throws InterruptedException {
@@ -158,7 +154,7 @@ public final class CaptureFeed {
         return lines.length == 0 ? 0 : -1;
     }
 
-    /** A feed that the survey did not reach is not dropped in silence. */
+    /** A feed that the look at the start did not reach is not dropped in silence. */
     private void noteOtherFeed() {
         int hash = datagram.flowHash();
         if (!othersSeen.get(hash)) {
@@ -188,7 +184,7 @@ public final class CaptureFeed {
         long count = unread[kind.ordinal()];
         if (count > 0) {
             incomplete |= kind != Datagram.Kind.UNKNOWN_LINK || taken == 0;
-            Stderr.say("left out " + packets(count) + " " + how);
+            Stderr.say("left out " + Units.count(count, "packet") + " " + how);
         }
     }
 }

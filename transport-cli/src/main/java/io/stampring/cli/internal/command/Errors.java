@@ -1,7 +1,5 @@
 package io.stampring.cli.internal.command;
 
-import java.nio.file.Path;
-import java.util.function.Consumer;
 import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Failure;
@@ -14,7 +12,9 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.channels.ClosedChannelException;
 import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.ParameterException;

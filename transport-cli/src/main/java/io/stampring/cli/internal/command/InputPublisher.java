@@ -3,7 +3,7 @@ package io.stampring.cli.internal.command;
 import static io.stampring.cli.internal.command.Errors.refuseIf;
 
 import io.stampring.cli.internal.capture.CaptureFeed;
-import io.stampring.cli.internal.framing.Input;
+import io.stampring.cli.internal.framing.CheckedInput;
 import io.stampring.cli.internal.framing.InputFraming;
 import io.stampring.cli.internal.framing.MessageReader;
 import io.stampring.cli.internal.framing.TextsReader;
@@ -57,12 +57,12 @@ final class InputPublisher {
     void check(List<String> files) throws IOException {
         for (int i = 0; i < files.size(); i++) {
             String file = files.get(i);
-            if (!file.equals(Input.STDIN) && Files.notExists(Path.of(file))) {
+            if (!file.equals(CheckedInput.STDIN) && Files.notExists(Path.of(file))) {
                 throw new Failure("cannot read " + file
                         + ": No such file or directory; the order is RING FILE, and a text goes after -m");
             }
-            if (Input.isRepeatable(file)) {
-                try (Input input = open(file)) {
+            if (CheckedInput.isRepeatable(file)) {
+                try (CheckedInput input = open(file)) {
                     if (i == 0 && input.capture() != null) {
                         capture.check(input);
                     }
@@ -79,7 +79,7 @@ final class InputPublisher {
         CaptureFeed feed = null;
         InputFraming bytes = framing == null ? InputFraming.LINES : framing;
         for (String file : files) {
-            try (Input input = open(file)) {
+            try (CheckedInput input = open(file)) {
                 if (input.capture() == null) {
                     if (unpack != Unpack.NONE && bytes != InputFraming.WHOLE) {
                         input.noteIfStillPacked(bytes);
@@ -114,12 +114,13 @@ final class InputPublisher {
             }
         } catch (IOException e) {
             throw new Failure(
-                    source + ", " + reader.place() + ": " + Input.explain(e) + " (" + published + " published)", e);
+                    source + ", " + reader.place() + ": " + CheckedInput.explain(e) + " (" + published + " published)",
+                    e);
         }
     }
 
-    private Input open(String file) throws IOException {
-        Input input = Input.open(file, framing, unpack);
+    private CheckedInput open(String file) throws IOException {
+        CheckedInput input = CheckedInput.open(file, framing, unpack);
         boolean isCapture = input.capture() != null;
         boolean hasCaptureOptions = !capture.flows().isEmpty() || Double.isFinite(capture.speed());
         String what = input.name() + (isCapture ? " is a capture" : " is not read as a capture");

@@ -1,6 +1,6 @@
 package io.stampring.cli.internal.command;
 
-import io.stampring.cli.internal.report.Delays;
+import io.stampring.cli.internal.report.LagLimits;
 import io.stampring.cli.internal.report.LagReport;
 import io.stampring.cli.internal.report.Prometheus;
 import io.stampring.cli.internal.shell.Exit;
@@ -10,7 +10,6 @@ import io.stampring.cli.internal.shell.Stdout;
 import io.stampring.cli.internal.shell.Units;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingInfo;
-import io.stampring.ring.SubscriberInfo;
 import io.stampring.ring.Topics;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -100,10 +99,10 @@ final class LagCommand implements Callable<Integer> {
         } else {
             out.print(seen.stream().map(LagReport::text).collect(Collectors.joining("\n")));
         }
-        boolean lagging = reportLaggards(seen);
+        boolean lagging = LagLimits.reportLag(seen, max);
         if (maxDelay != null) {
-            lagging |= reportDelays(seen, maxDelay);
-            code = !isTimed(seen) && code == Exit.DONE ? Exit.FAILED : code;
+            lagging |= LagLimits.reportDelay(seen, maxDelay);
+            code = !LagLimits.checkTimestamps(seen, rings.isEmpty()) && code == Exit.DONE ? Exit.FAILED : code;
         }
         return lagging && code == Exit.DONE ? Exit.INCOMPLETE : code;
     }
@@ -112,46 +111,5 @@ final class LagCommand implements Callable<Integer> {
         return rings.isEmpty()
                 ? Listing.allRings()
                 : rings.stream().map(Names::ring).distinct().toList();
-    }
-
-    private boolean reportLaggards(List<RingInfo> seen) {
-        boolean found = false;
-        for (RingInfo ring : seen) {
-            for (SubscriberInfo subscriber : ring.subscribers()) {
-                if (subscriber.state() != SubscriberInfo.State.DEAD && subscriber.lag() > max) {
-                    Stderr.say(ring.path() + ": " + LagReport.name(subscriber) + " (process " + subscriber.pid()
-                            + ") lags by " + subscriber.lag() + ", more than " + max);
-                    found = true;
-                }
-            }
-        }
-        return found;
-    }
-
-    private static boolean reportDelays(List<RingInfo> seen, Duration limit) {
-        boolean found = false;
-        for (RingInfo ring : seen) {
-            for (SubscriberInfo subscriber : ring.subscribers()) {
-                Duration delay = subscriber.delay().orElse(Duration.ZERO);
-                if (subscriber.state() != SubscriberInfo.State.DEAD && delay.compareTo(limit) > 0) {
-                    Stderr.say(ring.path() + ": " + LagReport.name(subscriber) + " (process " + subscriber.pid()
-                            + ") is " + Delays.brief(delay) + " behind, more than " + Delays.brief(limit));
-                    found = true;
-                }
-            }
-        }
-        return found;
-    }
-
-    /** A limit that cannot be checked must not pass. But among all topics, those without times are left out. */
-    private boolean isTimed(List<RingInfo> seen) {
-        List<RingInfo> untimed =
-                seen.stream().filter(ring -> !ring.hasTimestamps()).toList();
-        if (rings.isEmpty() && untimed.size() < seen.size()) {
-            return true;
-        }
-        untimed.forEach(ring -> Stderr.say(
-                ring.path() + " has no timestamps for --max-delay; use --max, or create it with --timestamps"));
-        return untimed.isEmpty();
     }
 }

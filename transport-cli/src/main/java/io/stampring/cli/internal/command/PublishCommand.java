@@ -2,27 +2,21 @@ package io.stampring.cli.internal.command;
 
 import static io.stampring.cli.internal.command.Errors.refuseIf;
 
-import io.stampring.cli.internal.framing.Unpack;
 import io.stampring.cli.internal.capture.CaptureFeed;
 import io.stampring.cli.internal.capture.Flow;
 import io.stampring.cli.internal.feed.Protocol;
-import io.stampring.cli.internal.framing.Input;
+import io.stampring.cli.internal.framing.CheckedInput;
 import io.stampring.cli.internal.framing.InputFraming;
-import io.stampring.cli.internal.framing.MessageReader;
-import io.stampring.cli.internal.framing.TextsReader;
+import io.stampring.cli.internal.framing.Unpack;
 import io.stampring.cli.internal.recording.FileKind;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Failure;
-import io.stampring.cli.internal.shell.Pacer;
-import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Terminal;
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.ring.Publisher;
 import io.stampring.ring.RingConfig;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -89,8 +83,10 @@ final class PublishCommand implements Callable<Integer> {
     @Option(
             names = "--unpack",
             paramLabel = "auto|none",
-            description = "Whether gzip, zstd, xz, bzip2 and captures are known by their content (default: auto, but --framing lines and --exact unpack only a FILE.gz).")
-    @Nullable UnpackOption unpack;
+            description =
+                    "Whether gzip, zstd, xz, bzip2 and captures are known by their content (default: auto, but --framing lines and --exact unpack only a FILE.gz).")
+    @Nullable
+    UnpackOption unpack;
 
     @Option(
             names = "--flow",
@@ -135,13 +131,13 @@ final class PublishCommand implements Callable<Integer> {
                 type);
         if (files.isEmpty() && texts.isEmpty()) {
             askIfFileWasMeant();
-            files.add(Input.STDIN);
+            files.add(CheckedInput.STDIN);
         }
         InputFraming named = exact ? InputFraming.LINES : framing;
         InputPublisher inputs = new InputPublisher(named, exact, unpack(named), type, rate, capture);
         inputs.check(files);
         RingConfig config = options.geometry.config();
-        boolean typing = texts.isEmpty() && files.contains(Input.STDIN) && Terminal.isAt(0);
+        boolean typing = texts.isEmpty() && files.contains(CheckedInput.STDIN) && Terminal.isAt(0);
         if (typing) {
             Stderr.chat("type a message per line, and end with Ctrl-D");
         }
@@ -186,7 +182,7 @@ final class PublishCommand implements Callable<Integer> {
     private void checkSources() {
         udp.checkUsage();
         refuseIf(
-                !texts.isEmpty() && !files.stream().allMatch(Input.STDIN::equals),
+                !texts.isEmpty() && !files.stream().allMatch(CheckedInput.STDIN::equals),
                 "-m and FILE cannot be used together; give one of them");
         refuseIf(
                 udp.isLive() && !(texts.isEmpty() && files.isEmpty()),
@@ -196,7 +192,7 @@ final class PublishCommand implements Callable<Integer> {
                 "--flow and --speed are for captures; leave them out");
         refuseIf(udp.isLive() && rate != null, "a live feed has its own pace; leave --rate out");
         refuseIf(
-                files.indexOf(Input.STDIN) != files.lastIndexOf(Input.STDIN),
+                files.indexOf(CheckedInput.STDIN) != files.lastIndexOf(CheckedInput.STDIN),
                 "stdin can be read only once; give one '-'");
         refuseIf(rate != null && rate == 0, "--rate must be at least 1; leave it out to publish flat out");
     }
@@ -217,5 +213,4 @@ final class PublishCommand implements Callable<Integer> {
     private @Nullable Protocol protocol() {
         return framing == null ? null : Protocol.named(framing.toString());
     }
-
 }

@@ -32,10 +32,10 @@ final class PublisherOptions {
     /** The progress line ends in {@code detail}. Null shows none, as while someone is typing the input. */
     void run(Path path, RingConfig config, @Nullable Supplier<String> detail, Job job) throws InterruptedException {
         try (Publisher publisher = open(path, config);
-                PublisherWatch watch = new PublisherWatch(publisher, path, detail)) {
+                PublisherMonitor monitor = new PublisherMonitor(publisher, path, detail)) {
             tuning.pin();
             job.run(publisher);
-            watch.checkFile();
+            monitor.checkFile();
         }
     }
 

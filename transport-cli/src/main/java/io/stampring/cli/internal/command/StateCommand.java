@@ -48,10 +48,7 @@ final class StateCommand {
     static final String DUMP = "  stampring state dump books iex/MSFT --json";
 
     abstract static class OnFile implements Callable<Integer> {
-        @Parameters(
-                index = "0",
-                paramLabel = "FILE",
-                description = "A path, or a name that `ls` shows.")
+        @Parameters(index = "0", paramLabel = "FILE", description = "A path, or a name that `ls` shows.")
         String file = "";
 
         private @Nullable Path path;

@@ -1,7 +1,5 @@
 package io.stampring.cli.internal.feed;
 
-import static io.stampring.cli.internal.feed.RingOutput.count;
-
 import io.stampring.cli.internal.shell.Units;
 
 /** What one line of a feed has brought. */
@@ -22,7 +20,8 @@ final class LineCounts {
     }
 
     String summary() {
-        return name + ": " + count(packets, "packet") + ", " + count(repeats, "repeat") + ", " + count(gaps, "gap")
-                + ", " + count(strays, "stray") + ", " + Units.count(malformed) + " malformed";
+        return name + ": " + Units.count(packets, "packet") + ", " + Units.count(repeats, "repeat") + ", "
+                + Units.count(gaps, "gap") + ", " + Units.count(strays, "stray") + ", " + Units.count(malformed)
+                + " malformed";
     }
 }

@@ -1,7 +1,7 @@
 package io.stampring.cli.internal.feed;
 
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.internal.file.Backoff;
+import io.stampring.cli.internal.tail.Gaps;
 import io.stampring.ring.Publisher;
 import java.util.function.Consumer;
 
@@ -45,22 +45,16 @@ final class RingOutput {
     }
 
     void gap(long count) throws InterruptedException {
-        long first;
-        for (long attempt = 0; (first = publisher.offerGap(count)) == Publisher.BACK_PRESSURED; attempt++) {
-            Backoff.pause(attempt);
-        }
+        long first = publisher.nextSequence();
+        Gaps.declare(publisher, count);
         gaps += first == gapEnd ? 0 : 1;
         gapEnd = first + count;
         lost += count;
     }
 
     String summary() {
-        return "published " + count(messages, "message") + ", with "
-                + (gaps == 0 ? "no gaps" : count(gaps, "gap") + " of " + count(lost, protocol.unit()));
-    }
-
-    static String count(long count, String noun) {
-        return Units.count(count) + " " + noun + (count == 1 ? "" : "s");
+        return "published " + Units.count(messages, "message") + ", with "
+                + (gaps == 0 ? "no gaps" : Units.count(gaps, "gap") + " of " + Units.count(lost, protocol.unit()));
     }
 
     private void message(int type, byte[] array, int offset, int length) throws InterruptedException {

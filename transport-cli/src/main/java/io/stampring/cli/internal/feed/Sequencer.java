@@ -14,10 +14,10 @@ import java.util.function.Consumer;
  * Publishes the messages of a feed's datagrams once and in order, whichever line brings them first, and what no line
  * brings as a gap. For one thread. It allocates only while its pool of waiting packets grows to its limit.
  *
- * <p>A packet that is next is published at once. One that is a little ahead waits in the current {@link Run} until the
+ * <p>A packet that is next is published at once. One that is a little ahead waits in the current {@link SequenceRange} until the
  * hole is filled or the gap wait is over. Any other (far ahead, of another session, or a restart) could be a stray, and
- * begins a candidate run. A candidate becomes current when a second packet has confirmed it and the current run has
- * fallen silent. If the current run goes on instead, the candidate's packets are strays.
+ * begins a candidate range. A candidate becomes current when a second packet has confirmed it and the current range has
+ * fallen silent. If the current range goes on instead, the candidate's packets are strays.
  */
 public final class Sequencer {
     /** A live feed sends heartbeats more often than this. Another session or a huge jump needs such a silence. */
@@ -34,12 +34,12 @@ public final class Sequencer {
     private final RingOutput output;
     private final Publisher publisher;
     private final LineCounts[] lines;
-    private final Runs runs;
+    private final SequenceRanges ranges;
     private final PacketPool pool = new PacketPool();
     private final Packet arrived;
     private final Packet held;
     /** The session that was left last, in case it comes back. */
-    private final Run left;
+    private final SequenceRange left;
 
     private boolean started;
     private long next;
@@ -67,10 +67,10 @@ public final class Sequencer {
         this.notes = notes;
         output = new RingOutput(protocol, publisher, notes);
         lines = lineNames.stream().map(LineCounts::new).toArray(LineCounts[]::new);
-        runs = new Runs(protocol, lines.length, this.gapWait);
+        ranges = new SequenceRanges(protocol, lines.length, this.gapWait);
         arrived = new Packet(protocol);
         held = new Packet(protocol);
-        left = new Run(0);
+        left = new SequenceRange(0);
     }
 
     /** Takes a captured datagram's payload. Its time, in nanoseconds since 1970, also measures the gap wait. */
@@ -85,19 +85,19 @@ public final class Sequencer {
 
     /** Ends the input: publishes all that waits, with gaps for the holes. */
     public void finish() throws InterruptedException {
-        while (runs.size() > 0) {
+        while (ranges.size() > 0) {
             if (!started) {
                 start();
             }
             flush();
-            if (runs.size() == 1) {
+            if (ranges.size() == 1) {
                 return;
             }
             int candidate = 1;
-            while (candidate < runs.size() && !runs.isBelievedAtEnd(runs.get(candidate))) {
+            while (candidate < ranges.size() && !ranges.isBelievedAtEnd(ranges.get(candidate))) {
                 candidate++;
             }
-            if (candidate < runs.size()) {
+            if (candidate < ranges.size()) {
                 adopt(candidate);
             } else {
                 discard(1);
@@ -135,12 +135,12 @@ public final class Sequencer {
 
     /** Whether the passing of time alone could publish something. */
     boolean hasHole() {
-        for (int i = 1; i < runs.size(); i++) {
-            if (runs.get(i).isConfirmed()) {
+        for (int i = 1; i < ranges.size(); i++) {
+            if (ranges.get(i).isConfirmed()) {
                 return true;
             }
         }
-        return runs.size() > 0 && runs.get(0).head != null;
+        return ranges.size() > 0 && ranges.get(0).head != null;
     }
 
     /** Lets time pass, and gives up the holes that have been waited for long enough. */
@@ -160,7 +160,7 @@ public final class Sequencer {
         } else if (protocol == Protocol.UDP) {
             output.datagram(arrived, type, time);
         } else {
-            while (runs.isFull() || !pool.hasRoom(length)) {
+            while (ranges.isFull() || !pool.hasRoom(length)) {
                 makeRoom();
             }
             sequence(line, time);
@@ -168,21 +168,21 @@ public final class Sequencer {
     }
 
     private boolean isWaiting() {
-        return runs.size() > 1 || (runs.size() == 1 && runs.get(0).head != null);
+        return ranges.size() > 1 || (ranges.size() == 1 && ranges.get(0).head != null);
     }
 
     private void sequence(int line, long time) throws InterruptedException {
-        int index = runs.place(arrived, line, now);
-        if (index == Runs.LATE) {
+        int index = ranges.place(arrived, line, now);
+        if (index == SequenceRanges.LATE) {
             lines[line].repeats++;
             return;
         }
-        Run run = runs.get(index);
-        lines[line].gaps += run.add(arrived, line, now, datagrams) ? 1 : 0;
+        SequenceRange range = ranges.get(index);
+        lines[line].gaps += range.add(arrived, line, now, datagrams) ? 1 : 0;
         if (index == 0 && started && arrived.first <= next) {
             publish(arrived, line, time);
         } else {
-            hold(run, pool.copy(arrived, line, time, now));
+            hold(range, pool.copy(arrived, line, time, now));
         }
         if (isWaiting()) {
             join(index);
@@ -199,26 +199,26 @@ public final class Sequencer {
         }
     }
 
-    private void hold(Run run, Copy copy) {
-        if (!run.hold(copy)) {
+    private void hold(SequenceRange range, Copy copy) {
+        if (!range.hold(copy)) {
             lines[copy.line].repeats += copy.end > copy.first ? 1 : 0;
             pool.release(copy);
         }
     }
 
-    /** Joins to a run the later ones that it has caught up with, as when one line fills the other's long hole. */
+    /** Joins to a range the later ones that it has caught up with, as when one line fills the other's long hole. */
     private void join(int index) {
-        Run run = runs.get(index);
-        for (int i = runs.size() - 1; i > index; i--) {
-            Run higher = runs.get(i);
-            if (higher.numbering == run.numbering
-                    && run.low - higher.high < Run.FAR
-                    && higher.low - run.high < (higher.isConfirmed() ? Run.FAR : 1)) {
-                run.extendTo(higher);
+        SequenceRange range = ranges.get(index);
+        for (int i = ranges.size() - 1; i > index; i--) {
+            SequenceRange higher = ranges.get(i);
+            if (higher.numbering == range.numbering
+                    && range.low - higher.high < SequenceRange.FAR
+                    && higher.low - range.high < (higher.isConfirmed() ? SequenceRange.FAR : 1)) {
+                range.extendTo(higher);
                 for (Copy copy = higher.poll(); copy != null; copy = higher.poll()) {
-                    hold(run, copy);
+                    hold(range, copy);
                 }
-                runs.remove(i);
+                ranges.remove(i);
             }
         }
     }
@@ -226,44 +226,44 @@ public final class Sequencer {
     /** Does all that is due. */
     private void settle() throws InterruptedException {
         if (!started) {
-            Run first = runs.get(0);
+            SequenceRange first = ranges.get(0);
             if (now - first.since < gapWait && !(first.low == 1 && first.isConfirmed())) {
                 return; // a lower packet may yet come
             }
             start();
         }
         do {
-            Run current = runs.get(0);
+            SequenceRange current = ranges.get(0);
             while (current.head != null && (current.head.first <= next || now - current.head.since >= gapWait)) {
                 publishLowest();
             }
         } while (judgeCandidates());
     }
 
-    /** Begins with the first run, unless that is a lone packet with no bearing on a confirmed run. */
+    /** Begins with the first range, unless that is a lone packet with no bearing on a confirmed range. */
     private void start() {
-        Run first = runs.get(0);
-        for (int i = 1; i < runs.size() && !first.isConfirmed(); i++) {
-            Run other = runs.get(i);
+        SequenceRange first = ranges.get(0);
+        for (int i = 1; i < ranges.size() && !first.isConfirmed(); i++) {
+            SequenceRange other = ranges.get(i);
             if (other.isConfirmed() && other.numbering != first.numbering && !other.restart) {
-                runs.moveToFront(i);
+                ranges.moveToFront(i);
                 discard(1);
                 break;
             }
         }
         started = true;
-        next = runs.get(0).low;
+        next = ranges.get(0).low;
     }
 
     /** Returns whether a candidate became current. */
     private boolean judgeCandidates() throws InterruptedException {
-        Run current = runs.get(0);
-        for (int i = 1; i < runs.size(); i++) {
-            Run candidate = runs.get(i);
+        SequenceRange current = ranges.get(0);
+        for (int i = 1; i < ranges.size(); i++) {
+            SequenceRange candidate = ranges.get(i);
             if (current.heardAt - candidate.heardAt > gapWait) {
                 discard(i--);
-            } else if (candidate.isConfirmed() && !runs.isContradicted(candidate)) {
-                boolean drastic = !candidate.hasSessionOf(current) || runs.jumpTo(candidate) >= HUGE_JUMP;
+            } else if (candidate.isConfirmed() && !ranges.isContradicted(candidate)) {
+                boolean drastic = !candidate.hasSessionOf(current) || ranges.jumpTo(candidate) >= HUGE_JUMP;
                 long silence = drastic && !current.ended ? Math.max(gapWait, SILENCE_NANOS) : gapWait;
                 if (now - candidate.since >= gapWait && now - current.heardAt >= silence) {
                     adopt(i);
@@ -278,13 +278,13 @@ public final class Sequencer {
     private void adopt(int chosen) throws InterruptedException {
         flush();
         int index = chosen;
-        for (int i = 1; i < runs.size(); i++) {
-            if (runs.leadsTo(runs.get(i), runs.get(index))) {
+        for (int i = 1; i < ranges.size(); i++) {
+            if (ranges.leadsTo(ranges.get(i), ranges.get(index))) {
                 index = i;
             }
         }
-        Run current = runs.get(0);
-        Run candidate = runs.get(index);
+        SequenceRange current = ranges.get(0);
+        SequenceRange candidate = ranges.get(index);
         if (candidate.numbering == current.numbering) {
             for (int line = 0; line < lines.length; line++) {
                 lines[line].gaps += candidate.lineHigh[line] >= 0 && current.lineHigh[line] >= 0 ? 1 : 0;
@@ -293,20 +293,20 @@ public final class Sequencer {
             for (Copy copy = candidate.poll(); copy != null; copy = candidate.poll()) {
                 hold(current, copy);
             }
-            runs.remove(index);
+            ranges.remove(index);
         } else {
             renumber(current, candidate);
-            runs.moveToFront(index);
-            runs.remove(1);
+            ranges.moveToFront(index);
+            ranges.remove(1);
         }
     }
 
-    private void renumber(Run current, Run candidate) {
+    private void renumber(SequenceRange current, SequenceRange candidate) {
         boolean sameSession = candidate.hasSessionOf(current);
         if (!sameSession && left.high > 0 && candidate.hasSessionOf(left)) {
             next = left.high;
         } else {
-            next = candidate.low < Run.FAR ? Math.min(1, candidate.low) : candidate.low;
+            next = candidate.low < SequenceRange.FAR ? Math.min(1, candidate.low) : candidate.low;
         }
         if (!sameSession) {
             left.session = current.session;
@@ -323,17 +323,17 @@ public final class Sequencer {
         if (!started) {
             start();
         }
-        Run current = runs.get(0);
+        SequenceRange current = ranges.get(0);
         int believed = 0;
-        for (int i = runs.size() - 1; i > 0; i--) {
-            Run candidate = runs.get(i);
+        for (int i = ranges.size() - 1; i > 0; i--) {
+            SequenceRange candidate = ranges.get(i);
             if (candidate.isConfirmed()
                     && current.heardAt - candidate.since <= gapWait
-                    && !runs.isContradicted(candidate)) {
+                    && !ranges.isContradicted(candidate)) {
                 believed = i;
             }
         }
-        if (believed == 0 && runs.size() > 1) {
+        if (believed == 0 && ranges.size() > 1) {
             discard(1);
         } else if (current.head != null) {
             publishLowest();
@@ -344,14 +344,14 @@ public final class Sequencer {
     }
 
     private void flush() throws InterruptedException {
-        while (runs.get(0).head != null) {
+        while (ranges.get(0).head != null) {
             publishLowest();
         }
     }
 
-    /** Publishes the current run's lowest packet, behind a gap if there is a hole. */
+    /** Publishes the current range's lowest packet, behind a gap if there is a hole. */
     private void publishLowest() throws InterruptedException {
-        Copy copy = runs.get(0).poll();
+        Copy copy = ranges.get(0).poll();
         if (copy != null) {
             if (copy.first > next) {
                 output.gap(copy.first - next);
@@ -364,11 +364,11 @@ public final class Sequencer {
     }
 
     private void discard(int index) {
-        Run run = runs.get(index);
-        for (Copy copy = run.poll(); copy != null; copy = run.poll()) {
+        SequenceRange range = ranges.get(index);
+        for (Copy copy = range.poll(); copy != null; copy = range.poll()) {
             lines[copy.line].strays++;
             pool.release(copy);
         }
-        runs.remove(index);
+        ranges.remove(index);
     }
 }

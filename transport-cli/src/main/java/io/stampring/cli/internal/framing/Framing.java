@@ -3,7 +3,7 @@ package io.stampring.cli.internal.framing;
 import io.stampring.cli.internal.shell.Table;
 import java.io.InputStream;
 
-/** The ways to mark where a message ends. */
+/** The ways to mark where a message ends that can be both read and written. {@link InputFraming} has more to read. */
 public enum Framing {
     LINES(0, false),
     HEX(0, false),

@@ -5,10 +5,10 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.IntBuffer;
-import java.util.stream.IntStream;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -73,7 +73,8 @@ public enum Signature {
         Signature signature = of(input);
         boolean isLength = framing != null
                 && framing.isLengthPrefixed()
-                && ((signature == GZIP && !Decompressor.isGzip(input)) || (signature == UTF32 && !isUtf32(input.head())));
+                && ((signature == GZIP && !Decompressor.isGzip(input))
+                        || (signature == UTF32 && !isUtf32(input.head())));
         return isLength ? null : signature;
     }
 

@@ -112,6 +112,11 @@ public final class Units {
         return String.format(Locale.ROOT, "%,d", count);
     }
 
+    /** The count, and the noun in the singular or the plural. */
+    public static String count(long count, String noun) {
+        return count(count) + " " + noun + (count == 1 ? "" : "s");
+    }
+
     public static String size(long bytes) {
         int power = Math.min((63 - Long.numberOfLeadingZeros(bytes | 1)) / 10, MULTIPLES.length());
         if (power == 0) {

@@ -12,8 +12,8 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps an eye on a running publisher: shows its progress, and says if it is held back or its file goes away. */
-final class PublisherWatch implements AutoCloseable {
+/** Monitors a running publisher: shows its progress, and says if it is held back or its file goes away. */
+final class PublisherMonitor implements AutoCloseable {
     private final Publisher publisher;
     private final Path path;
     private final long first;
@@ -23,7 +23,7 @@ final class PublisherWatch implements AutoCloseable {
     private final Ticker ticker;
     private long shown = -1;
 
-    PublisherWatch(Publisher publisher, Path path, @Nullable Supplier<String> detail) {
+    PublisherMonitor(Publisher publisher, Path path, @Nullable Supplier<String> detail) {
         this.detail = detail;
         this.publisher = publisher;
         this.path = path;

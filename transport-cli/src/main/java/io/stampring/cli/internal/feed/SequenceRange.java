@@ -7,14 +7,14 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** Packets of one session whose sequences lie close together, and those of them that wait, in order. Reusable. */
-final class Run {
-    /** A packet this far from a run's sequences is not part of it. */
+final class SequenceRange {
+    /** A packet this far from a range's sequences is not part of it. */
     static final long FAR = 1000;
 
     /** A heartbeat this long after the same one is the next, and no repeat. */
     private static final long HEARTBEAT_NANOS = MILLISECONDS.toNanos(500);
 
-    /** Runs with the same numbering are parts of one sequence, with a long hole between them. */
+    /** Ranges with the same numbering are parts of one sequence, with a long hole between them. */
     long numbering;
     /** Whether the numbering took the place of another in the same session. */
     boolean restart;
@@ -30,7 +30,7 @@ final class Run {
     long high;
 
     long highSendTime;
-    /** How many packets told something new. From two on, the run is confirmed. */
+    /** How many packets told something new. From two on, the range is confirmed. */
     long packets;
 
     boolean ended;
@@ -50,7 +50,7 @@ final class Run {
 
     private @Nullable Copy tail;
 
-    Run(int lines) {
+    SequenceRange(int lines) {
         heardAtCount = new long[lines];
         lineHigh = new long[lines];
     }
@@ -79,7 +79,7 @@ final class Run {
         return session == packet.session && sessionRest == packet.sessionRest;
     }
 
-    boolean hasSessionOf(Run other) {
+    boolean hasSessionOf(SequenceRange other) {
         return session == other.session && sessionRest == other.sessionRest;
     }
 
@@ -114,8 +114,8 @@ final class Run {
         return before >= 0 && packet.first > before;
     }
 
-    /** Takes over a higher run of the same numbering, but for the packets that wait in it. */
-    void extendTo(Run higher) {
+    /** Takes over a higher range of the same numbering, but for the packets that wait in it. */
+    void extendTo(SequenceRange higher) {
         packets += higher.packets;
         ended |= higher.ended;
         if (higher.high > high) {

@@ -2,7 +2,7 @@ package io.stampring.cli.internal.capture;
 
 import io.stampring.cli.internal.feed.Protocol;
 import io.stampring.cli.internal.framing.BadInput;
-import io.stampring.cli.internal.framing.Input;
+import io.stampring.cli.internal.framing.CheckedInput;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Units;
 import java.io.IOException;
@@ -15,7 +15,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The flows at the start of a capture and their protocols, from which it fills in what the options left open. */
-final class Survey {
+final class FlowFinder {
     private static final int MOST_BYTES = 8 << 20;
     /** It ends when one flow has shown this many packets of a protocol. */
     private static final int ENOUGH_PACKETS = 64;
@@ -24,19 +24,19 @@ final class Survey {
 
     private final String name;
     private final List<Flow> named;
-    private final Map<Flow, CountingSink> flows = new LinkedHashMap<>();
+    private final Map<Flow, FlowCounts> flows = new LinkedHashMap<>();
     private String remark = "";
 
     /** No flows means all. */
     record Choice(Protocol protocol, List<Flow> flows) {}
 
-    private static final class CountingSink {
+    private static final class FlowCounts {
         final Flow flow;
         final Map<Protocol, Integer> recognised = new EnumMap<>(Protocol.class);
         int whole;
         int partial;
 
-        CountingSink(Flow flow) {
+        FlowCounts(Flow flow) {
             this.flow = flow;
         }
 
@@ -53,24 +53,24 @@ final class Survey {
         @Override
         public String toString() {
             Protocol protocol = protocol();
-            return flow + " (" + (protocol == null ? "" : protocol + ", ") + CaptureFeed.packets(whole + partial)
+            return flow + " (" + (protocol == null ? "" : protocol + ", ") + Units.count(whole + partial, "packet")
                     + (partial == 0 ? "" : ", " + Units.count(partial) + " not whole") + ")";
         }
     }
 
-    private Survey(String name, List<Flow> named) {
+    private FlowFinder(String name, List<Flow> named) {
         this.name = name;
         this.named = named;
     }
 
     /** Consumes nothing of the input. Fails with a list of the flows if the choice is not certain. */
-    static Choice choose(Input input, @Nullable Protocol protocol, List<Flow> named) {
+    static Choice choose(CheckedInput input, @Nullable Protocol protocol, List<Flow> named) {
         if (protocol == Protocol.UDP || (protocol != null && !named.isEmpty())) {
             return new Choice(protocol, named);
         }
-        Survey survey = new Survey(input.name(), named);
-        survey.read(CaptureReader.of(input.capture(), input.content().preview(MOST_BYTES)));
-        return survey.choose(protocol);
+        FlowFinder finder = new FlowFinder(input.name(), named);
+        finder.read(CaptureReader.of(input.capture(), input.content().preview(MOST_BYTES)));
+        return finder.choose(protocol);
     }
 
     private void read(CaptureReader frames) {
@@ -93,15 +93,15 @@ final class Survey {
 
     /** Returns how many such packets its flow has had, if that is one to choose from. */
     private int count(Datagram datagram, Datagram.Kind kind) {
-        CountingSink tally = flows.computeIfAbsent(datagram.flow(), CountingSink::new);
+        FlowCounts counts = flows.computeIfAbsent(datagram.flow(), FlowCounts::new);
         if (kind != Datagram.Kind.WHOLE) {
-            tally.partial++;
+            counts.partial++;
             return 0;
         }
-        tally.whole++;
+        counts.whole++;
         Protocol protocol = Protocol.recognise(datagram.array, datagram.offset, datagram.length);
-        int count = protocol == null ? 0 : tally.recognised.merge(protocol, 1, Integer::sum);
-        return named.isEmpty() || named.contains(tally.flow) ? count : 0;
+        int count = protocol == null ? 0 : counts.recognised.merge(protocol, 1, Integer::sum);
+        return named.isEmpty() || named.contains(counts.flow) ? count : 0;
     }
 
     private Choice choose(@Nullable Protocol wanted) {
@@ -109,13 +109,13 @@ final class Survey {
             throw new Failure(name + ": the capture starts with no UDP packets"
                     + (remark.isEmpty() ? "; if they come later, give --framing and --flow" : remark));
         }
-        List<CountingSink> feeds = flows.values().stream()
-                .filter(tally -> named.isEmpty() || named.contains(tally.flow))
-                .filter(tally -> wanted == null ? tally.protocol() != null : tally.protocol() == wanted)
+        List<FlowCounts> feeds = flows.values().stream()
+                .filter(counts -> named.isEmpty() || named.contains(counts.flow))
+                .filter(counts -> wanted == null ? counts.protocol() != null : counts.protocol() == wanted)
                 .toList();
         Protocol found = feeds.isEmpty() ? null : feeds.get(0).protocol();
         if (found == null) {
-            CountingSink first = flows.values().iterator().next();
+            FlowCounts first = flows.values().iterator().next();
             if (wanted != null && flows.size() == 1 && first.protocol() == null) {
                 return new Choice(wanted, List.of(first.flow));
             }
@@ -124,7 +124,7 @@ final class Survey {
                             + (wanted == null ? "iex-tp, moldudp64 or cme-mdp3" : wanted),
                     "give --framing and --flow; --framing udp makes a message of each datagram");
         }
-        if (named.isEmpty() ? feeds.size() > 1 : feeds.stream().anyMatch(tally -> tally.protocol() != found)) {
+        if (named.isEmpty() ? feeds.size() > 1 : feeds.stream().anyMatch(counts -> counts.protocol() != found)) {
             throw refuse("it holds more than one feed or line", "pick one with --flow, or a feed's A and B with two");
         }
         return new Choice(found, named.isEmpty() ? List.of(feeds.get(0).flow) : named);
@@ -132,10 +132,10 @@ final class Survey {
 
     private Failure refuse(String cause, String cure) {
         String list = flows.values().stream()
-                .sorted(Comparator.comparing((CountingSink tally) -> tally.protocol() == null)
-                        .thenComparing(tally -> -tally.whole))
+                .sorted(Comparator.comparing((FlowCounts counts) -> counts.protocol() == null)
+                        .thenComparing(counts -> -counts.whole))
                 .limit(MOST_LISTED)
-                .map(CountingSink::toString)
+                .map(FlowCounts::toString)
                 .collect(Collectors.joining(", "));
         String more = flows.size() > MOST_LISTED ? " and " + (flows.size() - MOST_LISTED) + " more" : "";
         return new Failure(name + ": " + cause + "; the capture starts with " + list + more + remark + "; " + cure);

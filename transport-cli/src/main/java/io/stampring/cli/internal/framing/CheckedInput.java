@@ -1,24 +1,24 @@
 package io.stampring.cli.internal.framing;
 
-import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Failure;
+import io.stampring.cli.internal.shell.Stderr;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /** A file or stdin, unpacked, and known to suit its framing. {@code capture} is its format if it is read as one. */
-public record Input(
+public record CheckedInput(
         String name, Lookahead content, @Nullable Signature capture) implements AutoCloseable {
     public static final String STDIN = "-";
 
     /** Waits for the first bytes. A null framing is none named. */
-    public static Input open(String file, @Nullable InputFraming framing, Unpack unpack) throws IOException {
+    public static CheckedInput open(String file, @Nullable InputFraming framing, Unpack unpack) throws IOException {
         String name = file.equals(STDIN) ? "stdin" : file;
         Lookahead raw = new Lookahead(file.equals(STDIN) ? Inputs.stdin() : Inputs.openRaw(Path.of(file)));
         Lookahead content = unpack(raw, file, framing, unpack);
         try {
-            return new Input(name, content, check(content, framing, unpack != Unpack.NONE));
+            return new CheckedInput(name, content, check(content, framing, unpack != Unpack.NONE));
         } catch (IOException e) {
             content.close();
             throw new Failure(name + ": " + explain(e), e);
@@ -57,7 +57,8 @@ public record Input(
         if (unpack == Unpack.NONE) {
             return raw;
         }
-        Lookahead content = Inputs.isNamedGzip(file) && Signature.of(raw) == Signature.GZIP ? Decompressor.gunzip(raw) : raw;
+        Lookahead content =
+                Inputs.isNamedGzip(file) && Signature.of(raw) == Signature.GZIP ? Decompressor.gunzip(raw) : raw;
         return unpack == Unpack.AUTO ? Decompressor.unpack(content, framing) : content;
     }
 
