@@ -9,6 +9,8 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.stampring.testing.Await;
+import io.stampring.cli.internal.capture.Captures;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Ring;
 import io.stampring.ring.Subscriber;
@@ -68,6 +70,28 @@ class CaptureIT {
 
         assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThanOrEqualTo(Duration.ofSeconds(4));
         assertThat(read("q")).hasToString("[0 65 Aa, 1 66 Bb]");
+    }
+
+    @Test
+    void underSpeedAHeldPacketDoesNotWaitForTheNextOne() throws IOException {
+        byte[] later = ethernet(5000, mold(8, "Bb"));
+        byte[] anHourLater = record(LITTLE_ENDIAN, 0, later, later.length);
+        ByteBuffer.wrap(anHourLater).order(LITTLE_ENDIAN).putInt(0, (int) Captures.SECONDS + 3600);
+        Path file = write("quiet", join(pcap(ethernet(5000, mold(7, "Aa"))), anHourLater));
+
+        cli.start("publish q --speed 1", file);
+
+        Await.until(
+                "the first message is published",
+                () -> Files.exists(cli.ring("q")) && Ring.inspect(cli.ring("q")).published() > 0);
+        assertThat(read("q")).hasToString("[0 65 Aa]");
+    }
+
+    @Test
+    void aFileThatIsCutOffBeforeItsFirstMessageSaysSo() throws IOException {
+        assertThat(cli.refused(1, "publish q", write("cut", Arrays.copyOf(pcap(STRAY), 50))))
+                .contains("cut off in the record at byte 24");
+        assertThat(cli.refused(1, "publish q", write("empty.gz", new byte[0]))).contains("gzip data is cut off");
     }
 
     @Test

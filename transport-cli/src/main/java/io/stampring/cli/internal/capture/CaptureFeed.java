@@ -174,10 +174,19 @@ public final class CaptureFeed {
         if (latestTime == MessageHandler.NO_TIME || time - latestTime < -TIME_STEP_NANOS) {
             latestTime = time;
         } else if (time > latestTime) {
+            long gapWait = options.gapWait.toNanos();
+            if (time - latestTime > gapWait) { // held packets are due then, and not only when the next one comes
+                awaitCaptureTime(elapsed + gapWait);
+                sequencer.advanceTo(latestTime + gapWait);
+            }
             elapsed += time - latestTime;
             latestTime = time;
         }
-        pacer.awaitTime((long) ((double) elapsed / options.speed));
+        awaitCaptureTime(elapsed);
+    }
+
+    private void awaitCaptureTime(long sinceStart) throws InterruptedException {
+        pacer.awaitTime((long) ((double) sinceStart / options.speed));
     }
 
     private void report(Datagram.Kind kind, String how) {

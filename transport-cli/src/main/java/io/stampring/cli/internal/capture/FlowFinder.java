@@ -69,11 +69,12 @@ final class FlowFinder {
             return new Choice(protocol, named);
         }
         FlowFinder finder = new FlowFinder(input.name(), named);
-        finder.read(CaptureReader.of(input.capture(), input.content().preview(MOST_BYTES)));
+        finder.read(input);
         return finder.choose(protocol);
     }
 
-    private void read(CaptureReader frames) {
+    private void read(CheckedInput input) {
+        CaptureReader frames = CaptureReader.of(input.capture(), input.content().preview(MOST_BYTES));
         Datagram datagram = new Datagram();
         try {
             while (frames.next()) {
@@ -86,8 +87,12 @@ final class FlowFinder {
                     return;
                 }
             }
+        } catch (BadInput e) {
+            remark = "; at byte " + frames.position() + " " + e.getMessage();
         } catch (IOException e) {
-            remark = e instanceof BadInput ? "; at byte " + frames.position() + " " + e.getMessage() : remark;
+            if (remark.isEmpty() && input.content().endsBefore(MOST_BYTES)) { // else only the preview has ended
+                remark = "; it is cut off in the record at byte " + frames.position() + ", so fetch it again";
+            }
         }
     }
 

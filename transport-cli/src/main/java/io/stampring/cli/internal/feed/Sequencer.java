@@ -75,12 +75,17 @@ public final class Sequencer {
 
     /** Takes a captured datagram's payload. Its time, in nanoseconds since 1970, also measures the gap wait. */
     public void accept(int line, long time, byte[] array, int offset, int length) throws InterruptedException {
+        advanceTo(time);
+        receive(line, time, array, offset, length);
+    }
+
+    /** Moves on to this time of the capture, and gives up the holes that have been waited for long enough. */
+    public void advanceTo(long time) throws InterruptedException {
         long step = datagrams == 0 ? 0 : time - latestTime;
         if (step >= 0 || step < -TIME_STEP_NANOS) {
             latestTime = time;
         }
         elapse(Math.max(step, 0));
-        receive(line, time, array, offset, length);
     }
 
     /** Ends the input: publishes all that waits, with gaps for the holes. */

@@ -57,8 +57,10 @@ public record CheckedInput(
         if (unpack == Unpack.NONE) {
             return raw;
         }
+        // An empty one is what a failed download leaves, and must not pass for an input with no messages.
+        boolean isGzipFile = Inputs.isNamedGzip(file) && (Signature.of(raw) == Signature.GZIP || raw.endsBefore(1));
         Lookahead content =
-                Inputs.isNamedGzip(file) && Signature.of(raw) == Signature.GZIP ? Decompressor.gunzip(raw) : raw;
+                isGzipFile ? Decompressor.gunzip(raw) : raw;
         return unpack == Unpack.AUTO ? Decompressor.unpack(content, framing) : content;
     }
 

@@ -28,6 +28,11 @@ public final class Lookahead extends BlockInput {
         return holds(index) ? held[index] & 0xFF : -1;
     }
 
+    /** Whether the input has fewer bytes than this. It waits for them. */
+    public boolean endsBefore(int count) {
+        return !holds(count - 1);
+    }
+
     /** The first bytes: as many as came at once, up to 4 KiB. */
     byte[] head() {
         return holds(0) ? Arrays.copyOf(held, Math.min(size, HEAD)) : new byte[0];
