@@ -9,12 +9,12 @@ import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stampring.testing.Await;
 import io.stampring.cli.internal.capture.Captures;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Ring;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
+import io.stampring.testing.Await;
 import io.stampring.testing.Child;
 import io.stampring.testing.MarketData;
 import io.stampring.testing.Sandbox;

@@ -59,8 +59,7 @@ public record CheckedInput(
         }
         // An empty one is what a failed download leaves, and must not pass for an input with no messages.
         boolean isGzipFile = Inputs.isNamedGzip(file) && (Signature.of(raw) == Signature.GZIP || raw.endsBefore(1));
-        Lookahead content =
-                isGzipFile ? Decompressor.gunzip(raw) : raw;
+        Lookahead content = isGzipFile ? Decompressor.gunzip(raw) : raw;
         return unpack == Unpack.AUTO ? Decompressor.unpack(content, framing) : content;
     }
 
