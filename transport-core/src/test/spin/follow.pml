@@ -188,17 +188,25 @@ inline store_position() {
     :: else
     fi;
     a = 0;
-    if
-    :: passed_end <= stored -> passed_first = 0; passed_end = 0 /* they can have no more effect */
-    :: else
-    fi
+    queued = queued & ~below(stored)
+}
+
+/* Moves a past the lost or skipped sequences that come next. `queued` has a bit for each that is not stored yet. */
+inline pass_queued() {
+    d_step {
+        do
+        :: queued >> a & 1 -> a++
+        :: else -> break
+        od;
+        skip
+    }
 }
 
 /* Acknowledgements.acknowledgeUpTo a, from a call that then returns. */
 inline acknowledge() {
     b = a;
 #ifndef ACKNOWLEDGEMENT_STOPS_AT_GAP
-    a = (a >= passed_first -> max(a, passed_end) : a);
+    pass_queued();
 #endif
     store_position();
     promised = (me == VICTIM -> max(promised, b) : promised);
@@ -209,15 +217,14 @@ inline acknowledge() {
 inline on_passed() {
     atomic {
 #ifndef GAP_NEVER_STORED
-        passed_first = (a == passed_end -> passed_first : a);
-        passed_end = position;
+        queued = queued | (below(position) & ~below(a));
 #endif
 #ifdef GAP_ACKNOWLEDGES_ALL
         a = position;
 #else
         a = (manual -> stored : position);
 #endif
-        a = (a >= passed_first -> max(a, passed_end) : a);
+        pass_queued();
         store_position()
     }
 }
@@ -549,7 +556,7 @@ inline leave() {
 }
 
 inline forget_all() {
-    position = 0; stored = 0; passed_first = 0; passed_end = 0; released = 0; up_to = 0; passed_over = 0;
+    position = 0; stored = 0; queued = 0; released = 0; up_to = 0; passed_over = 0;
     target = 0; start = 0; end = 0; index = 0; a = 0; b = 0; i = 0; in_gap = 0; needed_to = 0
 }
 
@@ -561,7 +568,7 @@ inline forget_all() {
 
 proctype stage() {
     byte generation = 1, link = (me > 0), join_point = JOIN_POINT;
-    byte position, stored, passed_first, passed_end, released, up_to;
+    byte position, stored, queued, released, up_to;
     byte target, start, end, index, needed_to, a, b, i; /* 0 unless in use, which saves states */
     bit passed_over, in_gap, ended;
 #ifdef LOSSY

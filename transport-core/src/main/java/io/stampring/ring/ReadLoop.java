@@ -58,7 +58,7 @@ final class ReadLoop {
                 : null;
         position = registration == null ? settings.start.applyAsLong(ring) : registration.start();
         unreceived = position;
-        reader = new RingReader(ring, registration == null ? RingReader.NEVER_GUARDED : registration.joinPoint());
+        reader = new RingReader(ring, registration == null ? RingReader.NO_JOIN_POINT : registration.joinPoint());
         acknowledgements = new Acknowledgements(registration, settings.manualAcknowledge, position);
         throttle = new ReadThrottle(position, settings.eager, reader::isReady, System::nanoTime);
         gapHandler = settings.gapHandler;
@@ -127,6 +127,20 @@ final class ReadLoop {
         moveTo(target);
         acknowledgements.onPassed(first, target);
         return target - first;
+    }
+
+    /** Passes over the next sequence if it is a message that could be delivered now. A gap is left to be reported. */
+    boolean skipMessage() {
+        if (polling || closed) {
+            throw refusal(1);
+        }
+        if (position >= released) {
+            upstreams.refresh(position);
+            released = upstreams.finishedUpTo();
+        }
+        boolean waiting = position < released && reader.isMessage(position);
+        checkOpen();
+        return waiting && skipTo(position + 1) > 0;
     }
 
     /** Whether the handler has thrown on the next message since this was last asked. */

@@ -23,9 +23,10 @@ public final class RingInfo {
         path = ring.shared().path();
         header = ring.header();
         publisher = new PublisherInfo(new Epochs(ring).current());
+        long oldestBefore = ring.oldest(); // before the positions, or a subscriber that keeps up could seem lapped
         SubscriberTable.Snapshot table = new SubscriberTable(ring).snapshot();
         published = table.published();
-        oldest = Math.min(ring.oldest(), published);
+        oldest = Math.min(Math.max(oldestBefore, published - slots()), published);
         long wanted = Math.max(Math.min(ring.wanted(), published), published - slots() + 1);
         Instant now = Instant.now();
         subscribers = table.rows().stream()

@@ -28,6 +28,9 @@ final class SetAgent implements Agent {
             if (endsAgent(e)) {
                 throw new AgentTerminationException(e.getMessage(), e);
             }
+            if (e instanceof Error) { // which would end the runner's thread, and leave the subscribers open
+                throw new IllegalStateException("a handler threw " + e, e);
+            }
             throw e;
         }
     }
@@ -44,14 +47,16 @@ final class SetAgent implements Agent {
 
     private boolean endsAgent(Throwable e) {
         for (Subscriber subscriber : set.subscribers()) {
-            if (policy != FailurePolicy.RETRY
-                    && !subscriber.isClosed()
-                    && subscriber.loop().takeFailure()) {
+            if (!subscriber.isClosed() && subscriber.loop().takeFailure()) {
                 if (policy == FailurePolicy.SKIP) {
                     subscriber.loop().skipWhenPossible();
+                    return false;
                 }
-                return policy == FailurePolicy.STOP;
+                return policy == FailurePolicy.STOP || e instanceof Error;
             }
+        }
+        if (e instanceof Error) {
+            return true;
         }
         return e instanceof StampringException failure
                 ? failure.reason() == StampringException.Reason.BAD_FILE

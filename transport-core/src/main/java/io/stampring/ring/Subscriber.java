@@ -162,12 +162,12 @@ public final class Subscriber implements AutoCloseable {
      * Passes over the next message, such as one whose handler has just thrown. As with {@link #skipToNewest}, it does
      * not count as lost here, and is a gap to the {@linkplain SubscriberOptions#after followers}.
      *
-     * @return false, with nothing skipped, if no message is waiting or a lossless or durable follower is seven such
-     *     gaps behind
+     * @return false, with nothing skipped, if the next poll would not begin with a message, or a lossless or durable
+     *     follower is seven such gaps behind
      * @throws IllegalStateException inside a handler, which skips its message by simply returning
      */
     public boolean skip() {
-        return pending() > 0 && loop.skipTo(loop.position() + 1) > 0;
+        return loop.skipMessage();
     }
 
     /**

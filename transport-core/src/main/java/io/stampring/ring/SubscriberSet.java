@@ -126,7 +126,8 @@ public final class SubscriberSet implements AutoCloseable {
     /**
      * The set as an agent, to which an {@link org.agrona.concurrent.AgentRunner} gives a thread, an idle strategy and
      * an error handler. That handler hears of every failure. Closing the runner closes the set. The agent ends by
-     * itself when a subscriber is closed, a ring is damaged or an upstream has ended.
+     * itself when a subscriber is closed, a ring is damaged or an upstream has ended, and at an {@link Error} unless
+     * the policy skips the message that caused it.
      *
      * @param name becomes the thread's name
      * @param policy what becomes of a message whose handler throws

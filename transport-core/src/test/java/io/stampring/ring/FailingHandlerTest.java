@@ -1,5 +1,12 @@
 package io.stampring.ring;
 
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.agrona.concurrent.SleepingMillisIdleStrategy;
+import org.agrona.concurrent.AgentRunner;
+import java.util.concurrent.CopyOnWriteArrayList;
+import io.stampring.testing.Await;
+import io.stampring.StampringException;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -79,6 +86,59 @@ class FailingHandlerTest extends RingFixture {
         assertThat(sandbox.own(Subscriber.open(path, SubscriberOptions.durable("stage")))
                         .position())
                 .isEqualTo(1);
+    }
+
+    @Test
+    void skipLeavesAGapToBeReportedAndAnUnreleasedMessageToBeDelivered() {
+        Subscriber follower = follower();
+        send(publisher, 1, 1);
+        publisher.offerGap(2);
+        assertThat(follower.skip()).isFalse();
+        assertThat(stage.poll(refusing(n -> false), 1)).isEqualTo(1);
+
+        assertThat(stage.skip()).isFalse();
+
+        assertThatThrownBy(() -> stage.poll(refusing(n -> false), 9)).hasMessageContaining("lost 2");
+        assertThat(follower.skip()).isTrue();
+    }
+
+    @ParameterizedTest
+    @EnumSource(FailurePolicy.class)
+    void anErrorInAHandlerNeverLeavesASubscriberOpenWithNobodyToPollIt(FailurePolicy policy) {
+        send(publisher, 2, 1);
+        List<Throwable> heard = new CopyOnWriteArrayList<>();
+        MessageHandler overflowing = (sequence, type, message) -> {
+            if (sequence == 0) {
+                throw new StackOverflowError();
+            }
+        };
+        Agent agent = new SubscriberSet().add(stage, overflowing).asAgent("stage", policy);
+
+        try (AgentRunner runner = new AgentRunner(new SleepingMillisIdleStrategy(), heard::add, null, agent)) {
+            AgentRunner.startOnThread(runner);
+            Await.until(
+                    "it has gone on or ended",
+                    () -> policy == FailurePolicy.SKIP ? row().position() == 2 : runner.isClosed());
+        }
+
+        assertThat(heard).singleElement().extracting(Throwable::getCause).isInstanceOf(StackOverflowError.class);
+        assertThat(row().state()).isEqualTo(SubscriberInfo.State.AWAY);
+    }
+
+    @Test
+    void aHandlersTroubleWithAnotherRingIsRetriedLikeAnyOther() {
+        MessageHandler handler = (sequence, type, message) -> {
+            throw new StampringException(StampringException.Reason.PEER_ENDED, "elsewhere");
+        };
+        send(publisher, 1, 1);
+
+        work(new SubscriberSet().add(stage, handler).asAgent("stage"), 2);
+
+        assertThat(errors).hasSize(2).hasOnlyElementsOfType(StampringException.class);
+    }
+
+    private SubscriberInfo row() {
+        return publisher.info().subscribers().get(0);
     }
 
     private Subscriber follower() {

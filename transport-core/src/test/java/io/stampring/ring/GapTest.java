@@ -99,4 +99,19 @@ class GapTest extends RingFixture {
         publisher.close();
         assertThat(publisher(TINY).nextSequence()).isEqualTo(limit + 5);
     }
+
+    @Test
+    void anAcknowledgementPassesTheGapAfterItHoweverManyHaveComeSince() {
+        Recorder manual = subscribe(SubscriberOptions.durable("manual").manualAcknowledge());
+        for (int i = 0; i < 2; i++) {
+            send(publisher, 1, 1);
+            publisher.offerGap(2);
+        }
+        assertThat(manual.drain()).isEqualTo("0, lost 1..2, 3, lost 4..5");
+
+        manual.subscriber.acknowledge(0);
+        assertThat(publisher.info().subscribers().get(1).position()).isEqualTo(3);
+        manual.subscriber.acknowledge(3);
+        assertThat(publisher.info().subscribers().get(1).position()).isEqualTo(6);
+    }
 }

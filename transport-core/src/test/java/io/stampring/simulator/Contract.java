@@ -57,6 +57,10 @@ final class Contract {
         return next;
     }
 
+    boolean isFollower() {
+        return !upstreams.isEmpty();
+    }
+
     boolean isGating() {
         return delivery != Delivery.LOSSY;
     }

@@ -174,6 +174,9 @@ final class Simulation {
                 set.poll(3);
             }
         } catch (Exception e) {
+            if (e instanceof AgentTerminationException && e.getCause() instanceof Error killOrViolation) {
+                throw killOrViolation;
+            }
             RuntimeException thrown = (RuntimeException) (e instanceof AgentTerminationException ? e.getCause() : e);
             members.stream()
                     .filter(member -> member.isSourceOf(thrown))

@@ -171,11 +171,14 @@ final class SubscriberProcess extends Machine.Process {
     private void skipOne() {
         call("skips one", () -> {
             long next = contract.next();
-            boolean waiting = next < world.history.certainEnd();
+            boolean waiting = next < world.history.certainEnd() && !contract.isFollower();
             contract.movingUnseen = true;
             boolean skipped = subscriber.skip();
+            boolean message = !world.history.messagesIn(next, next + 1).isEmpty();
             check(
-                    skipped ? next < world.history.possibleEnd() : !waiting || contract.mayRefuseToSkip(),
+                    skipped
+                            ? message || next >= world.history.certainEnd() && next < world.history.possibleEnd()
+                            : !waiting || !message || next < world.oldest() || contract.mayRefuseToSkip(),
                     "a skip passes over one message, if there is one",
                     () -> contract.name + " at " + next + " got " + skipped);
             if (skipped) {

@@ -1,5 +1,7 @@
 package io.stampring.internal.os;
 
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.CompletableFuture;
 import com.kenai.jffi.CallContext;
 import com.kenai.jffi.CallingConvention;
 import com.kenai.jffi.Invoker;
@@ -18,7 +20,7 @@ final class JffiFunction implements NativeFunction {
         JffiFunction.class.getModule().addReads(jffi());
     }
 
-    private static final Invoker INVOKER = Invoker.getInstance();
+    private static final Invoker INVOKER = load();
     private static final LastError LAST_ERROR = LastError.getInstance();
     private static final Type WORD = Type.SINT64;
     private static final CallContext SIX_WORDS = CallContext.getCallContext(
@@ -36,6 +38,19 @@ final class JffiFunction implements NativeFunction {
             throw new UnsatisfiedLinkError("the C library has no " + name);
         }
         return new JffiFunction(address);
+    }
+
+    /**
+     * jffi unpacks its native library through a channel, which an interrupt closes. It then fails for the life of the
+     * JVM, or loads half a file. So it loads on a thread that nobody else knows, and {@code join} keeps the interrupt.
+     */
+    private static Invoker load() {
+        try {
+            return CompletableFuture.supplyAsync(Invoker::getInstance, work -> new Thread(work, "stampring-load").start())
+                    .join();
+        } catch (CompletionException e) {
+            throw new LinkageError("jffi did not load", e.getCause());
+        }
     }
 
     private static Module jffi() {

@@ -48,7 +48,7 @@ public final class Registration {
         followers = new Notifier(table.doorbell(row));
         followers.reset();
         joinPoint = RowLayout.delivery(word) == DELIVERY_LOSSY
-                ? RingReader.NEVER_GUARDED
+                ? RingReader.NO_JOIN_POINT
                 : ring.checkSequence("join point", table.get(row, JOIN_POINT_OFFSET));
     }
 

@@ -23,7 +23,7 @@ public final class RingReader {
     /** From {@link #read}: the sequence is overwritten, and reading goes on at {@link #gapEnd}. */
     public static final int LAPPED = -3;
     /** The join point of a reader that the publisher never waits for. */
-    public static final long NEVER_GUARDED = Long.MAX_VALUE;
+    public static final long NO_JOIN_POINT = Long.MAX_VALUE;
 
     private static final long NOWHERE = 0;
 
@@ -56,7 +56,7 @@ public final class RingReader {
     public RingReader(RingFile ring, long joinPoint) {
         this.ring = ring;
         this.joinPoint = joinPoint;
-        jumpsAhead = joinPoint == NEVER_GUARDED;
+        jumpsAhead = joinPoint == NO_JOIN_POINT;
         firstSlot = ring.slot(0);
         mask = ring.geometry().slots() - 1L;
         slotSize = ring.geometry().slotSize();
@@ -122,6 +122,15 @@ public final class RingReader {
     /** Whether {@link #read} would find a message or a gap. */
     public boolean isReady(long sequence) {
         return Seqlock.beginRead(ring.slot(sequence)) >= Stamps.complete(sequence);
+    }
+
+    /** Whether {@link #read} would find a message. */
+    public boolean isMessage(long sequence) {
+        long slot = ring.slot(sequence);
+        long stamp = Stamps.complete(sequence);
+        return Seqlock.beginRead(slot) == stamp
+                && SlotLayout.form(Memory.getLong(slot + DESCRIPTOR_OFFSET)) != FORM_TOMBSTONE
+                && Seqlock.validate(slot, stamp);
     }
 
     /** Throws if the cursor has passed a sequence whose stamp says "not yet": we would wait for it for ever. */

@@ -42,9 +42,11 @@ public final class SubscriberTable {
     public Snapshot snapshot() {
         long[] words = new long[rows()];
         long[] positions = new long[rows()];
+        long[] losses = new long[rows()];
         long published = ring.published();
         for (int row = 0; row < rows(); row++) {
             words[row] = word(row);
+            losses[row] = Math.max(0, get(row, RowLayout.LOST_OFFSET));
             positions[row] = Math.max(0, get(row, RowLayout.POSITION_OFFSET));
         }
         List<Row> taken = new ArrayList<>();
@@ -52,14 +54,13 @@ public final class SubscriberTable {
             if (RowLayout.isTaken(words[row])) {
                 String name = new String(name(row), UTF_8);
                 long pid = get(row, RowLayout.PID_OFFSET);
-                long lost = Math.max(0, get(row, RowLayout.LOST_OFFSET));
                 boolean alive = isAlive(row);
                 List<Integer> upstreams = LongStream.of(links(row))
                         .filter(this::isCurrent)
                         .mapToObj(RowLayout::linkedRow)
                         .toList();
                 if (word(row) == words[row]) { // or else it is arriving or leaving at this very moment
-                    taken.add(new Row(row, words[row], name, pid, positions[row], lost, alive, upstreams));
+                    taken.add(new Row(row, words[row], name, pid, positions[row], losses[row], alive, upstreams));
                 }
             }
         }

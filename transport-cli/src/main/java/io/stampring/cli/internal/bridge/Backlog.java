@@ -13,7 +13,7 @@ import java.util.function.BooleanSupplier;
 /** What the sender's subscriber has passed and the ring still retains, read again through a mapping of its own. */
 final class Backlog implements AutoCloseable {
     /** Copies every message, as a lossy reader does. But unlike one it never gives up a message to get ahead. */
-    private static final long NO_JOIN_POINT = RingReader.NEVER_GUARDED - 1;
+    private static final long LATEST_JOIN_POINT = RingReader.NO_JOIN_POINT - 1;
 
     private final RingFile ring;
     private final RingReader reader;
@@ -30,7 +30,7 @@ final class Backlog implements AutoCloseable {
             throw new StampringException(
                     StampringException.Reason.NOT_FOUND, attachment.path() + " has just been replaced; start again");
         }
-        reader = new RingReader(ring, NO_JOIN_POINT);
+        reader = new RingReader(ring, LATEST_JOIN_POINT);
         follower = attachment.follower();
         withheld.add(new Range(0, attachment.floor()));
     }
