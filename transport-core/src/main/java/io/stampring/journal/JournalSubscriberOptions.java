@@ -42,7 +42,7 @@ public final class JournalSubscriberOptions {
         return fromLast(0);
     }
 
-    /** StartResolver {@code count} sequences back, across runs, or with the oldest if fewer are held. */
+    /** Starts {@code count} sequences back, across runs, or with the oldest if fewer are held. */
     public static JournalSubscriberOptions fromLast(long count) {
         checkRange("the count", count, 0, Long.MAX_VALUE);
         return starting(resolver -> resolver.last(count));
