@@ -4,7 +4,7 @@
 
   <groupId>io.stampring</groupId>
   <artifactId>stampring-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <name>Stampring</name>
   <description>Shared-memory messaging between processes, over a ring of seqlock-stamped slots.</description>

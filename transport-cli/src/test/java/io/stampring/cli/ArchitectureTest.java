@@ -69,6 +69,19 @@ class ArchitectureTest {
     }
 
     @Test
+    void ofTheCommandOnlyTheBridgeGoesIntoARingsProtocol() {
+        noClasses()
+                .that()
+                .resideInAPackage("io.stampring.cli..")
+                .and()
+                .resideOutsideOfPackage("io.stampring.cli.internal.bridge")
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching("io\\.stampring\\.internal\\.(ring\\.(?!Sizing).*|file\\.(?!Backoff).*)")
+                .check(CLASSES);
+    }
+
+    @Test
     void onlyHostStartsChronicle() {
         noClasses()
                 .that()
