@@ -4,7 +4,7 @@ import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.tail.CountingSink;
-import io.stampring.cli.internal.tail.Gaps;
+import io.stampring.cli.internal.publishing.GapPublisher;
 import io.stampring.internal.file.Backoff;
 import io.stampring.internal.journal.Source;
 import io.stampring.internal.ring.Origin;
@@ -162,7 +162,7 @@ public final class Mirror implements AutoCloseable {
         if (target > next) {
             abortClaim();
             Publisher open = publisher();
-            for (long attempt = 0; !Gaps.offer(open, target - next); attempt++) {
+            for (long attempt = 0; !GapPublisher.offer(open, target - next); attempt++) {
                 awaitRoom(attempt);
             }
             CountingSink.sayLost(next, target - next);

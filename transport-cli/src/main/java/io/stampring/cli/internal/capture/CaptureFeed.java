@@ -7,11 +7,11 @@ import io.stampring.cli.internal.feed.Sequencer;
 import io.stampring.cli.internal.framing.CheckedInput;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Failure;
-import io.stampring.cli.internal.shell.Pacer;
+import io.stampring.cli.internal.publishing.Pacer;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.cli.internal.tail.Gaps;
+import io.stampring.cli.internal.publishing.GapPublisher;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Publisher;
 import java.io.EOFException;
@@ -140,7 +140,7 @@ public final class CaptureFeed {
         } else {
             unread[kind.ordinal()]++;
             if (protocol == Protocol.UDP) { // the others' sequences show the hole
-                Gaps.declare(publisher, 1);
+                GapPublisher.declare(publisher, 1);
             }
         }
     }

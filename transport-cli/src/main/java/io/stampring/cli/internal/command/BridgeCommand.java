@@ -31,7 +31,7 @@ final class BridgeCommand {
 
     /** What both ends are told. */
     static final class LinkOptions {
-        @Parameters(paramLabel = "RING", description = Names.RING)
+        @Parameters(paramLabel = "RING", description = PathArguments.RING)
         String ring = "";
 
         @Option(names = "--channel", paramLabel = "URI", required = true, description = "An Aeron UDP channel.")
@@ -67,7 +67,7 @@ final class BridgeCommand {
             try (Link aeron = new Link(link.directory);
                     BridgeSender sender = new BridgeSender(aeron, channel, link.stream, lossless)) {
                 return Tail.run(
-                        Names.ring(link.ring), options.prepare(Start.OLDEST, TailSettings.Until.STOPPED), sender);
+                        PathArguments.ring(link.ring), options.prepare(Start.OLDEST, TailSettings.Until.STOPPED), sender);
             }
         }
     }
@@ -89,7 +89,7 @@ final class BridgeCommand {
         @Override
         public Integer call() throws InterruptedException {
             String channel = ChannelCheck.forReceiver(link.channel);
-            Path path = Names.ring(link.ring);
+            Path path = PathArguments.ring(link.ring);
             RingConfig asked = options.geometry.config();
             try (Mirror mirror = new Mirror(
                             path,

@@ -20,7 +20,7 @@ import picocli.CommandLine.Parameters;
             "  stampring create /dev/shm/books.ring --slots 1M --slot-size 256 --mode 0640"
         })
 final class CreateCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "RING", description = Names.RING)
+    @Parameters(paramLabel = "RING", description = PathArguments.RING)
     String ring = "";
 
     @Mixin
@@ -28,7 +28,7 @@ final class CreateCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        RingInfo created = Ring.create(Names.ring(ring), geometry.config());
+        RingInfo created = Ring.create(PathArguments.ring(ring), geometry.config());
         geometry.noteRounding(created);
         Stderr.chat("created " + created.path() + ", " + Units.size(created.fileSize()));
         return Exit.DONE;

@@ -10,7 +10,7 @@ import picocli.CommandLine.Parameters;
         description = "Drop a durable subscriber, so that it no longer holds the publisher back.",
         footer = {"", "Example:", "  stampring forget orders journal"})
 final class ForgetCommand implements Callable<Integer> {
-    @Parameters(index = "0", paramLabel = "RING", description = Names.RING)
+    @Parameters(index = "0", paramLabel = "RING", description = PathArguments.RING)
     String ring = "";
 
     @Parameters(index = "1", paramLabel = "NAME", description = "Its name, as `lag` shows it.")
@@ -18,7 +18,7 @@ final class ForgetCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        Ring.forget(Names.ring(ring), name);
+        Ring.forget(PathArguments.ring(ring), name);
         return Exit.DONE;
     }
 }

@@ -29,7 +29,7 @@ import picocli.CommandLine.Parameters;
             "  stampring info /data/quotes --since 09:30"
         })
 final class InfoCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "RING", description = Names.RING + " Any file of ours, or a journal.")
+    @Parameters(paramLabel = "RING", description = PathArguments.RING + " Any file of ours, or a journal.")
     String name = "";
 
     @Option(names = "--json", description = "Print one object.")
@@ -44,7 +44,7 @@ final class InfoCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         TailOptions.exclude(schema && json, "--schema", "--json");
-        Path path = Names.toDescribe(name);
+        Path path = PathArguments.toDescribe(name);
         Description file = range.isGiven() ? Description.from(path, range.start()) : Description.of(path);
         if (schema) {
             printSchema(path, file.schema());

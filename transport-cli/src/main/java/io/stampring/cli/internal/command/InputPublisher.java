@@ -10,7 +10,7 @@ import io.stampring.cli.internal.framing.TextsReader;
 import io.stampring.cli.internal.framing.Unpack;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Failure;
-import io.stampring.cli.internal.shell.Pacer;
+import io.stampring.cli.internal.publishing.Pacer;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.ring.Publisher;
 import java.io.IOException;

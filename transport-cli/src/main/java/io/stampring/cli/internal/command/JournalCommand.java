@@ -26,7 +26,7 @@ import picocli.CommandLine.TypeConversionException;
             "  stampring info /data/quotes"
         })
 final class JournalCommand implements Callable<Integer> {
-    @Parameters(index = "0", paramLabel = "RING", description = Names.RING)
+    @Parameters(index = "0", paramLabel = "RING", description = PathArguments.RING)
     String ring = "";
 
     @Parameters(index = "1", paramLabel = "DIR", description = "The journal, which is created or carried on.")
@@ -62,9 +62,9 @@ final class JournalCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws InterruptedException {
-        Path source = Names.ring(ring);
-        Names.warnIfSwapped(source, Path.of(directory), "RING DIR");
-        return JournalWriterTask.run(source, Names.absolute(directory), config(), untilClosed);
+        Path source = PathArguments.ring(ring);
+        PathArguments.warnIfSwapped(source, Path.of(directory), "RING DIR");
+        return JournalWriterTask.run(source, PathArguments.absolute(directory), config(), untilClosed);
     }
 
     private JournalConfig config() {

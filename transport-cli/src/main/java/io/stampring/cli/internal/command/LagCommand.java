@@ -36,7 +36,7 @@ import picocli.CommandLine.Parameters;
             "  stampring lag quotes --max-delay 250ms || alert"
         })
 final class LagCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "RING", description = Names.RING + " Without any, all topics.")
+    @Parameters(paramLabel = "RING", description = PathArguments.RING + " Without any, all topics.")
     List<String> rings = new ArrayList<>();
 
     @Option(names = "--json", description = "Print an object for each ring.")
@@ -110,6 +110,6 @@ final class LagCommand implements Callable<Integer> {
     private List<Path> paths() {
         return rings.isEmpty()
                 ? Listing.allRings()
-                : rings.stream().map(Names::ring).distinct().toList();
+                : rings.stream().map(PathArguments::ring).distinct().toList();
     }
 }

@@ -54,7 +54,7 @@ final class PublishCommand implements Callable<Integer> {
         }
     }
 
-    @Parameters(index = "0", paramLabel = "RING", description = Names.RING)
+    @Parameters(index = "0", paramLabel = "RING", description = PathArguments.RING)
     String ring = "";
 
     @Parameters(
@@ -120,7 +120,7 @@ final class PublishCommand implements Callable<Integer> {
         checkSources();
         checkFraming();
         if (udp.isLive()) {
-            udp.publish(protocol(), type == null ? 0 : type, Names.ring(ring), options);
+            udp.publish(protocol(), type == null ? 0 : type, PathArguments.ring(ring), options);
             return Exit.DONE;
         }
         CaptureFeed.Options capture = new CaptureFeed.Options(
@@ -141,7 +141,7 @@ final class PublishCommand implements Callable<Integer> {
         if (typing) {
             Stderr.chat("type a message per line, and end with Ctrl-D");
         }
-        options.run(Names.ring(ring), config, typing ? null : () -> "", publisher -> {
+        options.run(PathArguments.ring(ring), config, typing ? null : () -> "", publisher -> {
             if (texts.isEmpty()) {
                 inputs.publishFiles(files, publisher);
             } else {
@@ -171,7 +171,7 @@ final class PublishCommand implements Callable<Integer> {
         if (ring.contains("/")) {
             throw new Failure(question);
         }
-        if (Files.notExists(Names.ring(ring))) {
+        if (Files.notExists(PathArguments.ring(ring))) {
             refuseIf(
                     ring.contains(".") && Terminal.isAt(0),
                     question + "; to type into a topic of that name, end the command with -");

@@ -29,7 +29,7 @@ import picocli.CommandLine.Parameters;
             "  stampring record quotes - --until-closed | gzip > monday.rec.gz"
         })
 final class RecordCommand implements Callable<Integer> {
-    @Parameters(index = "0", paramLabel = "RING", description = Names.RING)
+    @Parameters(index = "0", paramLabel = "RING", description = PathArguments.RING)
     String ring = "";
 
     @Parameters(index = "1", paramLabel = "FILE", description = "The recording, or - for stdout.")
@@ -51,10 +51,10 @@ final class RecordCommand implements Callable<Integer> {
         if (file.toString().toLowerCase(Locale.ROOT).endsWith(".gz")) {
             throw new IllegalArgumentException("record does not compress; leave .gz off, and run gzip afterwards");
         }
-        Path source = Names.ring(ring);
-        Names.warnIfSwapped(source, file, "RING FILE");
+        Path source = PathArguments.ring(ring);
+        PathArguments.warnIfSwapped(source, file, "RING FILE");
         try (RecordingWriter writer =
-                        Names.isStandardStream(file) ? RecordingWriter.toStdout() : new RecordingWriter(file, force);
+                        PathArguments.isStandardStream(file) ? RecordingWriter.toStdout() : new RecordingWriter(file, force);
                 Ticker progress = new Ticker(() -> Stderr.progress(Units.count(writer.messages()) + " recorded"))) {
             return Tail.run(source, settings, writer);
         }

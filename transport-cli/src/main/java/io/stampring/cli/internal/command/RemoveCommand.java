@@ -12,11 +12,11 @@ import picocli.CommandLine.Parameters;
                 "Delete rings, streams and state trees. Refuses one that is in use, and any file that is not ours.",
         footer = {"", "Example:", "  stampring rm quotes trades"})
 final class RemoveCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "RING", arity = "1..*", description = Names.RING)
+    @Parameters(paramLabel = "RING", arity = "1..*", description = PathArguments.RING)
     List<String> names = new ArrayList<>();
 
     @Override
     public Integer call() {
-        return Errors.forEach(names.stream().map(Names::toRemove).toList(), Ring::remove);
+        return Errors.forEach(names.stream().map(PathArguments::toRemove).toList(), Ring::remove);
     }
 }

@@ -33,7 +33,7 @@ final class ReplayCommand implements Callable<Integer> {
             description = "A recording, which may be gzipped, a journal, or - for stdin.")
     Path file = Path.of("");
 
-    @Parameters(index = "1", paramLabel = "RING", description = Names.RING)
+    @Parameters(index = "1", paramLabel = "RING", description = PathArguments.RING)
     String ring = "";
 
     @Option(names = "--speed", paramLabel = "X|max", description = "A multiple of the original pace (default: 1).")
@@ -51,7 +51,7 @@ final class ReplayCommand implements Callable<Integer> {
         try (StoredReader reader = open()) {
             Source first = reader.source().orElse(null);
             if (first != null) {
-                Path path = Names.ring(ring);
+                Path path = PathArguments.ring(ring);
                 options.run(
                         path,
                         options.geometry.like(withLongestMessage(first, reader, path), path),
@@ -63,7 +63,7 @@ final class ReplayCommand implements Callable<Integer> {
     }
 
     private StoredReader open() {
-        if (Names.isStandardStream(file)) {
+        if (PathArguments.isStandardStream(file)) {
             return StoredReader.stdin(range.start());
         }
         if (Files.notExists(file)) {

@@ -55,7 +55,7 @@ final class StateCommand {
 
         Path path() {
             if (path == null) {
-                path = Names.state(file);
+                path = PathArguments.state(file);
             }
             return path;
         }

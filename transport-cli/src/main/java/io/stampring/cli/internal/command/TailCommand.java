@@ -38,7 +38,7 @@ import picocli.CommandLine.Parameters;
             "  stampring tail quotes --stats"
         })
 final class TailCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "RING", description = Names.RING + " A recording or a journal will do too.")
+    @Parameters(paramLabel = "RING", description = PathArguments.RING + " A recording or a journal will do too.")
     String ring = "";
 
     @Mixin
@@ -67,7 +67,7 @@ final class TailCommand implements Callable<Integer> {
         format.check(stats);
         TailSettings settings = options.prepare(
                 since.or(options, defaultStart()), stats ? TailSettings.Until.STOPPED : TailSettings.Until.CAUGHT_UP);
-        Path path = settings.until() == TailSettings.Until.CAUGHT_UP ? Names.existing(ring) : Names.toFollow(ring);
+        Path path = settings.until() == TailSettings.Until.CAUGHT_UP ? PathArguments.existing(ring) : PathArguments.toFollow(ring);
         Sink printer = format.printer();
         if (settings.until() != TailSettings.Until.CAUGHT_UP && journal == null && Files.notExists(path)) {
             Tail.awaitFile(path, printer::check); // it may turn out to be a ring or a journal
@@ -121,7 +121,7 @@ final class TailCommand implements Callable<Integer> {
         if (journal == null) {
             return Tail.run(path, settings, sink);
         }
-        Path directory = Names.absolute(journal);
+        Path directory = PathArguments.absolute(journal);
         notePassedOver(directory, settings.start());
         return settings.until() == TailSettings.Until.CAUGHT_UP && Files.notExists(path) && Files.isDirectory(directory)
                 ? StoredTail.run(directory, settings, sink)

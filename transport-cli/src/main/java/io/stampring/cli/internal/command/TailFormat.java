@@ -1,6 +1,6 @@
 package io.stampring.cli.internal.command;
 
-import io.stampring.cli.internal.framing.Framing;
+import io.stampring.cli.internal.framing.ReadWriteFraming;
 import io.stampring.cli.internal.sbe.SbeSchema;
 import io.stampring.cli.internal.tail.Printer;
 import java.nio.file.Path;
@@ -20,7 +20,7 @@ final class TailFormat {
             completionCandidates = Writable.class,
             description = "${COMPLETION-CANDIDATES} (default: lines, or JSON if the ring has an SBE schema).")
     @Nullable
-    Framing framing;
+    ReadWriteFraming framing;
 
     @Option(
             names = "--json",
@@ -40,12 +40,12 @@ final class TailFormat {
     boolean readable;
 
     /** The framings that can be written. */
-    static final class Writable implements ITypeConverter<Framing>, Iterable<String> {
-        private static final List<Framing> ALL =
-                List.of(Framing.LINES, Framing.HEX, Framing.U16LE, Framing.U16BE, Framing.U32LE, Framing.U32BE);
+    static final class Writable implements ITypeConverter<ReadWriteFraming>, Iterable<String> {
+        private static final List<ReadWriteFraming> ALL =
+                List.of(ReadWriteFraming.LINES, ReadWriteFraming.HEX, ReadWriteFraming.U16LE, ReadWriteFraming.U16BE, ReadWriteFraming.U32LE, ReadWriteFraming.U32BE);
 
         @Override
-        public Framing convert(String text) {
+        public ReadWriteFraming convert(String text) {
             return ALL.stream()
                     .filter(framing -> framing.toString().equalsIgnoreCase(text))
                     .findFirst()
@@ -55,12 +55,12 @@ final class TailFormat {
 
         @Override
         public Iterator<String> iterator() {
-            return ALL.stream().map(Framing::toString).iterator();
+            return ALL.stream().map(ReadWriteFraming::toString).iterator();
         }
     }
 
     void check(boolean stats) {
-        if (json && framing != null && framing != Framing.HEX) {
+        if (json && framing != null && framing != ReadWriteFraming.HEX) {
             throw new IllegalArgumentException("--json and --framing " + framing
                     + " cannot be used together; give one of them, or --json --framing hex");
         }

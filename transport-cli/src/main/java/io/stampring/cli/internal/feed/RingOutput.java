@@ -1,7 +1,7 @@
 package io.stampring.cli.internal.feed;
 
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.cli.internal.tail.Gaps;
+import io.stampring.cli.internal.publishing.GapPublisher;
 import io.stampring.ring.Publisher;
 import java.util.function.Consumer;
 
@@ -46,7 +46,7 @@ final class RingOutput {
 
     void gap(long count) throws InterruptedException {
         long first = publisher.nextSequence();
-        Gaps.declare(publisher, count);
+        GapPublisher.declare(publisher, count);
         gaps += first == gapEnd ? 0 : 1;
         gapEnd = first + count;
         lost += count;

@@ -3,7 +3,7 @@ package io.stampring.cli.internal.framing;
 import java.io.InputStream;
 import java.util.Locale;
 
-/** What {@code publish} can read: each {@link Framing}, further framings of bytes, and those of packets. */
+/** What {@code publish} can read: each {@link ReadWriteFraming}, further framings of bytes, and those of packets. */
 public enum InputFraming {
     LINES,
     HEX,
@@ -37,7 +37,7 @@ public enum InputFraming {
             case ITCH -> new ItchReader(input, maxMessage);
             case SOFH -> new SofhReader(input, maxMessage);
             case WHOLE -> new WholeReader(input, maxMessage);
-            default -> Framing.valueOf(name()).reader(input, maxMessage, exact);
+            default -> ReadWriteFraming.valueOf(name()).reader(input, maxMessage, exact);
         };
     }
 

@@ -7,12 +7,12 @@ import java.io.InputStream;
 final class PrefixedReader extends MessageReader {
     private final InputWindow window;
     private final int maxMessage;
-    private final Framing framing;
+    private final ReadWriteFraming framing;
     private final int prefix;
     private long position;
     private long nextPosition;
 
-    PrefixedReader(InputStream input, int maxMessage, Framing framing) {
+    PrefixedReader(InputStream input, int maxMessage, ReadWriteFraming framing) {
         this.maxMessage = maxMessage;
         this.framing = framing;
         prefix = framing.prefixLength();

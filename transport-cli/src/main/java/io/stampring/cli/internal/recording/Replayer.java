@@ -1,8 +1,8 @@
 package io.stampring.cli.internal.recording;
 
 import io.stampring.cli.internal.shell.Failure;
-import io.stampring.cli.internal.shell.Pacer;
-import io.stampring.cli.internal.tail.Gaps;
+import io.stampring.cli.internal.publishing.Pacer;
+import io.stampring.cli.internal.publishing.GapPublisher;
 import io.stampring.cli.internal.tail.RunHandler;
 import io.stampring.internal.journal.Source;
 import io.stampring.ring.MessageHandler;
@@ -67,7 +67,7 @@ public final class Replayer implements RunHandler {
     public void onGap(long sequence, long count) {
         try {
             awaitTime(reader.gapTime());
-            Gaps.declare(publisher, count);
+            GapPublisher.declare(publisher, count);
         } catch (InterruptedException e) {
             LangUtil.rethrowUnchecked(e);
         }

@@ -2,7 +2,7 @@ package io.stampring.cli.internal.tail;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.stampring.cli.internal.framing.Framing;
+import io.stampring.cli.internal.framing.ReadWriteFraming;
 import io.stampring.cli.internal.framing.LineEnds;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
@@ -17,10 +17,10 @@ final class FramedFormat implements Printer.Format {
     private static final HexFormat HEX = HexFormat.of();
 
     private final Stdout out;
-    private final Framing framing;
+    private final ReadWriteFraming framing;
     private boolean warned;
 
-    FramedFormat(Stdout out, Framing framing) {
+    FramedFormat(Stdout out, ReadWriteFraming framing) {
         this.out = out;
         this.framing = framing;
     }

@@ -1,6 +1,6 @@
 package io.stampring.cli.internal.tail;
 
-import io.stampring.cli.internal.framing.Framing;
+import io.stampring.cli.internal.framing.ReadWriteFraming;
 import io.stampring.cli.internal.sbe.SbeSchema;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 /** Prints in the form that was asked for. If none was, a ring with an SBE schema gets JSON and any other gets lines. */
 public final class Printer implements Sink {
     private final Stdout out = new Stdout();
-    private final @Nullable Framing framing;
+    private final @Nullable ReadWriteFraming framing;
     private final boolean json;
     private final @Nullable SbeSchema given;
     private final boolean readable;
@@ -25,14 +25,14 @@ public final class Printer implements Sink {
     interface Format extends MessageHandler, GapHandler {}
 
     /** A schema that is {@code given} goes before the ring's own. With a framing, nothing is decoded. */
-    public Printer(@Nullable Framing framing, boolean json, @Nullable SbeSchema given, boolean readable) {
+    public Printer(@Nullable ReadWriteFraming framing, boolean json, @Nullable SbeSchema given, boolean readable) {
         this.framing = framing;
         this.json = json;
         this.given = given;
         this.readable = readable;
         format = json
-                ? new JsonFormat(out, null, false, framing == Framing.HEX)
-                : new FramedFormat(out, Objects.requireNonNullElse(framing, Framing.LINES));
+                ? new JsonFormat(out, null, false, framing == ReadWriteFraming.HEX)
+                : new FramedFormat(out, Objects.requireNonNullElse(framing, ReadWriteFraming.LINES));
     }
 
     @Override
@@ -41,7 +41,7 @@ public final class Printer implements Sink {
             SbeSchema schema = given != null ? given : schemaOf(source);
             format = json || schema != null
                     ? new JsonFormat(out, schema, readable, false)
-                    : new FramedFormat(out, Framing.LINES);
+                    : new FramedFormat(out, ReadWriteFraming.LINES);
         }
     }
 

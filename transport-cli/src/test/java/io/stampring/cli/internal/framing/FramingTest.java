@@ -34,22 +34,22 @@ class FramingTest {
     @Test
     void bytesThatAreNoTextPassUntouched() throws IOException {
         String bytes = "ï» \u0000ÿ\u0085";
-        assertThat(read(Framing.LINES, bytes.getBytes(ISO_8859_1), 64, false, 1))
+        assertThat(read(ReadWriteFraming.LINES, bytes.getBytes(ISO_8859_1), 64, false, 1))
                 .containsExactly(bytes);
     }
 
     @Test
     void exactSplitsAtLfAndChangesNothing() throws IOException {
-        assertThat(read(Framing.LINES, "ï»¿a\r\n\nb\rc".getBytes(ISO_8859_1), 64, true, 2))
+        assertThat(read(ReadWriteFraming.LINES, "ï»¿a\r\n\nb\rc".getBytes(ISO_8859_1), 64, true, 2))
                 .containsExactly("ï»¿a\r", "", "b\rc");
     }
 
     @Test
     void aLineOfExactlyTheLimitFitsAndAnEndlessOneIsRefusedEarly() throws IOException {
-        assertThat(read(Framing.LINES, "abc\r\nxyz".getBytes(UTF_8), 3, false, 1))
+        assertThat(read(ReadWriteFraming.LINES, "abc\r\nxyz".getBytes(UTF_8), 3, false, 1))
                 .containsExactly("abc", "xyz");
         ByteArrayInputStream endless = new ByteArrayInputStream(new byte[1 << 22]);
-        assertThatThrownBy(Framing.LINES.reader(endless, 100_000, false)::next).isInstanceOf(BadInput.class);
+        assertThatThrownBy(ReadWriteFraming.LINES.reader(endless, 100_000, false)::next).isInstanceOf(BadInput.class);
         assertThat(endless.available()).isGreaterThan((1 << 22) - 200_000);
     }
 
@@ -63,7 +63,7 @@ class FramingTest {
         "LINES, fffe61000a0000d86100, line 2, UTF-16",
         "LINES, feff0061000a00, line 2, UTF-16"
     })
-    void badInputIsRefusedAtItsPlaceAfterTheGoodMessages(Framing framing, String hex, String place, String cause)
+    void badInputIsRefusedAtItsPlaceAfterTheGoodMessages(ReadWriteFraming framing, String hex, String place, String cause)
             throws IOException {
         MessageReader reader =
                 framing.reader(new ByteArrayInputStream(HexFormat.of().parseHex(hex)), 64, false);
@@ -82,16 +82,16 @@ class FramingTest {
                 List<byte[]> files = new ArrayList<>(List.of(text.getBytes(UTF_8)));
                 Stream.of(UTF_8, UTF_16LE, UTF_16BE).forEach(charset -> files.add(("\uFEFF" + text).getBytes(charset)));
                 for (byte[] file : files) {
-                    assertThat(read(Framing.LINES, file, 1 << 20, false, 1 << 20))
+                    assertThat(read(ReadWriteFraming.LINES, file, 1 << 20, false, 1 << 20))
                             .isEqualTo(expected);
-                    assertThat(read(Framing.LINES, file, 1 << 20, false, 3)).isEqualTo(expected);
+                    assertThat(read(ReadWriteFraming.LINES, file, 1 << 20, false, 3)).isEqualTo(expected);
                 }
             }
         }
     }
 
     /** The input comes {@code step} bytes at a time, as from a pipe. A byte of a message becomes a character. */
-    private static List<String> read(Framing framing, byte[] bytes, int maxMessage, boolean exact, int step)
+    private static List<String> read(ReadWriteFraming framing, byte[] bytes, int maxMessage, boolean exact, int step)
             throws IOException {
         InputStream input = new ByteArrayInputStream(bytes) {
             @Override

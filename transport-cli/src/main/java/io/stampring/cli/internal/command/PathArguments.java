@@ -10,10 +10,10 @@ import java.nio.file.Path;
 import java.util.stream.Stream;
 
 /** Turns the names on a command line into paths. */
-final class Names {
+final class PathArguments {
     static final String RING = "A topic, or a path if it holds a '/'.";
 
-    private Names() {}
+    private PathArguments() {}
 
     static Path ring(String name) {
         return name.contains("/") ? absolute(name) : Topics.standard().path(name);

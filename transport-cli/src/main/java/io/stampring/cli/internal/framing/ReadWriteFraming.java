@@ -4,7 +4,7 @@ import io.stampring.cli.internal.shell.Table;
 import java.io.InputStream;
 
 /** The ways to mark where a message ends that can be both read and written. {@link InputFraming} has more to read. */
-public enum Framing {
+public enum ReadWriteFraming {
     LINES(0, false),
     HEX(0, false),
     U16LE(2, false),
@@ -15,7 +15,7 @@ public enum Framing {
     private final int prefixLength;
     private final boolean bigEndian;
 
-    Framing(int prefixLength, boolean bigEndian) {
+    ReadWriteFraming(int prefixLength, boolean bigEndian) {
         this.prefixLength = prefixLength;
         this.bigEndian = bigEndian;
     }

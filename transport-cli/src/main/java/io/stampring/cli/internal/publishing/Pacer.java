@@ -1,8 +1,9 @@
-package io.stampring.cli.internal.shell;
+package io.stampring.cli.internal.publishing;
 
 import static java.util.concurrent.TimeUnit.MICROSECONDS;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.stampring.cli.internal.shell.Signals;
 import java.util.concurrent.locks.LockSupport;
 
 /** Holds a loop to a timetable. After a long stall the timetable moves, so that no burst makes up for it. */

@@ -1,4 +1,4 @@
-package io.stampring.cli.internal.tail;
+package io.stampring.cli.internal.publishing;
 
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.internal.file.Backoff;
@@ -6,11 +6,11 @@ import io.stampring.internal.layout.Stamps;
 import io.stampring.ring.Publisher;
 
 /** Passes a loss on to another ring's subscribers. */
-public final class Gaps {
+public final class GapPublisher {
     /** As far as {@link Publisher#offerGap} goes. */
     private static final long LAST_END = Stamps.SEQUENCE_LIMIT / 2;
 
-    private Gaps() {}
+    private GapPublisher() {}
 
     /** Waits for room. */
     public static void declare(Publisher publisher, long count) throws InterruptedException {
