@@ -19,6 +19,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class JournalIT {
     @RegisterExtension
@@ -26,6 +28,14 @@ class JournalIT {
 
     private final Cli cli = new Cli(sandbox);
     private final Path journal = sandbox.file("kept");
+
+    @ParameterizedTest
+    @ValueSource(strings = {"--sync", "--segment", "--retain"})
+    void aTimeOutOfRangeIsRefusedInTheCommandsOwnTerms(String option) {
+        assertThat(cli.refused(2, "journal q", sandbox.file("j"), option, "0s"))
+                .contains(option + " takes a time from 1ms to 100 years")
+                .doesNotContain("PT0S");
+    }
 
     @Test
     void aStoppedTailAndALateOneBothGetTheWholeIexFeedFromASmallRing() throws Exception {

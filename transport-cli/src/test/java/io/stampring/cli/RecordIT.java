@@ -25,6 +25,8 @@ import java.util.stream.Stream;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class RecordIT {
     @RegisterExtension
@@ -102,6 +104,78 @@ class RecordIT {
                 .contains("terminal");
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"zstd", "xz", "bzip2"})
+    void aRecordingIsReadInEveryCompressionThatPublishKnows(String packer) {
+        assumeTrue(sandbox.can(packer, "--help"), "needs " + packer);
+        cli.run("publish q -m a -m b -m c");
+        cli.shell("stampring record q - --until-closed | " + packer + " > packed && stampring replay - copy < packed")
+                .expectExit(0);
+        Path packed = sandbox.file("packed");
+        cli.run("replay --from 1", packed, "copy");
+
+        assertThat(cli.run("tail copy").out()).isEqualTo("a\nb\nc\nb\nc\n");
+        assertThat(cli.run("tail -n 2", packed).out()).isEqualTo("b\nc\n");
+        assertThat(cli.run("info --json", packed).out()).contains("\"messages\":3", "\"complete\":true");
+    }
+
+    @Test
+    void aChangeOfContentTypeSaysHowToReplayTheRest() throws IOException {
+        cli.run("publish q --content-type A -m a");
+        cli.run("journal q --until-closed", sandbox.file("j"));
+        Child recorder = cli.start("record q --count 2", file);
+        Await.until("it is written", () -> file.toFile().length() > 65);
+        Files.delete(cli.ring("q"));
+        cli.run("publish q --content-type B -m b");
+        cli.run("journal q --until-closed", sandbox.file("j"));
+        recorder.expectExit(0);
+        String rest = "%016x:0".formatted(Ring.inspect(cli.ring("q")).id());
+
+        assertThat(cli.refused(1, "replay --speed max", sandbox.file("j"), "first"))
+                .contains("sequence " + rest, "new ring with --from " + rest);
+        assertThat(cli.refused(1, "replay --speed max", file, "first")).contains("new ring with --from " + rest);
+        cli.run("replay --from " + rest, sandbox.file("j"), "second");
+        cli.run("replay --from " + rest, file, "second");
+
+        assertThat(cli.run("tail first").out()).isEqualTo("a\na\n");
+        assertThat(cli.run("tail second").out()).isEqualTo("b\nb\n");
+        assertThat(cli.shell("stampring replay - third --from " + rest + " < day.rec")
+                        .expectExit(1)
+                        .err())
+                .contains("save it as a plain or gzipped file");
+    }
+
+    @Test
+    void aFileOfTheWrongKindIsCalledWhatItIs() {
+        Path journal = sandbox.file("j");
+        cli.run("publish q -m a");
+        cli.run("record q --until-closed", file);
+        cli.run("journal q --until-closed", journal);
+
+        assertThat(cli.refused(1, "bridge send --channel aeron:ipc", file))
+                .contains("is a recording, not a ring", "`replay`");
+        assertThat(cli.refused(1, "lag", journal)).contains("is a journal, not a ring");
+        assertThat(cli.refused(1, "record", journal, sandbox.file("new.rec"))).contains("is a journal, not a ring");
+        assertThat(cli.refused(1, "rm", journal)).contains("is a journal", "`rm -r`");
+        assertThat(cli.refused(1, "state dump", file)).contains("is a recording, not a state tree");
+        assertThat(cli.refused(1, "pipe connect", file)).contains("is a recording, not a stream");
+        assertThat(cli.refused(1, "replay", cli.ring("q"), "copy")).contains("is a ring, not a recording");
+        assertThat(cli.run("tail", journal).out()).isEqualTo("a\n");
+    }
+
+    @Test
+    void aDiskThatIsFullFromTheStartIsNotSaidToHoldAnything() {
+        Child limited = cli.shell("""
+                stampring publish q -m a; mkdir small
+                unshare -rm sh -c 'mount -t tmpfs -o size=64k none small || exit 77
+                  cat /dev/zero > small/fill 2> /dev/null; stampring record q small/r --until-closed'""");
+        assumeTrue(limited.awaitExit() != 77 && !limited.err().contains("unshare"), "needs a mount namespace");
+
+        assertThat(limited.expectExit(1).err())
+                .contains("No space left", "nothing was recorded")
+                .doesNotContain("can be read");
+    }
+
     @Test
     void whatATypeFilterLeftOutIsNoLoss() {
         try (Publisher publisher = Publisher.open(cli.ring("q"))) {
@@ -157,7 +231,7 @@ class RecordIT {
         assumeTrue(limited.awaitExit() != 77 && !limited.err().contains("unshare"), "needs a mount namespace");
 
         assertThat(limited.expectExit(3).out()).isEqualTo("1\n" + (999 + (65_536 - 64) / 36) + "\n");
-        assertThat(limited.err()).contains("No space left", "cut short");
+        assertThat(limited.err()).contains("No space left", "what is there can be read", "cut short");
     }
 
     @Test

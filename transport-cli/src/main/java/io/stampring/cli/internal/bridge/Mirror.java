@@ -1,10 +1,10 @@
 package io.stampring.cli.internal.bridge;
 
 import io.stampring.StampringException;
+import io.stampring.cli.internal.publishing.GapPublisher;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.tail.CountingSink;
-import io.stampring.cli.internal.publishing.GapPublisher;
 import io.stampring.internal.file.Backoff;
 import io.stampring.internal.journal.Source;
 import io.stampring.internal.ring.Origin;

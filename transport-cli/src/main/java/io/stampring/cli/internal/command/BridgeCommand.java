@@ -67,7 +67,9 @@ final class BridgeCommand {
             try (Link aeron = new Link(link.directory);
                     BridgeSender sender = new BridgeSender(aeron, channel, link.stream, lossless)) {
                 return Tail.run(
-                        PathArguments.ring(link.ring), options.prepare(Start.OLDEST, TailSettings.Until.STOPPED), sender);
+                        PathArguments.ring(link.ring),
+                        options.prepare(Start.OLDEST, TailSettings.Until.STOPPED),
+                        sender);
             }
         }
     }

@@ -4,9 +4,11 @@ import io.stampring.cli.internal.recording.JournalWriterTask;
 import io.stampring.cli.internal.shell.Units;
 import io.stampring.journal.JournalConfig;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -70,13 +72,27 @@ final class JournalCommand implements Callable<Integer> {
     private JournalConfig config() {
         JournalConfig config = JournalConfig.defaults();
         for (Units.SizeOrTime limit : segment) {
-            config = limit.time() == null ? config.segmentSize(limit.bytes()) : config.segmentDuration(limit.time());
+            config = limit.time() == null
+                    ? config.segmentSize(limit.bytes())
+                    : withTime("--segment", config::segmentDuration, limit.time());
         }
         for (Units.SizeOrTime limit : retain) {
-            config = limit.time() == null ? config.retainSize(limit.bytes()) : config.retainAge(limit.time());
+            config = limit.time() == null
+                    ? config.retainSize(limit.bytes())
+                    : withTime("--retain", config::retainAge, limit.time());
         }
         config = name == null ? config : config.name(name);
         return sync == null ? config : syncing(config, sync);
+    }
+
+    /** The library's refusal spells the time as Java does, and does not know the option. */
+    private static JournalConfig withTime(String option, Function<Duration, JournalConfig> setting, Duration time) {
+        try {
+            return setting.apply(time);
+        } catch (IllegalArgumentException e) {
+            String cure = option.equals("--sync") ? "; for no delay at all, write --sync batch" : ", such as 1h";
+            throw new IllegalArgumentException(option + " takes a time from 1ms to 100 years" + cure, e);
+        }
     }
 
     private static JournalConfig syncing(JournalConfig config, String when) {
@@ -84,7 +100,7 @@ final class JournalCommand implements Callable<Integer> {
             return switch (when) {
                 case "never" -> config;
                 case "batch" -> config.syncEachBatch();
-                default -> config.syncEvery(new Units.Time().convert(when));
+                default -> withTime("--sync", config::syncEvery, new Units.Time().convert(when));
             };
         } catch (TypeConversionException e) {
             throw new IllegalArgumentException(

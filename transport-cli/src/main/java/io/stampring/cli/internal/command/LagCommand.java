@@ -83,12 +83,13 @@ final class LagCommand implements Callable<Integer> {
     public Integer call() throws InterruptedException {
         checkOptions();
         if (watch) {
+            paths().forEach(PathArguments::requireRing);
             new LagWatch(json).run(this::paths, interval);
             return Exit.DONE;
         }
         Stdout out = new Stdout();
         List<RingInfo> seen = new ArrayList<>();
-        int code = Errors.forEach(paths(), path -> seen.add(Ring.inspect(path)));
+        int code = Errors.forEach(paths(), path -> seen.add(Ring.inspect(PathArguments.requireRing(path))));
         if (json) {
             JsonLines lines = new JsonLines(out);
             seen.forEach(ring -> lines.print(fields -> LagReport.json(fields, ring)));
@@ -110,6 +111,6 @@ final class LagCommand implements Callable<Integer> {
     private List<Path> paths() {
         return rings.isEmpty()
                 ? Listing.allRings()
-                : rings.stream().map(PathArguments::ring).distinct().toList();
+                : rings.stream().map(PathArguments::topicOrPath).distinct().toList();
     }
 }

@@ -21,7 +21,7 @@ final class Listing {
         try (Stream<Path> files = Files.list(Topics.standard().directory())) {
             Stream<Path> others = files.filter(
                             path -> !String.valueOf(path.getFileName()).startsWith(".")
-                                    && FileKind.of(path).isShared())
+                                    && FileKind.ofShared(path).isShared())
                     .sorted();
             return Stream.concat(allRings().stream(), others).distinct().toList();
         }
@@ -49,7 +49,7 @@ final class Listing {
                 return List.of();
             }
             return files.limit(MOST_LOOKED_AT)
-                    .filter(path -> FileKind.of(path) == FileKind.STATE)
+                    .filter(path -> FileKind.ofShared(path) == FileKind.STATE)
                     .map(path -> String.valueOf(path.getFileName()))
                     .sorted()
                     .toList();

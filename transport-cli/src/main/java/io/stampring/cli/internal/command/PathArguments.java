@@ -15,8 +15,38 @@ final class PathArguments {
 
     private PathArguments() {}
 
+    /** For a command that can use nothing but a ring. */
     static Path ring(String name) {
+        return requireRing(topicOrPath(name));
+    }
+
+    static Path topicOrPath(String name) {
         return name.contains("/") ? absolute(name) : Topics.standard().path(name);
+    }
+
+    /** Refuses a recording or a journal, which a ring's own check would call foreign. It leaves all else to that. */
+    static Path requireRing(Path path) {
+        return refuseStored(path, "not a ring; `tail` and `info` read it, and `replay` publishes it into a ring");
+    }
+
+    /** For {@code rm}, which deletes only shared memory. */
+    static Path requireRemovable(Path path) {
+        String cure = Files.isDirectory(path) ? "stop its writer, and use the shell's `rm -r`" : "use the shell's `rm`";
+        return refuseStored(path, "which this command does not delete; " + cure);
+    }
+
+    /** For {@code pipe}. */
+    static Path stream(String name) {
+        return refuseStored(absolute(name), "not a stream; `tail` and `info` read it");
+    }
+
+    private static Path refuseStored(Path path, String advice) {
+        FileKind kind = FileKind.of(path);
+        if (kind.isStored() && FileKind.isOurs(path)) {
+            throw new StampringException(
+                    StampringException.Reason.BAD_FILE, path + " is a " + kind.noun() + ", " + advice);
+        }
+        return path;
     }
 
     /**
@@ -49,7 +79,7 @@ final class PathArguments {
         if (FileKind.of(path).isShared()) {
             Stderr.say("leaving " + path + ", which is no topic; to delete it, write ./" + name);
         }
-        return ring(name);
+        return topicOrPath(name);
     }
 
     /**
@@ -57,6 +87,10 @@ final class PathArguments {
      * no state tree and one of that name lies among the topics.
      */
     static Path state(String name) {
+        return refuseStored(findState(name), "not a state tree; `tail` and `info` read it");
+    }
+
+    private static Path findState(String name) {
         Path here = absolute(name);
         if (name.contains("/")) {
             return here;
@@ -79,7 +113,7 @@ final class PathArguments {
     }
 
     private static Path amongTopics(String name) {
-        Path ring = ring(name);
+        Path ring = topicOrPath(name);
         return orElse(ring, ring.resolveSibling(name));
     }
 
@@ -99,7 +133,7 @@ final class PathArguments {
 
     /** For a command that waits: a bare name is a topic, even one that is yet to appear. */
     static Path toFollow(String name) {
-        Path ring = ring(name);
+        Path ring = topicOrPath(name);
         if (!name.contains("/")
                 && Files.notExists(ring)
                 && Files.isDirectory(absolute(name))

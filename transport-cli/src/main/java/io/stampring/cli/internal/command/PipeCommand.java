@@ -53,7 +53,7 @@ final class PipeCommand {
             StreamConfig config = StreamConfig.defaults().mode(GeometryOptions.octal(mode));
             config = send == null ? config : config.sendBuffer(send);
             config = receive == null ? config : config.receiveBuffer(receive);
-            return StreamCopier.join(StreamChannel.listen(PathArguments.absolute(path), config));
+            return StreamCopier.join(StreamChannel.listen(PathArguments.stream(path), config));
         }
     }
 
@@ -74,7 +74,7 @@ final class PipeCommand {
 
         @Override
         public Integer call() throws InterruptedException {
-            return StreamCopier.join(StreamChannel.connect(PathArguments.absolute(path), timeout.toNanos(), NANOSECONDS));
+            return StreamCopier.join(StreamChannel.connect(PathArguments.stream(path), timeout.toNanos(), NANOSECONDS));
         }
     }
 }

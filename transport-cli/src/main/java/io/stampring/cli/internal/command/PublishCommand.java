@@ -163,7 +163,7 @@ final class PublishCommand implements Callable<Integer> {
         Path file = Path.of(ring);
         if (!Files.isRegularFile(file)
                 || !Files.isReadable(file)
-                || FileKind.of(file).isShared()) {
+                || FileKind.ofShared(file).isShared()) {
             return;
         }
         String question =

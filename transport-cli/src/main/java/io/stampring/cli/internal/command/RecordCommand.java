@@ -53,8 +53,9 @@ final class RecordCommand implements Callable<Integer> {
         }
         Path source = PathArguments.ring(ring);
         PathArguments.warnIfSwapped(source, file, "RING FILE");
-        try (RecordingWriter writer =
-                        PathArguments.isStandardStream(file) ? RecordingWriter.toStdout() : new RecordingWriter(file, force);
+        try (RecordingWriter writer = PathArguments.isStandardStream(file)
+                        ? RecordingWriter.toStdout()
+                        : new RecordingWriter(file, force);
                 Ticker progress = new Ticker(() -> Stderr.progress(Units.count(writer.messages()) + " recorded"))) {
             return Tail.run(source, settings, writer);
         }

@@ -17,6 +17,8 @@ final class RemoveCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        return Errors.forEach(names.stream().map(PathArguments::toRemove).toList(), Ring::remove);
+        return Errors.forEach(
+                names.stream().map(PathArguments::toRemove).toList(),
+                path -> Ring.remove(PathArguments.requireRemovable(path)));
     }
 }

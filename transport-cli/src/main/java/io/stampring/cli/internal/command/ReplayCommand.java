@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.command;
 
+import io.stampring.cli.internal.recording.FileKind;
 import io.stampring.cli.internal.recording.Replayer;
 import io.stampring.cli.internal.recording.StoredReader;
 import io.stampring.cli.internal.shell.Exit;
@@ -24,13 +25,13 @@ import picocli.CommandLine.Parameters;
             "  stampring replay monday.rec quotes",
             "  stampring replay monday.rec.gz backtest --speed max --wait-for 1",
             "  stampring replay /data/quotes backtest --since 09:30 --speed 10",
-            "  zstdcat monday.rec.zst | stampring replay - backtest"
+            "  ssh archive cat monday.rec.zst | stampring replay - backtest"
         })
 final class ReplayCommand implements Callable<Integer> {
     @Parameters(
             index = "0",
             paramLabel = "FILE|DIR",
-            description = "A recording, which may be gzipped, a journal, or - for stdin.")
+            description = "A recording, which may be compressed, a journal, or - for stdin.")
     Path file = Path.of("");
 
     @Parameters(index = "1", paramLabel = "RING", description = PathArguments.RING)
@@ -68,6 +69,12 @@ final class ReplayCommand implements Callable<Integer> {
         }
         if (Files.notExists(file)) {
             throw new Failure("cannot read " + file + ": No such file or directory; the order is FILE RING");
+        }
+        FileKind kind = FileKind.ofShared(file);
+        if (kind.isShared()) {
+            throw new Failure(
+                    file + " is a " + kind.noun()
+                            + ", not a recording or a journal; the order is FILE RING, and `stampring record` makes a recording of a ring");
         }
         return StoredReader.open(file, range.start(), false);
     }

@@ -67,7 +67,9 @@ final class TailCommand implements Callable<Integer> {
         format.check(stats);
         TailSettings settings = options.prepare(
                 since.or(options, defaultStart()), stats ? TailSettings.Until.STOPPED : TailSettings.Until.CAUGHT_UP);
-        Path path = settings.until() == TailSettings.Until.CAUGHT_UP ? PathArguments.existing(ring) : PathArguments.toFollow(ring);
+        Path path = settings.until() == TailSettings.Until.CAUGHT_UP
+                ? PathArguments.existing(ring)
+                : PathArguments.toFollow(ring);
         Sink printer = format.printer();
         if (settings.until() != TailSettings.Until.CAUGHT_UP && journal == null && Files.notExists(path)) {
             Tail.awaitFile(path, printer::check); // it may turn out to be a ring or a journal

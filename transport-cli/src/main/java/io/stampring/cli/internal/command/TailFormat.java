@@ -41,8 +41,13 @@ final class TailFormat {
 
     /** The framings that can be written. */
     static final class Writable implements ITypeConverter<ReadWriteFraming>, Iterable<String> {
-        private static final List<ReadWriteFraming> ALL =
-                List.of(ReadWriteFraming.LINES, ReadWriteFraming.HEX, ReadWriteFraming.U16LE, ReadWriteFraming.U16BE, ReadWriteFraming.U32LE, ReadWriteFraming.U32BE);
+        private static final List<ReadWriteFraming> ALL = List.of(
+                ReadWriteFraming.LINES,
+                ReadWriteFraming.HEX,
+                ReadWriteFraming.U16LE,
+                ReadWriteFraming.U16BE,
+                ReadWriteFraming.U32LE,
+                ReadWriteFraming.U32BE);
 
         @Override
         public ReadWriteFraming convert(String text) {

@@ -1,7 +1,7 @@
 package io.stampring.cli.internal.feed;
 
-import io.stampring.cli.internal.shell.Units;
 import io.stampring.cli.internal.publishing.GapPublisher;
+import io.stampring.cli.internal.shell.Units;
 import io.stampring.ring.Publisher;
 import java.util.function.Consumer;
 

@@ -17,7 +17,7 @@ import org.tukaani.xz.XZInputStream;
  * Compressed data, unpacked as it is read. Joined files are read whole. Data that ends early gives an
  * {@link EOFException}, and any other damage a {@link BadInput}.
  */
-final class Decompressor extends BlockInput {
+public final class Decompressor extends BlockInput {
     /** A header may ask for a window of 128 MiB, as {@code zstd --long} does, and no more. */
     private static final int WINDOW_BITS = 27;
     /** That window, and the decoder's own tables. */
@@ -39,7 +39,12 @@ final class Decompressor extends BlockInput {
         this.format = format;
     }
 
-    /** The content of the input, whether it is compressed or not. A null framing is none named. */
+    /** The content of the input, whether it is compressed or not. */
+    public static Lookahead unpack(Lookahead input) {
+        return unpack(input, null);
+    }
+
+    /** The same under a framing. A null framing is none named. */
     static Lookahead unpack(Lookahead input, @Nullable InputFraming framing) {
         Lookahead content = input;
         for (int layer = 0; layer < MOST_LAYERS; layer++) {

@@ -26,7 +26,7 @@ public final class Inputs {
     }
 
     /** The file's bytes as they are. */
-    static InputStream openRaw(Path file) {
+    public static InputStream openRaw(Path file) {
         if (Files.isDirectory(file)) {
             throw new Failure(file + " is a directory; name a file");
         }

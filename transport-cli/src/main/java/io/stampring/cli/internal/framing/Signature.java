@@ -82,7 +82,7 @@ public enum Signature {
         return this == PCAP || this == PCAPNG;
     }
 
-    boolean isCompression() {
+    public boolean isCompression() {
         return this == GZIP || this == ZSTD || this == XZ || this == BZIP2;
     }
 

@@ -1,6 +1,8 @@
 package io.stampring.cli.internal.recording;
 
-import io.stampring.internal.journal.RecordLayout;
+import io.stampring.cli.internal.framing.Decompressor;
+import io.stampring.cli.internal.framing.Lookahead;
+import io.stampring.cli.internal.framing.Signature;
 import io.stampring.internal.journal.Segments;
 import io.stampring.internal.layout.FileHeader;
 import java.io.FileInputStream;
@@ -9,14 +11,15 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.zip.GZIPInputStream;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /** What a file's first bytes say that it is. Whoever opens it finds out whether it is sound. */
 public enum FileKind {
     RING,
     STREAM,
     STATE,
-    /** Plain, or packed with gzip. */
+    /** Plain or compressed. */
     RECORDING,
     /** Any directory. */
     JOURNAL,
@@ -27,20 +30,25 @@ public enum FileKind {
         if (Files.isDirectory(path)) {
             return JOURNAL;
         }
+        FileKind shared = ofShared(path);
+        return shared == UNKNOWN && Files.isRegularFile(path) && isRecording(path) ? RECORDING : shared;
+    }
+
+    /** A ring, a stream or a state tree, or else {@code UNKNOWN}. It unpacks nothing, so it suits a search. */
+    public static FileKind ofShared(Path path) {
         if (!Files.isRegularFile(path)) {
             return UNKNOWN;
         }
         try (InputStream input = new FileInputStream(path.toFile())) {
             byte[] start = Arrays.copyOf(input.readNBytes(FileHeader.LENGTH), FileHeader.LENGTH);
-            if (FileHeader.hasMagic(start)) {
-                return switch (FileHeader.view(start).getInt(FileHeader.KIND_OFFSET)) {
-                    case FileHeader.KIND_STREAM -> STREAM;
-                    case FileHeader.KIND_STATE -> STATE;
-                    default -> RING;
-                };
+            if (!FileHeader.hasMagic(start)) {
+                return UNKNOWN;
             }
-            byte[] content = isPacked(path) ? unpackStart(path) : start;
-            return FileHeader.view(content).getLong() == RecordLayout.MAGIC ? RECORDING : UNKNOWN;
+            return switch (FileHeader.view(start).getInt(FileHeader.KIND_OFFSET)) {
+                case FileHeader.KIND_STREAM -> STREAM;
+                case FileHeader.KIND_STATE -> STATE;
+                default -> RING;
+            };
         } catch (IOException e) {
             return UNKNOWN;
         }
@@ -59,18 +67,30 @@ public enum FileKind {
         return this == RECORDING || this == JOURNAL;
     }
 
-    static boolean isPacked(Path path) {
-        try (InputStream input = new FileInputStream(path.toFile())) {
-            return (input.read() | input.read() << Byte.SIZE) == GZIPInputStream.GZIP_MAGIC;
+    /** For a sentence, after "a". */
+    public String noun() {
+        return switch (this) {
+            case STATE -> "state tree";
+            case UNKNOWN -> "file";
+            default -> name().toLowerCase(Locale.ROOT);
+        };
+    }
+
+    /** How a regular file is compressed. Null if it is not, or cannot be read. */
+    static @Nullable Signature compression(Path file) {
+        try (Lookahead input = new Lookahead(new FileInputStream(file.toFile()))) {
+            Signature signature = Signature.of(input);
+            return signature != null && signature.isCompression() ? signature : null;
         } catch (IOException e) {
-            return false;
+            return null;
         }
     }
 
-    private static byte[] unpackStart(Path path) throws IOException {
-        try (InputStream file = new FileInputStream(path.toFile());
-                InputStream input = new GZIPInputStream(file)) {
-            return Arrays.copyOf(input.readNBytes(Long.BYTES), FileHeader.LENGTH);
+    private static boolean isRecording(Path file) {
+        try (Lookahead content = Decompressor.unpack(new Lookahead(new FileInputStream(file.toFile())))) {
+            return Signature.of(content) == Signature.RECORDING;
+        } catch (IOException e) {
+            return false;
         }
     }
 }

@@ -35,6 +35,7 @@ public final class RecordingWriter implements Sink, AutoCloseable {
     private @Nullable OutputStream file;
     private @Nullable Failure failure;
     private @Nullable RecordEncoder encoder;
+    private boolean hasReadableStart;
     private long time;
     private long messages;
 
@@ -74,6 +75,7 @@ public final class RecordingWriter implements Sink, AutoCloseable {
         }
         encoder().source(source, receiveTime());
         flush();
+        hasReadableStart = true;
     }
 
     @Override
@@ -113,7 +115,9 @@ public final class RecordingWriter implements Sink, AutoCloseable {
         } catch (IOException e) {
             failure = new Failure(
                     FileErrors.of("write to", Objects.requireNonNull(path), e).getMessage()
-                            + "; what is there can be read, so go on in a new file",
+                            + (hasReadableStart
+                                    ? "; what is there can be read, so go on in a new file"
+                                    : "; nothing was recorded, so start again with --force"),
                     e);
             throw failure;
         }
@@ -163,7 +167,7 @@ public final class RecordingWriter implements Sink, AutoCloseable {
         try {
             if (!overwrite) {
                 Files.createFile(path);
-            } else if (FileKind.of(path).isShared()) {
+            } else if (FileKind.ofShared(path).isShared()) {
                 throw new Failure(path + " is shared memory that others may be using; record to another file");
             }
             return new FileOutputStream(path.toFile());

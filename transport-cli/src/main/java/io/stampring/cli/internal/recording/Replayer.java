@@ -1,8 +1,8 @@
 package io.stampring.cli.internal.recording;
 
-import io.stampring.cli.internal.shell.Failure;
-import io.stampring.cli.internal.publishing.Pacer;
 import io.stampring.cli.internal.publishing.GapPublisher;
+import io.stampring.cli.internal.publishing.Pacer;
+import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.tail.RunHandler;
 import io.stampring.internal.journal.Source;
 import io.stampring.ring.MessageHandler;
@@ -40,8 +40,9 @@ public final class Replayer implements RunHandler {
     @Override
     public void begin(Source source) {
         if (!source.hasMetadataOf(first)) {
-            throw new IllegalArgumentException(
-                    "the content type or schema changes here, which one ring cannot follow; read on with tail");
+            throw new IllegalArgumentException("the content type or schema changes here, which one ring cannot follow; "
+                    + (reader.canSeekToRun() ? "" : "save it as a plain or gzipped file, and ")
+                    + "replay the rest into a new ring with --from " + reader.position());
         }
         current = source;
     }

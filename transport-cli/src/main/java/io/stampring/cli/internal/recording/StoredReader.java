@@ -14,6 +14,7 @@ import io.stampring.cli.internal.tail.Start;
 import io.stampring.internal.journal.JournalReadLoop;
 import io.stampring.internal.journal.Source;
 import io.stampring.ring.MessageHandler;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -35,6 +36,8 @@ public final class StoredReader implements AutoCloseable {
 
     private final JournalReadLoop loop;
     private final boolean isJournal;
+    /** Whether the library reads a stream, in which it cannot search for a later run. */
+    private final boolean isStream;
     /** Of a plain recording; otherwise 0. */
     private final long size;
 
@@ -47,12 +50,13 @@ public final class StoredReader implements AutoCloseable {
     /** Where a journal ended when it was opened. Its writer may be faster than we are. */
     private record End(long ringId, long sequence) {}
 
-    private StoredReader(String name, @Nullable Path path, JournalReadLoop loop) {
+    private StoredReader(String name, @Nullable Path path, JournalReadLoop loop, boolean isStream) {
         this.name = name;
         this.path = path;
         this.loop = loop;
+        this.isStream = isStream;
         isJournal = path != null && Files.isDirectory(path);
-        size = path == null || isJournal || FileKind.isPacked(path)
+        size = path == null || isJournal || FileKind.compression(path) != null
                 ? 0
                 : path.toFile().length();
     }
@@ -60,9 +64,14 @@ public final class StoredReader implements AutoCloseable {
     /** Unless it is to follow, it ends where the journal does now. */
     public static StoredReader open(Path path, Start start, boolean follow) {
         String name = path.toString();
-        StoredReader reader = Files.isDirectory(path) || Files.isRegularFile(path)
-                ? new StoredReader(name, path, JournalReadLoop.open(path))
-                : new StoredReader(name, null, JournalReadLoop.open(Inputs.open(path), name));
+        StoredReader reader;
+        if (!Files.isDirectory(path) && !Files.isRegularFile(path)) {
+            reader = ofStream(name, null, Inputs.open(path));
+        } else if (PackedRecording.needsUnpacking(FileKind.compression(path))) {
+            reader = ofStream(name, path, Inputs.openRaw(path));
+        } else {
+            reader = new StoredReader(name, path, JournalReadLoop.open(path), false);
+        }
         return reader.startAt(start, follow);
     }
 
@@ -70,12 +79,27 @@ public final class StoredReader implements AutoCloseable {
         if (Terminal.isAt(0)) {
             throw new IllegalArgumentException("stdin is a terminal; pipe a recording in, or name a file");
         }
-        return new StoredReader("stdin", null, JournalReadLoop.open(Inputs.stdin(), "stdin")).startAt(start, false);
+        return ofStream("stdin", null, Inputs.stdin()).startAt(start, false);
+    }
+
+    private static StoredReader ofStream(String name, @Nullable Path path, InputStream input) {
+        return new StoredReader(
+                name, path, JournalReadLoop.open(PackedRecording.unpackIfNeeded(input, name), name), true);
     }
 
     /** Where the reading stands, for an error. */
     String place() {
-        return name + (isJournal ? ", sequence " + loop.position() : ", byte offset " + loop.offset());
+        return name + (isJournal ? ", sequence " + position() : ", byte offset " + loop.offset());
+    }
+
+    /** Where the reading stands, as {@code --from} takes it. */
+    String position() {
+        return source().map(run -> Start.id(run.id()) + ":").orElse("") + loop.position();
+    }
+
+    /** Whether {@code --from} can name a run other than the first. */
+    boolean canSeekToRun() {
+        return !isStream;
     }
 
     /** The ring that the next message came from. Empty if nothing was ever written. */
@@ -209,6 +233,14 @@ public final class StoredReader implements AutoCloseable {
         }
     }
 
+    private Failure noSuchRun(String id) {
+        return new Failure(
+                canSeekToRun()
+                        ? name + " has no run with the id " + id + "; `info` lists them"
+                        : name + " does not begin with the run " + id
+                                + ", and cannot be searched for it; save it as a plain or gzipped file first");
+    }
+
     private void seek(Start start) {
         if (start.equals(Start.OLDEST)) {
             return;
@@ -220,7 +252,7 @@ public final class StoredReader implements AutoCloseable {
                 Long ringId = start.ringId();
                 if (ringId != null) {
                     if (!loop.seek(ringId, start.value())) {
-                        throw new Failure(name + " has no run with the id " + Start.id(ringId) + "; `info` lists them");
+                        throw noSuchRun(Start.id(ringId));
                     }
                 } else if (isJournal) {
                     loop.seek(start.value());

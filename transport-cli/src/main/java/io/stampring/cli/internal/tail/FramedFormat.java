@@ -2,8 +2,8 @@ package io.stampring.cli.internal.tail;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.stampring.cli.internal.framing.ReadWriteFraming;
 import io.stampring.cli.internal.framing.LineEnds;
+import io.stampring.cli.internal.framing.ReadWriteFraming;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Stdout;

@@ -49,7 +49,8 @@ class FramingTest {
         assertThat(read(ReadWriteFraming.LINES, "abc\r\nxyz".getBytes(UTF_8), 3, false, 1))
                 .containsExactly("abc", "xyz");
         ByteArrayInputStream endless = new ByteArrayInputStream(new byte[1 << 22]);
-        assertThatThrownBy(ReadWriteFraming.LINES.reader(endless, 100_000, false)::next).isInstanceOf(BadInput.class);
+        assertThatThrownBy(ReadWriteFraming.LINES.reader(endless, 100_000, false)::next)
+                .isInstanceOf(BadInput.class);
         assertThat(endless.available()).isGreaterThan((1 << 22) - 200_000);
     }
 
@@ -63,8 +64,8 @@ class FramingTest {
         "LINES, fffe61000a0000d86100, line 2, UTF-16",
         "LINES, feff0061000a00, line 2, UTF-16"
     })
-    void badInputIsRefusedAtItsPlaceAfterTheGoodMessages(ReadWriteFraming framing, String hex, String place, String cause)
-            throws IOException {
+    void badInputIsRefusedAtItsPlaceAfterTheGoodMessages(
+            ReadWriteFraming framing, String hex, String place, String cause) throws IOException {
         MessageReader reader =
                 framing.reader(new ByteArrayInputStream(HexFormat.of().parseHex(hex)), 64, false);
         assertThat(reader.next()).isTrue();
@@ -84,7 +85,8 @@ class FramingTest {
                 for (byte[] file : files) {
                     assertThat(read(ReadWriteFraming.LINES, file, 1 << 20, false, 1 << 20))
                             .isEqualTo(expected);
-                    assertThat(read(ReadWriteFraming.LINES, file, 1 << 20, false, 3)).isEqualTo(expected);
+                    assertThat(read(ReadWriteFraming.LINES, file, 1 << 20, false, 3))
+                            .isEqualTo(expected);
                 }
             }
         }
