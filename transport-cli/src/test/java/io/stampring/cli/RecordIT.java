@@ -21,6 +21,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.stream.Stream;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
@@ -120,6 +121,23 @@ class RecordIT {
     }
 
     @Test
+    void aCompressedRecordingThatIsCutOrDamagedSaysSo() throws IOException {
+        assumeTrue(sandbox.can("xz", "--help"), "needs xz");
+        cli.shell("seq 20000 | stampring publish q && stampring record q - --until-closed | xz -0 > packed")
+                .expectExit(0);
+        Path packed = sandbox.file("packed");
+        byte[] bytes = Files.readAllBytes(packed);
+        Files.write(file, Arrays.copyOf(bytes, bytes.length / 2));
+        bytes[16] ^= 1; // in the first block's header, which has a checksum
+        Files.write(packed, bytes);
+
+        assertThat(cli.start("tail", file).expectExit(3).err()).contains("cut short");
+        assertThat(cli.refused(1, "replay", packed, "copy"))
+                .contains("xz data is damaged")
+                .doesNotContain("disk");
+    }
+
+    @Test
     void aChangeOfContentTypeSaysHowToReplayTheRest() throws IOException {
         cli.run("publish q --content-type A -m a");
         cli.run("journal q --until-closed", sandbox.file("j"));
@@ -160,6 +178,7 @@ class RecordIT {
         assertThat(cli.refused(1, "state dump", file)).contains("is a recording, not a state tree");
         assertThat(cli.refused(1, "pipe connect", file)).contains("is a recording, not a stream");
         assertThat(cli.refused(1, "replay", cli.ring("q"), "copy")).contains("is a ring, not a recording");
+        cli.shell("exec stampring tail day.rec --until-closed").awaitOutput("for the recording here, write ./day.rec");
         assertThat(cli.run("tail", journal).out()).isEqualTo("a\n");
     }
 

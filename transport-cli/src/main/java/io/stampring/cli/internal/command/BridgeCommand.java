@@ -62,14 +62,12 @@ final class BridgeCommand {
                 throw new IllegalArgumentException(
                         "a mirror has every sequence, so --type cannot be used; filter at the far end");
             }
+            Path path = PathArguments.ring(link.ring);
             boolean lossless = options.lossless || options.durable;
             String channel = ChannelCheck.forSender(link.channel, lossless);
             try (Link aeron = new Link(link.directory);
                     BridgeSender sender = new BridgeSender(aeron, channel, link.stream, lossless)) {
-                return Tail.run(
-                        PathArguments.ring(link.ring),
-                        options.prepare(Start.OLDEST, TailSettings.Until.STOPPED),
-                        sender);
+                return Tail.run(path, options.prepare(Start.OLDEST, TailSettings.Until.STOPPED), sender);
             }
         }
     }

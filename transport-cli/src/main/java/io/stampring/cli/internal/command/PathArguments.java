@@ -134,11 +134,11 @@ final class PathArguments {
     /** For a command that waits: a bare name is a topic, even one that is yet to appear. */
     static Path toFollow(String name) {
         Path ring = topicOrPath(name);
-        if (!name.contains("/")
-                && Files.notExists(ring)
-                && Files.isDirectory(absolute(name))
-                && FileKind.isOurs(absolute(name))) {
-            Stderr.say("waiting for the topic " + name + "; for the journal here, write ./" + name);
+        if (!name.contains("/") && Files.notExists(ring) && FileKind.isOurs(absolute(name))) {
+            FileKind here = FileKind.of(absolute(name));
+            if (here.isStored()) {
+                Stderr.say("waiting for the topic " + name + "; for the " + here.noun() + " here, write ./" + name);
+            }
         }
         return ring;
     }
