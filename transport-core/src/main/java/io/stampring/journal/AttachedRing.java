@@ -3,6 +3,7 @@ package io.stampring.journal;
 import io.stampring.StampringException;
 import io.stampring.internal.journal.Source;
 import io.stampring.internal.ring.Backfill;
+import io.stampring.internal.ring.MessageTimes;
 import io.stampring.internal.ring.RingFile;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.Subscriber;
@@ -61,6 +62,11 @@ final class AttachedRing implements Backfill, GapHandler {
     /** The ring holds no message that is before this one and still to be read. */
     long oldest() {
         return Math.max(lappedUpTo, file.oldest());
+    }
+
+    /** The first retained message at or after this time, or else the next to be published. Needs timestamps. */
+    long firstAtOrAfter(long time) {
+        return MessageTimes.firstAtOrAfter(file, time);
     }
 
     long published() {

@@ -31,7 +31,7 @@ public final class JournalConfig {
 
     /**
      * Starts a new segment once one has this many bytes, at least 4,096. Its last message may take it over. By default
-     * 256 MiB, or an eighth of {@link #retainSize} if that is less.
+     * 256 MiB, or an eighth of {@link #retainSize} if that is less. A writer refuses more than {@code retainSize}.
      */
     public JournalConfig segmentSize(long bytes) {
         checkRange("the segment size", bytes, SMALLEST_SEGMENT, Long.MAX_VALUE);
@@ -40,7 +40,8 @@ public final class JournalConfig {
 
     /**
      * Also starts a new segment at each multiple of this since 1970, so an hour means on the hour. An empty segment stays
-     * in use. By default never, or at an eighth of {@link #retainAge}.
+     * in use. By default never, or at an eighth of {@link #retainAge}. A writer refuses more than {@code
+     * retainAge}.
      */
     public JournalConfig segmentDuration(Duration duration) {
         long nanos = nanos("the segment duration", duration);
@@ -73,7 +74,10 @@ public final class JournalConfig {
     /** The writer's {@linkplain SubscriberOptions#durable durable name}. Each journal of a ring needs its own. */
     public JournalConfig name(String name) {
         SubscriberOptions subscription = SubscriberOptions.durable(name);
-        return with(s -> s.subscription = subscription);
+        return with(s -> {
+            s.subscription = subscription;
+            s.name = name;
+        });
     }
 
     /** The clock for rolling, retention and syncing, and for the times of messages that have none of their own. */
@@ -84,7 +88,8 @@ public final class JournalConfig {
 
     private static long nanos(String what, Duration duration) {
         if (duration.compareTo(SHORTEST) < 0 || duration.compareTo(LONGEST) > 0) {
-            throw new IllegalArgumentException(what + " must be from 1 ms to 100 years, not " + duration);
+            throw new IllegalArgumentException(
+                    what + " must be from 1 ms to 100 years, not " + Settings.describe(duration));
         }
         return duration.toNanos();
     }

@@ -62,7 +62,10 @@ public final class JournalReader implements AutoCloseable {
         return this;
     }
 
-    /** Has {@link #poll} call this before it delivers anything of a run, also of the first. Returns this. */
+    /**
+     * Has {@link #poll} call this before it delivers anything of a run, also of the first. If it throws, the next poll
+     * calls it again. Returns this.
+     */
     public JournalReader onRun(Consumer<JournalRun> listener) {
         Objects.requireNonNull(listener, "listener");
         loop.onRun(source -> listener.accept(new JournalRun(source)));
@@ -85,7 +88,8 @@ public final class JournalReader implements AutoCloseable {
 
     /**
      * Goes to the first message, in the order written, whose time is at or after this one, or waits for it. All that
-     * follows it is delivered, so where times step back, some of that may be earlier.
+     * follows it is delivered, so where times step back, some of that may be earlier. While it waits, it reports every
+     * gap past what was written at the time of the seek.
      */
     public void seekToTime(long epochNanos) {
         loop.seekToTime(epochNanos);

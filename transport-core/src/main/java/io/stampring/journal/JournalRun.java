@@ -1,6 +1,7 @@
 package io.stampring.journal;
 
 import io.stampring.internal.journal.Source;
+import java.util.HexFormat;
 
 /**
  * One ring's messages in a journal or a recording, described by that ring. A re-created ring starts a new run, with new
@@ -40,6 +41,6 @@ public sealed class JournalRun permits JournalInfo.Run {
 
     @Override
     public String toString() {
-        return "JournalRun[ring " + Long.toHexString(ringId()) + "]";
+        return "JournalRun[ring " + HexFormat.of().toHexDigits(ringId()) + "]";
     }
 }

@@ -61,8 +61,11 @@ public final class JournalSubscriberOptions {
     }
 
     /**
-     * Starts with the first message whose time is at or after this one, as {@link JournalReader#seekToTime} does. A
-     * message that has no time, and is not in the journal yet, is taken to be of the moment at which it is read.
+     * Starts with the first message whose time is at or after this one, as {@link JournalReader#seekToTime} does. Every
+     * gap after the place that the opening finds is reported, even while that time is yet to come.
+     *
+     * <p>On a ring without timestamps, it passes over only what is known to be earlier: a message that the writer
+     * received before that time, or that is read from the ring before that time. So it may start with earlier messages.
      */
     public static JournalSubscriberOptions fromTime(long epochNanos) {
         return starting(resolver -> resolver.time(epochNanos));
@@ -74,7 +77,10 @@ public final class JournalSubscriberOptions {
         return with(s -> s.gapHandler = handler);
     }
 
-    /** Has {@code poll} call this before it delivers anything of a run, also of the first. */
+    /**
+     * Has {@code poll} call this before it delivers anything of a run, also of the first. If it throws, the next poll
+     * calls it again.
+     */
     public JournalSubscriberOptions onRun(Consumer<JournalRun> listener) {
         Objects.requireNonNull(listener, "listener");
         return with(s -> s.runListener = listener);

@@ -41,6 +41,7 @@ public final class JournalWriter implements AutoCloseable {
      *
      * @throws StampringException if the journal has a writer, the durable name is in use, or the directory holds
      *     something else
+     * @throws IllegalArgumentException if a segment's size or duration is more than what is to be retained
      */
     public static JournalWriter open(Path ring, Path directory, JournalConfig config) {
         return new JournalWriter(new JournalWriteLoop(ring, directory, config.settings));
@@ -78,7 +79,10 @@ public final class JournalWriter implements AutoCloseable {
         return loop.written();
     }
 
-    /** How many sequences this writer has written as gaps since it was opened. */
+    /**
+     * How many sequences this writer has written as gaps since it was opened, and how many were published to a deleted
+     * ring after it had moved on to the new one.
+     */
     public long lost() {
         return loop.lost();
     }
@@ -95,7 +99,7 @@ public final class JournalWriter implements AutoCloseable {
             public int doWork() {
                 try {
                     return poll();
-                } catch (RuntimeException e) {
+                } catch (RuntimeException | Error e) { // an Error would end the runner without closing the writer
                     if (e instanceof StampringException failure && failure.reason() == StampringException.Reason.FULL) {
                         throw e;
                     }
@@ -117,7 +121,8 @@ public final class JournalWriter implements AutoCloseable {
 
     /**
      * Syncs, if the configuration asks for syncing, and releases the journal. The durable name stays in the ring and holds the
-     * publisher back, until a writer returns or {@link io.stampring.ring.Ring#forget} drops it.
+     * publisher back, until a writer returns or {@link io.stampring.ring.Ring#forget} drops it. From a ring
+     * that has been deleted, to which no writer can return, the name is dropped.
      */
     @Override
     public void close() {

@@ -47,7 +47,8 @@ final class RunSelector {
         exhausted = false;
         files.findRing();
         // A writer that is behind may be all that still has the old ring. It starts a run when it is done with that.
-        boolean mayGrow = run != null && !isComplete && files.hasWriter();
+        boolean awaitsWriter = !isComplete && files.hasWriter();
+        boolean mayGrow = run != null && awaitsWriter;
         JournalRun later = journaledAfter(run);
         if (files.ringOf(run) != null || hasMore.getAsBoolean()) {
             return null;
@@ -56,7 +57,7 @@ final class RunSelector {
             return later;
         }
         AttachedRing ring = files.ring();
-        exhausted = ring == null && run != null;
+        exhausted = ring == null && !awaitsWriter;
         return ring == null ? null : ring.run();
     }
 

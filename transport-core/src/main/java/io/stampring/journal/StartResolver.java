@@ -3,6 +3,7 @@ package io.stampring.journal;
 import io.stampring.StampringException;
 import io.stampring.internal.journal.JournalReadLoop;
 import io.stampring.ring.MessageHandler;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -24,11 +25,14 @@ final class StartResolver {
         Start since(long time) {
             return new Start(run, sequence, time);
         }
-
-        boolean isAt(Start other) {
-            return run != null && other.run != null && run.ringId() == other.run.ringId() && sequence == other.sequence;
-        }
     }
+
+    /**
+     * @param start the journal's first message at or after a time, or damage before it, if one was {@code found}, and
+     *     else its end
+     * @param hasRemovedMatch whether retention may have removed such a message of the ring's run
+     */
+    private record TimeSearch(Start start, boolean found, boolean hasRemovedMatch) {}
 
     StartResolver(SubscriberFiles files) {
         this.files = files;
@@ -77,23 +81,43 @@ final class StartResolver {
                         journal.seek(ringId, 0) ? SubscriberFiles.runOf(journal) : Optional.<JournalRun>empty())
                 .orElseThrow(() -> new StampringException(
                         StampringException.Reason.NOT_FOUND,
-                        files + " hold nothing of the ring " + Long.toHexString(ringId)
+                        files + " hold nothing of the ring " + HexFormat.of().toHexDigits(ringId)
                                 + "; `stampring info` lists a journal's runs"));
         return new Start(run, sequence);
     }
 
+    /**
+     * Passes over all that is known to be before the time, since every gap after the start is reported. The ring is
+     * searched first: what leaves it meanwhile is in the journal by the time that that is searched.
+     */
     Start time(long time) {
+        if (ring == null) {
+            return searchJournal(time).start().since(time);
+        }
+        boolean timed = ring.run().hasTimestamps();
+        long ringOldest = ring.oldest();
+        long inRing = timed ? ring.firstAtOrAfter(time) : ringOldest;
+        boolean hasWriter = files.hasWriter(); // one that is behind may have more of an earlier ring
+        TimeSearch journal = searchJournal(time);
+        Start inJournal = journal.start();
+        if (files.ringOf(inJournal.run()) == null) {
+            boolean inEarlierRun = journal.found() || (hasWriter && inJournal.run() != null);
+            return (inEarlierRun ? inJournal : new Start(ring.run(), inRing)).since(time);
+        }
+        long earlier = Math.min(inRing, inJournal.sequence());
+        if (timed) {
+            return new Start(ring.run(), journal.found() || inRing <= ringOldest ? earlier : inRing, time);
+        }
+        return new Start(ring.run(), journal.hasRemovedMatch() ? earlier : inJournal.sequence(), time);
+    }
+
+    private TimeSearch searchJournal(long time) {
         return files.queryJournal(journal -> {
-            Start oldest = oldestOf(journal);
-            journal.seekToEnd();
-            Start end = positionOf(journal); // before the search, so that what is written meanwhile is not passed over
-            journal.seekToTime(time);
-            Start found = journal.isReady() ? positionOf(journal) : null;
-            if (oldest.run() == null
-                    || (found != null && found.isAt(oldest) && oldest.run().hasTimestamps())) {
-                return orOlderInRing(oldest).since(time);
-            }
-            return (found != null ? found : end).since(time);
+            boolean hasRemovedMatch =
+                    files.ringOf(oldestOf(journal).run()) != null && journal.latestEarlierTime() >= time;
+            journal.seekToTimeOrDamage(time);
+            boolean found = !journal.awaitsTime();
+            return new TimeSearch(positionOf(journal), found, hasRemovedMatch);
         });
     }
 

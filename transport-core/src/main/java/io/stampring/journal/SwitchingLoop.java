@@ -58,13 +58,15 @@ final class SwitchingLoop {
     private long gapEnd;
     /** {@code NO_TIME} once the first message has been found. */
     private long since;
+    /** How many messages were before that time. */
+    private long passedOver;
 
     private @Nullable MessageHandler handler;
     private boolean polling;
     private boolean batchEnded;
     private int emptyPolls;
     private int lapsWithoutAMessage;
-    private long receivedAtLap;
+    private long readAtLap;
     private long lastLook = System.nanoTime() - LOOK_INTERVAL_NANOS;
     private long quietPosition = -1;
     private long finishedPosition = -1;
@@ -170,11 +172,10 @@ final class SwitchingLoop {
     /** @param start the count of messages and gaps when the poll began */
     private int pollBoth(MessageHandler target, int limit, long start) {
         long receivedBefore = received();
-        long unreceivedBefore = unreceived;
+        long passedOverBefore = passedOver;
         handler = target;
         for (long done = receivedBefore + gaps - start; done < limit && !batchEnded; done = received() + gaps - start) {
-            if (!take(nextStep(done == 0), (int) (limit - done))
-                    || (since != NO_TIME && unreceived - unreceivedBefore > MOST_PASSED_OVER)) {
+            if (!take(nextStep(done == 0), (int) (limit - done)) || passedOver - passedOverBefore > MOST_PASSED_OVER) {
                 break;
             }
         }
@@ -249,8 +250,9 @@ final class SwitchingLoop {
     }
 
     private boolean isLappedRepeatedly() {
-        lapsWithoutAMessage = received() == receivedAtLap && since == NO_TIME ? lapsWithoutAMessage + 1 : 1;
-        receivedAtLap = received();
+        long read = received() + passedOver;
+        lapsWithoutAMessage = read == readAtLap ? lapsWithoutAMessage + 1 : 1;
+        readAtLap = read;
         return lapsWithoutAMessage > MOST_LAPS_WITHOUT_A_MESSAGE && !files.hasWriter();
     }
 
@@ -306,6 +308,7 @@ final class SwitchingLoop {
     private void relay(long sequence, int type, DirectBuffer message) {
         if (since != NO_TIME && timeOf(message) < since) {
             unreceived++;
+            passedOver++;
         } else {
             since = NO_TIME;
             handler.onMessage(sequence, type, message);
@@ -314,18 +317,17 @@ final class SwitchingLoop {
         position = sequence + 1;
     }
 
+    /** For a message without a time: the latest at which it can have been published. */
     private static long timeOf(DirectBuffer message) {
         long time = MessageHandler.timeOf(message);
         return time != NO_TIME ? time : TimeUnit.MILLISECONDS.toNanos(System.currentTimeMillis() + 1);
     }
 
-    /** The position is past it already. What is lost before the first message of the starting time is not ours. */
+    /** The position is past it already. Nobody knows the times of lost messages, so they count from the start on. */
     private void onGap(long first, long count) {
         unreceived += count;
-        if (since == NO_TIME) {
-            lost += count;
-            gaps++;
-            gapHandler.onGap(first, count);
-        }
+        lost += count;
+        gaps++;
+        gapHandler.onGap(first, count);
     }
 }

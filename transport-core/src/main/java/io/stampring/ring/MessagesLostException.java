@@ -1,10 +1,15 @@
 package io.stampring.ring;
 
 import io.stampring.StampringException;
+import io.stampring.internal.ring.LossExceptions;
 
 /** How a subscriber with no {@link GapHandler} reports a gap. It stays usable, and goes on after the gap. */
 public final class MessagesLostException extends StampringException {
     private static final long serialVersionUID = 1L;
+
+    static {
+        LossExceptions.register(MessagesLostException::new);
+    }
 
     private final long first;
     private final long count;
@@ -13,7 +18,7 @@ public final class MessagesLostException extends StampringException {
         this(first, count, "subscribe losslessly, or accept gaps with SubscriberOptions.onGap");
     }
 
-    /** A journal's readers have their own advice. {@code UnhandledGaps} calls this by reflection. */
+    /** A journal's readers have their own advice. */
     private MessagesLostException(long first, long count, String advice) {
         super(
                 Reason.MESSAGES_LOST,

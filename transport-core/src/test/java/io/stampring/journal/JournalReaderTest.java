@@ -16,6 +16,7 @@ import io.stampring.ring.Ring;
 import io.stampring.ring.RingConfig;
 import io.stampring.testing.Await;
 import io.stampring.testing.Payloads;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.lang.management.ManagementFactory;
@@ -121,6 +122,77 @@ class JournalReaderTest extends JournalScene {
                         run.lastTime()))
                 .containsExactly(0L, 20L, 15L, 5L, 1L, 0L, timeOf(19));
         assertThat(run.hasTimestamps()).isTrue();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true, true", "true, false", "false, false"})
+    void whatIsLostAfterASeekIsReportedBeforeTheFirstMessage(boolean byTime, boolean hasSegment) throws IOException {
+        config = config.retainSize(8192);
+        Files.createDirectory(journal);
+        if (hasSegment) {
+            writer().close();
+        }
+        JournalReader reader = reader();
+        if (byTime) {
+            reader.seekToTime(0);
+        }
+        assertThat(read(reader)).isEmpty();
+
+        write(writer(), 1000);
+
+        long oldest = Journal.inspect(journal).runs().get(0).firstSequence();
+        assertThat(read(reader)).containsExactly("lost 0.." + (oldest - 1), oldest + "..999");
+    }
+
+    @Test
+    void aSeekToATimeThatIsYetToComeReportsOnlyLaterGaps() {
+        JournalWriter writer = writer();
+        declareGap(2);
+        write(writer, 2);
+        JournalReader reader = reader();
+        reader.seekToTime(timeOf(30));
+
+        write(writer, 2);
+        declareGap(4);
+        write(writer, 22);
+
+        assertThat(read(reader)).containsExactly("lost 6..9", "30..31");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1, false", "9, true", "9, false"})
+    void aCloseInsideAHandlerMakesThePollThrow(int limit, boolean endsBatch) {
+        write(writer(), 2);
+        JournalReader reader = reader();
+        MessageHandler closing = (sequence, type, message) -> {
+            if (endsBatch) {
+                reader.endBatch();
+            }
+            reader.close();
+        };
+
+        assertThatIllegalStateException()
+                .isThrownBy(() -> reader.poll(closing, limit))
+                .withMessageContaining("closed");
+    }
+
+    @Test
+    void damageInAPackedRecordingIsPlacedInItsUnpackedData() throws IOException {
+        RecordEncoder encoder = new RecordEncoder(2);
+        encoder.beginFile();
+        encoder.source(new Source(1, LONGEST, "", new byte[0]), 0);
+        ByteArrayOutputStream start = new ByteArrayOutputStream();
+        encoder.drainTo(start);
+        int sound = start.size();
+        Path file = sandbox.file("recording");
+        try (OutputStream output = new GZIPOutputStream(Files.newOutputStream(file))) {
+            start.writeTo(output);
+            output.write(Payloads.of(1, 100));
+        }
+        JournalReader reader = sandbox.own(JournalReader.open(file));
+
+        assertThatThrownBy(() -> reader.poll((sequence, type, message) -> {}, 1))
+                .hasMessageContainingAll(sound + " of its unpacked data", "`gzip -dc | head -c " + sound + "`");
     }
 
     @Test

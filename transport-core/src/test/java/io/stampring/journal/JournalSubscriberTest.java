@@ -15,51 +15,26 @@ import io.stampring.ProcessState;
 import io.stampring.StampringException;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.MessagesLostException;
-import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
-import io.stampring.ring.RingConfig;
 import io.stampring.ring.Wakeup;
 import io.stampring.testing.Await;
-import io.stampring.testing.Payloads;
 import io.stampring.testing.Sandbox;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.IntSupplier;
 import java.util.stream.Stream;
 import org.agrona.IoUtil;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class JournalSubscriberTest {
-    private static final int LONGEST = 40;
-    private static final RingConfig CONFIG = RingConfig.defaults().slots(16).maxMessage(LONGEST);
-
-    @RegisterExtension
-    final Sandbox sandbox = new Sandbox();
-
-    private final List<Long> ringIds = new ArrayList<>();
-    private Path ring;
-    private Path directory;
-    private Publisher publisher;
-    private JournalWriter writer;
-    private long now = 1000;
-    private JournalConfig config = JournalConfig.defaults().segmentSize(4096).clock(() -> now);
-
-    @BeforeEach
-    void start() throws IOException {
-        ring = sandbox.file("ring");
-        directory = Files.createDirectory(sandbox.file("journal"));
-        createRing(CONFIG);
-    }
-
+class JournalSubscriberTest extends JournalSubscriberScene {
     @Test
     void goesToDiskAtEachLapAndComesBack() {
         startWriter();
@@ -190,13 +165,37 @@ class JournalSubscriberTest {
         assertThat(new Reader(from(ringIds.get(0), 7)).drain()).isEqualTo("run 0, 7-99, run 1, 0-39");
         assertThat(new Reader(from(ringIds.get(0), 700)).drain()).isEqualTo("run 0, run 1, 0-39");
         assertThat(new Reader(fromTime(1500)).drain()).isEqualTo("run 0, 50-99, run 1, 0-39");
-        assertThatThrownBy(() -> new Reader(from(5, 0))).hasMessageContaining("hold nothing of the ring 5");
+        assertThatThrownBy(() -> new Reader(from(5, 0)))
+                .hasMessageContaining("hold nothing of the ring 0000000000000005");
         Reader ahead = new Reader(from(100));
         Reader later = new Reader(fromTime(3500));
         now = 4000;
         publish(62);
         assertThat(ahead.drain()).isEqualTo("run 1, 100-101");
         assertThat(later.drain()).isEqualTo("run 1, 40-101");
+    }
+
+    @Test
+    void aRunListenerThatThrowsIsCalledAgainByASubscriberAndByAReader() {
+        startWriter();
+        publish(1);
+        int[] calls = {0};
+        Consumer<JournalRun> listener = run -> {
+            if (++calls[0] % 2 == 1) {
+                throw new ArithmeticException();
+            }
+        };
+        MessageHandler handler = (sequence, type, message) -> {};
+        JournalSubscriber subscriber =
+                sandbox.own(JournalSubscriber.open(ring, directory, fromOldest().onRun(listener)));
+        JournalReader reader = sandbox.own(JournalReader.open(directory)).onRun(listener);
+
+        for (IntSupplier poll :
+                List.<IntSupplier>of(() -> subscriber.poll(handler, 9), () -> reader.poll(handler, 9))) {
+            assertThatThrownBy(poll::getAsInt).isInstanceOf(ArithmeticException.class);
+            assertThat(poll.getAsInt()).isOne();
+        }
+        assertThat(calls[0]).isEqualTo(4);
     }
 
     @Test
@@ -241,7 +240,7 @@ class JournalSubscriberTest {
         Files.delete(ring);
         Reader early = new Reader(fromOldest());
         assertThat(early.subscriber.run()).isEmpty();
-        assertThat(early.subscriber.isFinished()).isFalse();
+        assertThat(early.subscriber.isFinished()).isTrue();
         createRing(CONFIG);
         startWriter();
         publish(30);
@@ -250,6 +249,7 @@ class JournalSubscriberTest {
 
         Reader reader = new Reader(fromOldest());
         assertThat(reader.finish()).isEqualTo("run 1, 0-29");
+        assertThat(early.subscriber.await(Await.DEADLINE_SECONDS, SECONDS)).isEqualTo(Wakeup.READY);
         assertThat(early.finish()).isEqualTo("run 1, 0-29");
         assertThat(reader.subscriber.info()).isEmpty();
         createRing(CONFIG);
@@ -359,93 +359,6 @@ class JournalSubscriberTest {
                     System.out.println(count + " with " + bytes + " bytes, live " + subscriber.isLive());
                 }
             }
-        }
-    }
-
-    private void createRing(RingConfig geometry) throws IOException {
-        if (publisher != null) {
-            publisher.close();
-        }
-        if (writer != null) {
-            writer.close();
-            writer = null;
-        }
-        Files.deleteIfExists(ring);
-        publisher = sandbox.own(Publisher.open(ring, geometry));
-        ringIds.add(Ring.inspect(ring).id());
-    }
-
-    private void startWriter() {
-        writer = sandbox.own(JournalWriter.open(ring, directory, config));
-        writer.poll();
-    }
-
-    private void forgetWriter() {
-        writer.close();
-        writer = null;
-        Ring.forget(ring, "journal");
-    }
-
-    private void publish(int count) {
-        for (int i = 0; i < count; i++) {
-            long sequence = publisher.nextSequence();
-            byte[] bytes = Payloads.of(sequence, Payloads.length(sequence, LONGEST));
-            assertThat(publisher.offer(Payloads.type(sequence), bytes)).isEqualTo(sequence);
-            while (writer != null && writer.position() <= sequence) {
-                writer.poll();
-            }
-        }
-    }
-
-    /** Checks each message, and tells what it met in ranges. */
-    private final class Reader {
-        final JournalSubscriber subscriber;
-        private final List<String> events = new ArrayList<>();
-        private long rangeFirst;
-
-        Reader(JournalSubscriberOptions options) {
-            subscriber = sandbox.own(JournalSubscriber.open(
-                    ring,
-                    directory,
-                    options.eager()
-                            .onRun(run -> events.add("run " + ringIds.indexOf(run.ringId())))
-                            .onGap((first, count) -> add("lost ", first, first + count - 1))));
-        }
-
-        String poll(int limit) {
-            subscriber.poll(
-                    (sequence, type, message) -> {
-                        Payloads.check(sequence, type, message, LONGEST);
-                        assertThat(subscriber.position()).isEqualTo(sequence);
-                        add("", sequence, sequence);
-                    },
-                    limit);
-            String told = String.join(", ", events);
-            events.clear();
-            return told;
-        }
-
-        /** One poll for each run that is waiting. */
-        String drain() {
-            List<String> told = new ArrayList<>();
-            for (String more = poll(10_000); !more.isEmpty(); more = poll(10_000)) {
-                told.add(more);
-            }
-            return String.join(", ", told);
-        }
-
-        String finish() {
-            List<String> told = new ArrayList<>();
-            Await.until("the subscriber is finished", () -> told.add(drain()) && subscriber.isFinished());
-            told.removeIf(String::isEmpty);
-            return String.join(", ", told);
-        }
-
-        private void add(String kind, long first, long last) {
-            if (events.isEmpty() || !events.remove(kind + rangeFirst + "-" + (first - 1))) {
-                rangeFirst = first;
-            }
-            events.add(kind + rangeFirst + "-" + last);
         }
     }
 }

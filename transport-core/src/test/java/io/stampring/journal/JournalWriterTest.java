@@ -5,10 +5,14 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.MINUTES;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.stampring.ring.MessageHandler;
+import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
+import io.stampring.ring.RingConfig;
 import io.stampring.ring.Wakeup;
 import io.stampring.testing.Await;
 import java.io.IOException;
@@ -16,7 +20,9 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
+import org.agrona.IoUtil;
 import org.agrona.concurrent.Agent;
 import org.agrona.concurrent.AgentTerminationException;
 import org.junit.jupiter.api.Test;
@@ -29,7 +35,11 @@ class JournalWriterTest extends JournalScene {
         assertThatThrownBy(this::writer).hasMessageContaining("has a writer already");
         assertThat(Ring.inspect(ring).subscribers()).hasSize(1);
         first.close();
-        assertThatIllegalStateException().isThrownBy(first::poll);
+        assertThatIllegalStateException().isThrownBy(first::poll).withMessageContaining("journal writer");
+        assertThatIllegalStateException().isThrownBy(first::isFinished).withMessageContaining("journal writer");
+        assertThatIllegalStateException()
+                .isThrownBy(() -> first.await(0, SECONDS))
+                .withMessageContaining("journal writer");
         write(writer(), 2);
         assertThat(readAll()).containsExactly("0..1");
     }
@@ -168,6 +178,105 @@ class JournalWriterTest extends JournalScene {
         assertThat(read(readers[0])).containsExactly("MESSAGES_LOST", "lost 0..9", "10..14");
         assertThat(read(readers[1])).containsExactly("lost 5..14", "lost 0..9", "10..14");
         assertThat(read(readers[2])).containsExactly("lost 5..9", "10..14");
+    }
+
+    @Test
+    void aNewJournalStartsWithTheOldestMessageEvenIfItsNameHasBeenUsed() {
+        try (JournalWriter writer = writer()) {
+            write(writer, 1500);
+        }
+        IoUtil.delete(journal.toFile(), false);
+
+        drain(writer());
+
+        assertThat(readAll()).containsExactly("476..1499");
+    }
+
+    @Test
+    void aDeletedRingIsWrittenUntilTheNewOneHasAPublisherAndThenNeitherWaitsNorLosesInSilence() throws Exception {
+        JournalWriter writer = writer();
+        write(writer, 5);
+        Publisher old = publisher;
+        Files.delete(ring);
+        Ring.create(ring, RING);
+        assertThat(writer.await(250, MILLISECONDS)).isNotEqualTo(Wakeup.READY);
+        write(writer, 2000);
+
+        createRing();
+        publish(3);
+        Await.until("the writer has moved", () -> writer.poll() >= 0 && writer.position() == 3);
+        for (int i = 0; i < 2000; i++) {
+            assertThat(old.offer(0, new byte[1])).isEqualTo(2005 + i);
+        }
+
+        Await.until("the writer has counted them", () -> writer.poll() == 0 && writer.lost() == 2000);
+        assertThat(readAll()).containsExactly("0..2004", "0..2");
+    }
+
+    @Test
+    void aWriterThatClosesOnADeletedRingLetsItsPublisherGoOn() throws IOException {
+        JournalWriter writer = writer();
+        Files.delete(ring);
+        writer.close();
+
+        publish(2000);
+
+        assertThat(publisher.info().subscribers()).isEmpty();
+    }
+
+    @Test
+    void theTimeThatItGivesToAMessageIsNeverBeforeThatWasPublished() {
+        Path plain = sandbox.file("plain");
+        Publisher untimed = sandbox.own(Publisher.open(plain, RingConfig.defaults()));
+        List<Long> publishedAt = new ArrayList<>();
+        config = config.clock(
+                () -> { // a message comes just after each of the first readings
+                    long reading = now++;
+                    if (publishedAt.size() < 10) {
+                        untimed.offer(0, new byte[1]);
+                        publishedAt.add(now);
+                    }
+                    return reading;
+                });
+        published = 10;
+        drain(sandbox.own(JournalWriter.open(plain, journal, config)));
+
+        MessageHandler check = (sequence, type, message) ->
+                assertThat(MessageHandler.timeOf(message)).isGreaterThanOrEqualTo(publishedAt.get((int) sequence));
+        assertThat(reader().poll(check, 100)).isEqualTo(10);
+    }
+
+    @Test
+    void limitsThatCannotBeKeptAreRefusedBeforeAnythingIsMade() {
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> JournalWriter.open(
+                        ring, journal, config.segmentSize(8193).retainSize(8192)))
+                .withMessageContainingAll("8193 bytes", "8192 bytes", "retain more");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> JournalWriter.open(
+                        ring, journal, config.retainAge(Duration.ofMinutes(5)).segmentDuration(Duration.ofHours(1))))
+                .withMessageContaining("a segment of 1h is more than the 5m to retain");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> config.syncEvery(Duration.ZERO))
+                .withMessageEndingWith("not 0s");
+        assertThat(journal).doesNotExist();
+        assertThat(Ring.inspect(ring).subscribers()).isEmpty();
+    }
+
+    @Test
+    void anErrorEndsAnAgentInTheWayThatMakesItsRunnerCloseIt() {
+        config = config.clock(() -> {
+            if (now > 0) {
+                throw new StackOverflowError();
+            }
+            return now;
+        });
+        Agent agent = writer().asAgent("journal");
+        now = 1;
+
+        assertThatThrownBy(agent::doWork)
+                .isInstanceOf(AgentTerminationException.class)
+                .hasCauseInstanceOf(StackOverflowError.class);
     }
 
     @Test

@@ -70,6 +70,16 @@ final class History {
         return time;
     }
 
+    long time() {
+        return time;
+    }
+
+    /** Whether this sequence is a message, and its time is before that one. */
+    boolean isMessageBefore(long sequence, long limit) {
+        Message message = messages.get(sequence);
+        return message != null && message.time() < limit;
+    }
+
     /** A message is about to be offered, in a space of this size. */
     Message attempt(int length, int reserved) {
         Message message = new Message(ids++, length, geometry.timestamps() ? time : MessageHandler.NO_TIME);

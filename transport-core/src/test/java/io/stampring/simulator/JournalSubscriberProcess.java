@@ -1,11 +1,13 @@
 package io.stampring.simulator;
 
+import static io.stampring.ring.MessageHandler.NO_TIME;
 import static io.stampring.simulator.Violation.check;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.stampring.journal.JournalSubscriber;
 import io.stampring.journal.JournalSubscriberOptions;
 import io.stampring.ring.Wakeup;
+import java.util.List;
 import java.util.SplittableRandom;
 import org.agrona.DirectBuffer;
 
@@ -23,6 +25,8 @@ final class JournalSubscriberProcess extends Machine.Process {
     private long events;
     private int gapsInARow;
     private boolean wasLive;
+    /** After a start by time, until a message of that time or later has come. */
+    private long awaitedTime = NO_TIME;
     /** At this event a handler throws, and at the next it ends the batch. */
     private long mischiefAt;
 
@@ -45,6 +49,35 @@ final class JournalSubscriberProcess extends Machine.Process {
     }
 
     void start(SplittableRandom random) {
+        awaitedTime = NO_TIME;
+        if (world.geometry.timestamps() && random.nextBoolean()) {
+            startAtTime(history.time() + random.nextInt(-100, 40));
+        } else {
+            startAtSequence(random);
+        }
+        received = 0;
+        lost = 0;
+        gapsInARow = 0;
+    }
+
+    private void startAtTime(long time) {
+        machine.call(() -> "journal subscriber opens from the time " + time);
+        subscriber = JournalSubscriber.open(
+                world.ring,
+                world.journal,
+                JournalSubscriberOptions.fromTime(time).eager().onGap(this::onGap));
+        long start = subscriber.position();
+        machine.say(() -> "  starts at " + start);
+        for (long sequence : List.copyOf(history.messagesIn(0, start))) {
+            if (!history.isMessageBefore(sequence, time)) {
+                checkNeitherHolds(sequence, sequence + 1, world.oldest());
+            }
+        }
+        next = start;
+        awaitedTime = time;
+    }
+
+    private void startAtSequence(SplittableRandom random) {
         int way = random.nextInt(4);
         long back = way == 3 ? Long.MAX_VALUE : random.nextInt(4 * Math.min(world.geometry.slots(), 32));
         long earliest = Math.max(0, history.certainEnd() - back);
@@ -66,9 +99,6 @@ final class JournalSubscriberProcess extends Machine.Process {
             checkNeitherHolds(Math.min(start, Math.max(0, history.possibleEnd() - back)), start, world.oldest());
         }
         next = start;
-        received = 0;
-        lost = 0;
-        gapsInARow = 0;
     }
 
     void poll(SplittableRandom random) {
@@ -84,7 +114,7 @@ final class JournalSubscriberProcess extends Machine.Process {
                 "await says whether poll has something",
                 () -> "the journal subscriber woke with " + wakeup);
         check(
-                met || position >= history.certainEnd() || machine.pauses() != pauses,
+                met || next > position || position >= history.certainEnd() || machine.pauses() != pauses,
                 "no switch between disk and ring waits",
                 () -> "the journal subscriber stays at " + position);
         long published = history.certainEnd();
@@ -107,6 +137,7 @@ final class JournalSubscriberProcess extends Machine.Process {
         } catch (HandlerFailure e) {
             machine.say(() -> "  its handler throws");
         }
+        passOverEarlyMessages(subscriber.position());
         check(
                 subscriber.position() == next && subscriber.received() == received && subscriber.lost() == lost,
                 "position, received and lost are exact",
@@ -138,6 +169,11 @@ final class JournalSubscriberProcess extends Machine.Process {
         boolean live = subscriber.isLive();
         machine.say(() -> "  journal subscriber gets " + sequence + (live ? " from the ring" : " from disk"));
         checkIsNext(sequence);
+        check(
+                !history.isMessageBefore(sequence, awaitedTime),
+                "a start by time begins with a message of that time or later",
+                () -> "the journal subscriber got " + sequence);
+        awaitedTime = NO_TIME;
         machine.beforeAccess(true); // it writes its output, and the message must outlast that
         history.checkJournaled(sequence, type, message);
         makeMischief();
@@ -170,7 +206,16 @@ final class JournalSubscriberProcess extends Machine.Process {
         world.journalWriter.checkMayLack(first, end, "the journal subscriber");
     }
 
+    /** Only a message from before the starting time may be passed over in silence, and never a gap. */
+    private void passOverEarlyMessages(long end) {
+        while (next < end && history.isMessageBefore(next, awaitedTime)) {
+            next++;
+            gapsInARow = 0;
+        }
+    }
+
     private void checkIsNext(long sequence) {
+        passOverEarlyMessages(sequence);
         check(
                 sequence == next,
                 "every sequence is delivered or lost, once and in order",

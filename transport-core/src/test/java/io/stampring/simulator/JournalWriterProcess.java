@@ -55,7 +55,7 @@ final class JournalWriterProcess extends Machine.Process {
 
     void start(SplittableRandom random) {
         JournalConfig config = JournalConfig.defaults().segmentSize(4096).clock(machine::now);
-        config = random.nextBoolean() ? config.segmentDuration(Duration.ofMillis(100)) : config;
+        config = random.nextBoolean() ? config.segmentDuration(Duration.ofMillis(50)) : config;
         config = random.nextInt(4) == 0 ? config.syncEachBatch() : config;
         boolean removes = random.nextInt(12) == 0;
         mayRemove |= removes;

@@ -13,6 +13,11 @@ interface Input extends AutoCloseable {
     /** Whether it can be read again, and may then end differently: a restarted writer replaces a torn tail. */
     boolean canChange();
 
+    /** Whether offsets count the bytes that come of unpacking it. */
+    default boolean isPacked() {
+        return false;
+    }
+
     @Override
     void close();
 }

@@ -50,14 +50,18 @@ public final class JournalReadLoop {
     private long gapEnd;
     private long announcedRun;
 
-    /** Whether a seek still looks for its message: the first after so many that is not before this time. */
+    /** Whether a seek is under way. It passes over gaps, and over all before its message. */
     private boolean searching;
+
+    /** Whether the last seek found no segment, so that all that the journal is ever given comes after it. */
+    private boolean beforeFirstSegment;
 
     /** Whether an item since the last seek began at or before the position. */
     private boolean reached;
 
     private long messagesToPass;
-    private long earliestTime;
+    /** Messages are passed over until one is of this time or later. {@code NO_TIME} from then on. */
+    private long earliestTime = MessageHandler.NO_TIME;
 
     private long delivered;
     private boolean polling;
@@ -107,11 +111,36 @@ public final class JournalReadLoop {
         search(0, time);
     }
 
+    /** As {@link #seekToTime}, but damage on the way counts as the message, which it may hide. */
+    public void seekToTimeOrDamage(long time) {
+        checkIdle();
+        cursor.moveToTime(time);
+        beginSearch(0, time);
+        if (prepare() == Step.FAILURE
+                && header != null
+                && Objects.requireNonNull(failure).reason() == BAD_FILE) {
+            earliestTime = MessageHandler.NO_TIME;
+        } else {
+            readToTarget();
+        }
+        searching = false;
+    }
+
     public void seekToOldest() {
         checkIdle();
         cursor.moveToOldest();
         restart(Cursor.UNKNOWN);
         readToTarget();
+    }
+
+    /** Whether a seek by time has yet to find its message. */
+    public boolean awaitsTime() {
+        return earliestTime != MessageHandler.NO_TIME;
+    }
+
+    /** The latest time of any message before the segment in hand, also of a removed one, or {@code NO_TIME}. */
+    public long latestEarlierTime() {
+        return header == null ? MessageHandler.NO_TIME : header.latestTime();
     }
 
     public void seekToEnd() {
@@ -120,8 +149,7 @@ public final class JournalReadLoop {
 
     public void seekToLast(long count) {
         checkIdle();
-        search(cursor.moveToLast(count), Long.MIN_VALUE);
-        searching = false; // a gap that is written from here on counts
+        search(cursor.moveToLast(count), MessageHandler.NO_TIME);
     }
 
     public int poll(MessageHandler handler, int limit) {
@@ -139,6 +167,7 @@ public final class JournalReadLoop {
         } finally {
             polling = false;
         }
+        checkOpen();
         return (int) (delivered - before);
     }
 
@@ -215,11 +244,16 @@ public final class JournalReadLoop {
     }
 
     private void search(long messages, long time) {
+        beginSearch(messages, time);
+        readToTarget();
+        searching = false; // what is lost from here on is reported, even before the first message of that time
+    }
+
+    private void beginSearch(long messages, long time) {
         restart(Cursor.UNKNOWN);
         searching = true;
         messagesToPass = messages;
         earliestTime = time;
-        readToTarget();
     }
 
     private void restart(long sequence) {
@@ -227,6 +261,8 @@ public final class JournalReadLoop {
         item = null;
         failure = null;
         searching = false;
+        beforeFirstSegment = false;
+        earliestTime = MessageHandler.NO_TIME;
         reached = false;
         position = sequence;
     }
@@ -243,6 +279,7 @@ public final class JournalReadLoop {
             first = first == null ? met : first;
         }
         failure = first;
+        beforeFirstSegment = header == null && position == Cursor.UNKNOWN;
     }
 
     /** Returns what is left of the limit. A failure waits for the next poll if this one has messages to count. */
@@ -256,8 +293,8 @@ public final class JournalReadLoop {
             return left - 1;
         } else if (step == Step.RUN) {
             SegmentHeader run = Objects.requireNonNull(header);
-            announcedRun = run.run();
             runListener.accept(run.source());
+            announcedRun = run.run();
             return left;
         } else if (step == Step.FAILURE && !hasDelivered) {
             StampringException met = Objects.requireNonNull(failure);
@@ -323,18 +360,26 @@ public final class JournalReadLoop {
             position = first;
         }
         reached |= position >= first;
-        if (end <= position || (searching && !isTarget(records))) {
+        if (end <= position || isBeforeTarget(records)) {
             position = Math.max(position, end);
             item = null;
             return null;
         }
         searching = false;
         gapEnd = item == Item.GAP ? end : first;
-        return position < gapEnd ? Step.GAP : Step.MESSAGE;
+        if (position < gapEnd) {
+            return Step.GAP;
+        }
+        earliestTime = MessageHandler.NO_TIME;
+        return Step.MESSAGE;
     }
 
-    private boolean isTarget(RecordingReader records) {
-        return item == Item.MESSAGE && messagesToPass-- <= 0 && records.time() >= earliestTime;
+    /** Once the seek has returned, only a message that is too early is passed over, and not a gap before it. */
+    private boolean isBeforeTarget(RecordingReader records) {
+        if (searching) {
+            return item != Item.MESSAGE || messagesToPass-- > 0 || records.time() < earliestTime;
+        }
+        return item == Item.MESSAGE && position == records.sequence() && records.time() < earliestTime;
     }
 
     /** At the start of a segment. What was removed since the last one is a gap, in the old run and then in the new. */
@@ -345,12 +390,11 @@ public final class JournalReadLoop {
                 gapEnd = next.previousEnd();
                 return Step.GAP;
             } else if (!searching && old.run() != next.previousRun()) {
-                failure = new StampringException(
-                        MESSAGES_LOST,
-                        "whole runs before " + records().name() + " were gone before they could be read, from sequence "
-                                + position + " of the one in hand; retain more, or read sooner");
+                failure = wholeRunsLost(", from sequence " + position + " of the one in hand");
             }
             position = next.runStart();
+        } else if (beforeFirstSegment) {
+            enterFirst(next);
         }
         header = next;
         gapEnd = cursor.sequence();
@@ -361,6 +405,22 @@ public final class JournalReadLoop {
         }
         item = null;
         return null;
+    }
+
+    /** The journal was empty at the seek, so all that it has removed before this segment is lost. */
+    private void enterFirst(SegmentHeader first) {
+        beforeFirstSegment = false;
+        position = first.runStart();
+        if (first.previousRun() != 0) {
+            failure = wholeRunsLost("");
+        }
+    }
+
+    private StampringException wholeRunsLost(String from) {
+        return new StampringException(
+                MESSAGES_LOST,
+                "whole runs before " + records().name() + " were gone before they could be read" + from
+                        + "; retain more, or read sooner");
     }
 
     private RecordingReader records() {

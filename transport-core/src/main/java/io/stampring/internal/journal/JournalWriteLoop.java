@@ -1,5 +1,6 @@
 package io.stampring.internal.journal;
 
+import io.stampring.ProcessState;
 import io.stampring.internal.os.FileNames;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Ring;
@@ -9,6 +10,8 @@ import io.stampring.ring.SubscriberOptions;
 import io.stampring.ring.Wakeup;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import org.agrona.CloseHelper;
@@ -34,7 +37,11 @@ public final class JournalWriteLoop {
     /** Keeps a close from releasing the journal in the middle of a write. Not a monitor, which pins a virtual thread. */
     private final ReentrantLock writing = new ReentrantLock();
 
+    /** The rows that it has freed in deleted rings whose publishers may go on. */
+    private final List<DurableRow> leftRows = new ArrayList<>();
+
     private Subscriber durable;
+    private DurableRow row;
     /** Reads what lies between the journal's end and the durable position. */
     private @Nullable Subscriber backfill;
     /** Half of the ring, so that the publisher has the other half to fill during a write. */
@@ -42,35 +49,50 @@ public final class JournalWriteLoop {
 
     private long now;
     private long next;
+    /** The time for messages without one, which was read after all before {@link #receivedUpTo} had been published. */
+    private long receiveTime;
+
+    private long receivedUpTo;
     /** Since it was opened, with the batch that is not written yet. */
     private long gathered;
 
     private long gatheredLost;
     private long lastMessage = System.nanoTime();
     private long lastRingCheck = lastMessage;
-    private long lastSegmentCheck = lastMessage;
+    private long lastFileCheck = lastMessage;
     private boolean replaced;
-    private boolean closed;
 
+    private volatile boolean closed;
     private volatile long position;
     private volatile long written;
     private volatile long lost;
+    /** Published to deleted rings after the writer had left them. */
+    private volatile long unwritten;
+
+    private record Subscription(Subscriber subscriber, DurableRow row) {}
 
     public JournalWriteLoop(Path ring, Path directory, Settings settings) {
+        settings.checkSegmentsFitRetention();
         this.ring = FileNames.resolve(ring);
         this.settings = settings;
         clock = settings.newClock();
-        RingInfo info = Ring.inspect(ring);
+        Ring.inspect(ring); // refuses what is no ring before the directory is made
         appender = new Appender(directory, settings, clock.nanoTime());
-        Subscriber subscriber = null;
+        Subscription subscription;
         try {
-            subscriber = subscribe(info);
-            durable = subscriber;
+            subscription = subscribe();
+        } catch (RuntimeException e) {
+            CloseHelper.quietClose(appender);
+            throw e;
+        }
+        durable = subscription.subscriber();
+        row = subscription.row();
+        try {
             beginRunIfNew();
             now = clock.nanoTime();
             commit();
         } catch (RuntimeException e) {
-            CloseHelper.quietCloseAll(backfill, subscriber, appender);
+            CloseHelper.quietCloseAll(backfill, durable, row, appender);
             throw e;
         }
     }
@@ -78,12 +100,10 @@ public final class JournalWriteLoop {
     public int poll() {
         writing.lock();
         try {
-            if (closed) {
-                throw new IllegalStateException("this journal writer of " + ring + " is closed");
-            }
+            checkOpen();
             long before = written;
             now = clock.nanoTime();
-            checkSegment();
+            checkFiles();
             commit();
             boolean leaving = isReplaced(); // before the last look for messages
             if (gather()) {
@@ -98,6 +118,14 @@ public final class JournalWriteLoop {
     }
 
     public Wakeup await(long timeoutNanos) throws InterruptedException {
+        try {
+            return awaitWork(timeoutNanos);
+        } finally {
+            checkOpen(); // in place of what the closed subscriber throws
+        }
+    }
+
+    private Wakeup awaitWork(long timeoutNanos) throws InterruptedException {
         long start = System.nanoTime();
         long step = Math.min(FILE_CHECK_NANOS, settings.syncNanos == 0 ? Settings.NEVER : settings.syncNanos);
         for (long left = Math.max(0, timeoutNanos); ; left = timeoutNanos - (System.nanoTime() - start)) {
@@ -112,7 +140,11 @@ public final class JournalWriteLoop {
     }
 
     public boolean isFinished() {
-        return backfill == null && position == next && durable.isFinished() && !hasNewRing();
+        try {
+            return backfill == null && position == next && durable.isFinished() && !hasNewRing();
+        } finally {
+            checkOpen();
+        }
     }
 
     public long position() {
@@ -124,7 +156,7 @@ public final class JournalWriteLoop {
     }
 
     public long lost() {
-        return lost;
+        return lost + unwritten;
     }
 
     public void close() {
@@ -132,10 +164,23 @@ public final class JournalWriteLoop {
         try {
             if (!closed) {
                 closed = true;
-                CloseHelper.closeAll(backfill, durable, appender);
+                CloseHelper.closeAll(
+                        backfill,
+                        durable,
+                        () -> row.leaveAt(next),
+                        row,
+                        this::countUnwritten,
+                        () -> CloseHelper.closeAll(leftRows),
+                        appender);
             }
         } finally {
             writing.unlock();
+        }
+    }
+
+    private void checkOpen() {
+        if (closed) {
+            throw new IllegalStateException("this journal writer of " + ring + " is closed");
         }
     }
 
@@ -148,6 +193,7 @@ public final class JournalWriteLoop {
         Subscriber source = source();
         long first = source.position();
         long limit = backfill == null ? batchLimit : Math.min(batchLimit, durable.position() - first);
+        receivedUpTo = 0;
         source.poll(handler, (int) limit);
         if (source.position() == first) {
             return false;
@@ -159,13 +205,23 @@ public final class JournalWriteLoop {
     private void onMessage(long sequence, int type, DirectBuffer message) {
         if (sequence == next) {
             long time = MessageHandler.timeOf(message);
-            boolean hasRoom = appender.message(type, time == MessageHandler.NO_TIME ? now : time, message);
+            boolean hasRoom =
+                    appender.message(type, time == MessageHandler.NO_TIME ? receiveTime(sequence) : time, message);
             next = sequence + 1;
             gathered++;
             if (!hasRoom) {
                 source().endBatch();
             }
         }
+    }
+
+    /** Never before the message was published, so that a start by time can pass over all that has an earlier time. */
+    private long receiveTime(long sequence) {
+        if (sequence >= receivedUpTo) {
+            receivedUpTo = sequence + source().pending();
+            receiveTime = clock.nanoTime();
+        }
+        return receiveTime;
     }
 
     private void onGap(long first, long count) {
@@ -198,7 +254,25 @@ public final class JournalWriteLoop {
         }
     }
 
-    private Subscriber subscribe(RingInfo info) {
+    /** Tries again if the ring is replaced between the two openings. */
+    private Subscription subscribe() {
+        while (true) {
+            DurableRow opened = new DurableRow(ring, settings.name);
+            Subscriber subscriber = null;
+            try {
+                subscriber = openDurable(Ring.inspect(ring));
+                if (subscriber.info().id() == opened.ringId()) {
+                    return new Subscription(subscriber, opened);
+                }
+            } catch (RuntimeException e) {
+                CloseHelper.quietCloseAll(subscriber, opened);
+                throw e;
+            }
+            CloseHelper.closeAll(subscriber, opened);
+        }
+    }
+
+    private Subscriber openDurable(RingInfo info) {
         SubscriberOptions options =
                 settings.subscription.manualAcknowledge().eager().onGap(this::onGap);
         return Subscriber.open(
@@ -214,11 +288,15 @@ public final class JournalWriteLoop {
         return latest != null && latest.id() == info.id() && appender.sequence() <= info.published();
     }
 
-    /** A later run starts at 0, so that what the writer came too late for is a gap. */
+    /**
+     * The first run starts with the ring's oldest message, even if the name has acknowledged that for another journal. A
+     * later run starts at 0, so that what the writer came too late for is a gap.
+     */
     private void beginRunIfNew() {
         RingInfo info = durable.info();
         if (!continuesRun(info)) {
-            appender.beginRun(Source.of(info), appender.source() == null ? durable.position() : 0);
+            appender.beginRun(
+                    Source.of(info), appender.source() == null ? Math.min(durable.position(), info.oldest()) : 0);
         }
         next = appender.sequence();
         position = next;
@@ -231,12 +309,32 @@ public final class JournalWriteLoop {
 
     private void moveToNewRing() {
         replaced = false;
-        Subscriber fresh = subscribe(Ring.inspect(ring));
+        Subscription fresh = subscribe();
         CloseHelper.closeAll(backfill, durable);
+        DurableRow left = row;
+        long end = next;
+        leftRows.add(left);
         backfill = null;
-        durable = fresh;
-        beginRunIfNew();
+        durable = fresh.subscriber();
+        row = fresh.row();
+        try {
+            beginRunIfNew();
+        } finally {
+            left.leaveAt(end);
+        }
         commit();
+    }
+
+    private void countUnwritten() {
+        long count = unwritten;
+        for (int i = leftRows.size() - 1; i >= 0; i--) {
+            boolean mayGrow = leftRows.get(i).hasLivePublisher(); // before the count
+            count += leftRows.get(i).takeUnwritten();
+            if (!mayGrow) {
+                leftRows.remove(i).close();
+            }
+        }
+        unwritten = count;
     }
 
     /** Looks only while the ring is quiet. */
@@ -250,15 +348,22 @@ public final class JournalWriteLoop {
     }
 
     private boolean hasNewRing() {
-        replaced = durable.isUnlinked() && Files.exists(ring);
+        replaced = durable.isUnlinked() && Files.exists(ring) && !isOnlyOldRingInUse();
         return replaced;
     }
 
-    private void checkSegment() {
+    /** A publisher stays on its deleted file, and so does the writer for as long as that costs the new ring nothing. */
+    private boolean isOnlyOldRingInUse() {
+        return durable.publisher().state() == ProcessState.LIVE
+                && Ring.inspect(ring).publisher().state() == ProcessState.NONE;
+    }
+
+    private void checkFiles() {
         long time = System.nanoTime();
-        if (time - lastSegmentCheck >= FILE_CHECK_NANOS) {
+        if (time - lastFileCheck >= FILE_CHECK_NANOS) {
             appender.checkLinked();
-            lastSegmentCheck = time;
+            countUnwritten();
+            lastFileCheck = time;
         }
     }
 }

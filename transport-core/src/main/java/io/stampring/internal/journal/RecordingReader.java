@@ -168,9 +168,10 @@ public final class RecordingReader implements AutoCloseable {
     StampringException damage(String problem) {
         String cure = isSegment
                 ? "what is sound after it can still be read, and a backup of the file may have the rest"
-                : "all before that is sound, and `head -c " + offset + "` keeps it";
-        return new StampringException(
-                BAD_FILE, name() + " is damaged at byte offset " + offset + " (" + problem + "); " + cure);
+                : "all before that is sound, and `" + (input.isPacked() ? "gzip -dc | " : "") + "head -c " + offset
+                        + "` keeps it";
+        String place = "byte offset " + offset + (input.isPacked() ? " of its unpacked data" : "");
+        return new StampringException(BAD_FILE, name() + " is damaged at " + place + " (" + problem + "); " + cure);
     }
 
     private @Nullable Item nextRecord() {

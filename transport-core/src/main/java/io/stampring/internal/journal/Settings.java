@@ -2,6 +2,8 @@ package io.stampring.internal.journal;
 
 import io.stampring.internal.os.WallClock;
 import io.stampring.ring.SubscriberOptions;
+import java.time.Duration;
+import java.util.Locale;
 import org.agrona.concurrent.EpochNanoClock;
 import org.jspecify.annotations.Nullable;
 
@@ -24,7 +26,10 @@ public final class Settings {
     /** 0 for each batch. */
     public long syncNanos = NEVER;
 
-    public SubscriberOptions subscription = SubscriberOptions.durable("journal");
+    /** The durable name of the subscription. */
+    public String name = "journal";
+
+    public SubscriberOptions subscription = SubscriberOptions.durable(name);
     public @Nullable EpochNanoClock clock;
     public Device device = new Device();
 
@@ -35,10 +40,30 @@ public final class Settings {
         copy.retainSize = retainSize;
         copy.retainNanos = retainNanos;
         copy.syncNanos = syncNanos;
+        copy.name = name;
         copy.subscription = subscription;
         copy.clock = clock;
         copy.device = device;
         return copy;
+    }
+
+    /** As a user would write it, such as {@code 0s} or {@code 1h30m}. */
+    public static String describe(Duration duration) {
+        return duration.toString().substring("PT".length()).toLowerCase(Locale.ROOT);
+    }
+
+    /** Retention removes only whole, finished segments, so it cannot keep a limit that one segment exceeds. */
+    void checkSegmentsFitRetention() {
+        if (segmentSize > retainSize) {
+            throw segmentTooLarge(segmentSize + " bytes", retainSize + " bytes");
+        } else if (segmentNanos > retainNanos) {
+            throw segmentTooLarge(describe(Duration.ofNanos(segmentNanos)), describe(Duration.ofNanos(retainNanos)));
+        }
+    }
+
+    private static IllegalArgumentException segmentTooLarge(String segment, String retained) {
+        return new IllegalArgumentException("a segment of " + segment + " is more than the " + retained
+                + " to retain, and only whole segments are removed; choose smaller segments, or retain more");
     }
 
     EpochNanoClock newClock() {

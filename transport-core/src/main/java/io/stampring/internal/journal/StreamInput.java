@@ -37,6 +37,11 @@ final class StreamInput implements Input {
     }
 
     @Override
+    public boolean isPacked() {
+        return unpacked instanceof GZIPInputStream;
+    }
+
+    @Override
     public int read(ByteBuffer into, long offset) {
         try {
             if (unpacked == null) {
