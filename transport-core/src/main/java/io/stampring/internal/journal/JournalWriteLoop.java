@@ -1,6 +1,7 @@
 package io.stampring.internal.journal;
 
 import io.stampring.ProcessState;
+import io.stampring.StampringException;
 import io.stampring.internal.os.FileNames;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Ring;
@@ -26,6 +27,7 @@ import org.jspecify.annotations.Nullable;
  * {@link #close} and the counts.
  */
 public final class JournalWriteLoop {
+    private static final int MOST_ATTEMPTS = 100;
     /** How often the segment's path is looked at, and a quiet ring's. */
     private static final long FILE_CHECK_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
@@ -256,7 +258,7 @@ public final class JournalWriteLoop {
 
     /** Tries again if the ring is replaced between the two openings. */
     private Subscription subscribe() {
-        while (true) {
+        for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
             DurableRow opened = new DurableRow(ring, settings.name);
             Subscriber subscriber = null;
             try {
@@ -270,6 +272,9 @@ public final class JournalWriteLoop {
             }
             CloseHelper.closeAll(subscriber, opened);
         }
+        throw new StampringException(
+                StampringException.Reason.SYSTEM,
+                ring + " was replaced each time that it was opened; stop what keeps replacing it");
     }
 
     private Subscriber openDurable(RingInfo info) {

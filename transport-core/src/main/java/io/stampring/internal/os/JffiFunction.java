@@ -1,13 +1,13 @@
 package io.stampring.internal.os;
 
-import java.util.concurrent.CompletionException;
-import java.util.concurrent.CompletableFuture;
 import com.kenai.jffi.CallContext;
 import com.kenai.jffi.CallingConvention;
 import com.kenai.jffi.Invoker;
 import com.kenai.jffi.LastError;
 import com.kenai.jffi.Library;
 import com.kenai.jffi.Type;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 
 /**
  * A call through jffi, before JDK 22. jffi keeps errno for each carrier thread, and a virtual thread does not leave its
@@ -46,7 +46,8 @@ final class JffiFunction implements NativeFunction {
      */
     private static Invoker load() {
         try {
-            return CompletableFuture.supplyAsync(Invoker::getInstance, work -> new Thread(work, "stampring-load").start())
+            return CompletableFuture.supplyAsync(
+                            Invoker::getInstance, work -> new Thread(work, "stampring-load").start())
                     .join();
         } catch (CompletionException e) {
             throw new LinkageError("jffi did not load", e.getCause());

@@ -37,7 +37,8 @@ public final class JournalWriterTask {
             } finally {
                 Thread.interrupted(); // a signal has had its effect, and must not cut the last sync short
                 if (writer.lost() > 0) {
-                    Stderr.say("the journal has gaps for " + writer.lost() + " messages that the ring did not hold");
+                    Stderr.say("the journal lacks " + writer.lost()
+                            + " messages, which the ring did not hold or which went to a deleted ring");
                 }
             }
             boolean died = reportIfDead(ring);
