@@ -82,6 +82,7 @@ class ClockTest extends Scene {
             long before = Long.parseLong(remote.ask("clock"));
             Await.until("it has followed", () -> Math.abs(Long.parseLong(remote.ask("wall")) - before) < 3_600_000);
         }
+        assertThat(remote.end()).isZero(); // a killed faketime leaves its files in /dev/shm
     }
 
     /** Its wall clock is offset by what the file says. */
