@@ -9,6 +9,7 @@ import io.stampring.cli.internal.bench.Settings;
 import io.stampring.cli.internal.bench.Worker;
 import io.stampring.cli.internal.capture.CaptureFeed;
 import io.stampring.cli.internal.framing.CheckedInput;
+import io.stampring.cli.internal.framing.Unpack;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.RingConfig;
@@ -78,7 +79,7 @@ public final class CaptureWorker {
         var options = new CaptureFeed.Options(null, List.of(), Double.POSITIVE_INFINITY, Duration.ofMillis(50), null);
         long first = publisher.nextSequence();
         long start = System.nanoTime();
-        try (CheckedInput input = CheckedInput.open(file, null, true)) {
+        try (CheckedInput input = CheckedInput.open(file, null, Unpack.AUTO)) {
             CaptureFeed feed = new CaptureFeed(options, input, publisher);
             long allocated = THREADS.getCurrentThreadAllocatedBytes();
             feed.publish(input);
