@@ -28,7 +28,7 @@ final class JournalTrials {
     }
 
     private Trial besideAeron() {
-        Trial trial = new Trial("journal-archive", "To disk and back, with no sync", "written", "replayed").lengthy();
+        Trial trial = new Trial("journal-archive", "To disk and back, with no sync", "written", "replayed").anywhere();
         for (int bytes : List.of(32, 128)) {
             String work = " size=" + bytes + " messages=" + (bytes == 32 ? 8_000_000 : 4_000_000);
             trial.column(bytes + " B").add(US, worker(ArchiveWorker.class, work, "journal"));

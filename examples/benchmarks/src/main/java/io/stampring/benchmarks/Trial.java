@@ -46,7 +46,7 @@ final class Trial {
         return anywhere();
     }
 
-    /** For a trial in which no cache line goes from one CPU to another. */
+    /** For a trial in which no cache line goes from one CPU to another, or whose turns outlast a placement. */
     Trial anywhere() {
         byPlacement = false;
         return this;
