@@ -118,7 +118,7 @@ public final class Publisher implements AutoCloseable {
         try {
             writer.write(batch.messages);
         } finally {
-            signalAndCheckOpen(notifier.prepare(), batch.size() < size ? 0 : BACK_PRESSURED);
+            signalAndCheckOpen(batch.size() < size ? 0 : BACK_PRESSURED);
         }
         return size - batch.size();
     }
@@ -186,7 +186,7 @@ public final class Publisher implements AutoCloseable {
         }
         long payload = writer.reserve(length);
         if (payload == RingWriter.NO_ROOM) {
-            return signalAndCheckOpen(notifier.prepare(), BACK_PRESSURED);
+            return signalAndCheckOpen(BACK_PRESSURED);
         }
         claiming = true;
         claim.begin(this, type, payload, length);
@@ -203,7 +203,7 @@ public final class Publisher implements AutoCloseable {
         checkMessage(0, 0);
         long first = writer.next();
         RingGeometry.checkRange("the length of a gap", count, 1, Stamps.SEQUENCE_LIMIT / 2 - first);
-        return signalAndCheckOpen(notifier.prepare(), writer.declareGap(count) ? first : BACK_PRESSURED);
+        return signalAndCheckOpen(writer.declareGap(count) ? first : BACK_PRESSURED);
     }
 
     /**
@@ -289,7 +289,7 @@ public final class Publisher implements AutoCloseable {
     long commitClaim(int type, int reserved, int length) {
         claiming = false;
         checkOpen();
-        return signalAndCheckOpen(notifier.prepare(), writer.commit(type, reserved, length));
+        return signalAndCheckOpen(writer.commit(type, reserved, length));
     }
 
     void abortClaim() {
@@ -306,13 +306,13 @@ public final class Publisher implements AutoCloseable {
 
     private long write(int type, byte @Nullable [] array, long source, int length) {
         checkMessage(type, length);
-        return signalAndCheckOpen(notifier.prepare(), writer.write(type, array, source, length));
+        return signalAndCheckOpen(writer.write(type, array, source, length));
     }
 
     /** Ends every operation. A close on another thread may have taken the pages away under it. */
-    private long signalAndCheckOpen(long signal, long result) {
+    private long signalAndCheckOpen(long result) {
         if (result != BACK_PRESSURED) {
-            notifier.signal(signal);
+            notifier.signal();
         }
         checkOpen();
         Reference.reachabilityFence(this);

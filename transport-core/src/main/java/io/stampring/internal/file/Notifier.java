@@ -32,17 +32,7 @@ public final class Notifier {
 
     /** Call after storing the change that sleepers wait for. While nobody sleeps it costs one load of a cached line. */
     public void signal() {
-        signal(prepare());
-    }
-
-    /** For a hot path, which loads this before its stores and passes it to {@link #signal(long)} after them. */
-    public long prepare() {
-        return fencedSignalsLeft == 0 ? doorbell + FLAG_OFFSET : 0;
-    }
-
-    /** As {@link #signal()}, with no load but the flag's. */
-    public void signal(long prepared) {
-        if (prepared == 0 || Memory.getIntOpaque(prepared) != 0) {
+        if ((fencedSignalsLeft | Memory.getIntOpaque(doorbell + FLAG_OFFSET)) != 0) {
             signalWithFence();
         }
     }

@@ -121,18 +121,12 @@ public final class Memory {
         UnsafeApi.copyMemory(null, source, array, target, length);
     }
 
-    /**
-     * Two words at 0 and two at {@code second}. The loads go first, since many CPUs hold a load back behind a store.
-     */
+    /** Two words at 0 and two at {@code second}, one by one, which leaves the caller its registers. */
     private static void copyPairs(byte @Nullable [] array, long source, long target, int second) {
-        long a = UnsafeApi.getLong(array, source);
-        long b = UnsafeApi.getLong(array, source + 8);
-        long c = UnsafeApi.getLong(array, source + second);
-        long d = UnsafeApi.getLong(array, source + second + 8);
-        putLong(target, a);
-        putLong(target + 8, b);
-        putLong(target + second, c);
-        putLong(target + second + 8, d);
+        putLong(target, UnsafeApi.getLong(array, source));
+        putLong(target + 8, UnsafeApi.getLong(array, source + 8));
+        putLong(target + second, UnsafeApi.getLong(array, source + second));
+        putLong(target + second + 8, UnsafeApi.getLong(array, source + second + 8));
     }
 
     public static byte[] getBytes(long address, int length) {

@@ -31,7 +31,10 @@ public final class RingWriter {
     private final SlotPrefetcher prefetcher;
     private final long cursor;
     private final int slots;
-    private final int slotSize;
+    // Copies of what the ring knows, which save each message a chain of loads.
+    private final long firstSlot;
+    private final long mask;
+    private final long slotSize;
     private final int inlineLimit;
     /** The inline limit, or -1 with timestamps: the one comparison that finds a long message finds a timed one too. */
     private final int untimedLimit;
@@ -48,10 +51,6 @@ public final class RingWriter {
     private long nextSlot;
     /** Sequences below this may take their slots with no further look at the subscribers. */
     private long limit;
-    /**
-     * After this sequence, {@link #lookAhead} is due. It is never past the last slot, so {@link #nextSlot} just adds.
-     */
-    private long lookAheadAfter;
 
     /** Takes over from whatever the last publisher left, at whichever store it stopped. */
     public RingWriter(RingFile ring) {
@@ -59,6 +58,8 @@ public final class RingWriter {
         gate = new Gate(ring);
         cursor = ring.publisherWord(PublisherBlock.CURSOR_OFFSET);
         slots = ring.geometry().slots();
+        firstSlot = ring.slot(0);
+        mask = slots - 1L;
         slotSize = ring.geometry().slotSize();
         inlineLimit = ring.geometry().inlineLimit();
         timestamps = ring.geometry().timestamps();
@@ -83,34 +84,35 @@ public final class RingWriter {
         givenTime = nanos;
     }
 
-    /** Reserves, copies and commits. Returns the sequence, or -1 if there is no room. */
+    /**
+     * Reserves, copies and commits. Returns the sequence, or -1 if there is no room.
+     *
+     * <p>A short message's way has no call that the compiler would leave in it. Around a call that is made even once in
+     * 16 messages it saves the caller's registers for every message, and those stores crowd the CPU's store queue.
+     */
     public long write(int type, byte @Nullable [] array, long source, int length) {
-        if (next >= limit && !extendLimit()) {
-            return -1;
-        }
-        if (length > untimedLimit) {
-            return writeTimedOrSpilled(type, array, source, length, time());
-        }
-        // Everything is loaded before the first store: a fence makes the compiler forget what it knew about fields, and
-        // many CPUs hold a load back until they know the address of every store before it.
         long sequence = next;
+        if (sequence >= limit || length > untimedLimit) {
+            return writeWithChecks(type, array, source, length);
+        }
         long slot = nextSlot;
         long cursorAddress = cursor;
-        long due = lookAheadAfter;
-        advance(sequence, slot);
         Seqlock.beginWrite(slot, sequence);
         Memory.copy(array, source, slot + PAYLOAD_OFFSET, length);
         complete(cursorAddress, sequence, slot, SlotLayout.descriptor(length, type, FORM_INLINE));
-        if (sequence >= due) {
-            lookAhead(true);
-        }
+        advance(sequence);
+        prefetcher.onWritten(sequence, limit);
         return sequence;
+    }
+
+    private long writeWithChecks(int type, byte @Nullable [] array, long source, int length) {
+        return hasSlot() ? writeInAnyForm(type, array, source, length, time()) : -1;
     }
 
     /** Writes as many of the messages as there is room for, and takes them out of the queue. */
     public void write(MessageQueue queue) {
         long time = time();
-        while (queue.size() > 0 && (next < limit || extendLimit())) {
+        while (queue.size() > 0 && hasSlot()) {
             int index = queue.first;
             DirectBuffer buffer = queue.buffers[index];
             long descriptor = queue.descriptors[index];
@@ -119,8 +121,7 @@ public final class RingWriter {
             int type = SlotLayout.type(descriptor);
             if (length <= untimedLimit) {
                 writeRun(queue, buffer);
-            } else if (writeTimedOrSpilled(type, buffer.byteArray(), buffer.addressOffset() + offset, length, time)
-                    >= 0) {
+            } else if (writeInAnyForm(type, buffer.byteArray(), buffer.addressOffset() + offset, length, time) >= 0) {
                 queue.remove(1);
             } else {
                 return;
@@ -141,7 +142,7 @@ public final class RingWriter {
         long slot = nextSlot;
         long cursorAddress = cursor;
         int index = queue.first;
-        int end = index + (int) Math.min(queue.size(), Math.min(limit, lookAheadAfter + 1) - sequence);
+        int end = index + (int) Math.min(queue.size(), Math.min(limit, prefetcher.endOfRun(sequence)) - sequence);
         for (; index < end && queue.buffers[index] == buffer; index++, sequence++) {
             long descriptor = queue.descriptors[index];
             int offset = queue.offsets[index];
@@ -156,68 +157,42 @@ public final class RingWriter {
             slot = following;
         }
         queue.remove(index - queue.first);
-        next = sequence;
-        nextSlot = slot;
-        if (sequence > lookAheadAfter) {
-            lookAhead(true);
-        }
+        advance(sequence - 1);
+        prefetcher.onWritten(sequence - 1, limit);
     }
 
-    private long writeTimedOrSpilled(int type, byte @Nullable [] array, long source, int length, long time) {
-        if (length > inlineLimit) {
-            return writeSpilled(type, array, source, length, time);
+    private long writeInAnyForm(int type, byte @Nullable [] array, long source, int length, long time) {
+        if (timestamps && length <= inlineLimit) {
+            return writeTimed(type, array, source, length, time);
         }
+        long payload = open(length);
+        if (payload == NO_ROOM) {
+            return -1;
+        }
+        Memory.copy(array, source, payload, length);
+        return commit(type, length, length, time);
+    }
+
+    private long writeTimed(int type, byte @Nullable [] array, long source, int length, long time) {
         long sequence = next;
         long slot = nextSlot;
         long cursorAddress = cursor;
-        long due = lookAheadAfter;
-        advance(sequence, slot);
         Seqlock.beginWrite(slot, sequence);
         Memory.putLong(slot + SlotLayout.INLINE_TIME_OFFSET, time);
         Memory.copy(array, source, slot + SlotLayout.TIMED_PAYLOAD_OFFSET, length);
         complete(cursorAddress, sequence, slot, SlotLayout.descriptor(length, type, FORM_INLINE));
-        if (sequence >= due) {
-            lookAhead(true);
-        }
-        return sequence;
-    }
-
-    /**
-     * Bytes that {@link SpillArea#reserve} gives belong to no retained message, so they can be filled before the odd
-     * stamp. The slot's stores then come together, and a waiting reader cannot take its cache line away between them.
-     */
-    private long writeSpilled(int type, byte @Nullable [] array, long source, int length, long time) {
-        long sequence = next;
-        long slot = nextSlot;
-        long payload = spill.reserve(sequence, length);
-        if (payload == NO_ROOM) {
-            return -1;
-        }
-        long cursorAddress = cursor;
-        long position = spill.position();
-        long offset = spill.offset();
-        boolean timed = timestamps;
-        boolean due = spill.keep(length) || sequence >= lookAheadAfter;
-        advance(sequence, slot);
-        Memory.copy(array, source, payload, length);
-        Seqlock.beginWrite(slot, sequence);
-        pointAtSpill(slot, offset, position);
-        if (timed) {
-            Memory.putLong(slot + SlotLayout.SPILLED_TIME_OFFSET, time);
-        }
-        complete(cursorAddress, sequence, slot, SlotLayout.descriptor(length, type, FORM_SPILLED));
-        if (due) {
-            lookAhead(false);
-        }
+        advance(sequence);
+        prefetcher.onWritten(sequence, limit);
         return sequence;
     }
 
     /** Opens the next sequence for a payload of this length, and returns the address to put it at. */
     public long reserve(int length) {
+        return hasSlot() ? open(length) : NO_ROOM;
+    }
+
+    private long open(int length) {
         long sequence = next;
-        if (sequence >= limit && !extendLimit()) {
-            return NO_ROOM;
-        }
         long slot = nextSlot;
         long payload = length <= inlineLimit ? slot + payloadOffset : spill.reserve(sequence, length);
         if (payload != NO_ROOM) {
@@ -228,26 +203,27 @@ public final class RingWriter {
 
     /** Publishes the first {@code length} of the {@code reserved} bytes, and returns their sequence. */
     public long commit(int type, int reserved, int length) {
+        return commit(type, reserved, length, time());
+    }
+
+    private long commit(int type, int reserved, int length, long time) {
         long sequence = next;
         long slot = nextSlot;
-        long cursorAddress = cursor;
         boolean spilled = reserved > inlineLimit;
-        boolean due = sequence >= lookAheadAfter;
         if (timestamps) {
-            Memory.putLong(slot + (spilled ? SlotLayout.SPILLED_TIME_OFFSET : SlotLayout.INLINE_TIME_OFFSET), time());
+            Memory.putLong(slot + (spilled ? SlotLayout.SPILLED_TIME_OFFSET : SlotLayout.INLINE_TIME_OFFSET), time);
         }
-        advance(sequence, slot);
         if (spilled) {
-            pointAtSpill(slot, spill.offset(), spill.position());
-            due |= spill.keep(length);
+            Memory.putLong(slot + SlotLayout.SPILL_OFFSET_OFFSET, spill.offset());
+            Memory.putLong(slot + SlotLayout.SPILL_POSITION_OFFSET, spill.position());
         }
-        complete(
-                cursorAddress,
-                sequence,
-                slot,
-                SlotLayout.descriptor(length, type, spilled ? FORM_SPILLED : FORM_INLINE));
-        if (due) {
-            lookAhead(!spilled);
+        complete(cursor, sequence, slot, SlotLayout.descriptor(length, type, spilled ? FORM_SPILLED : FORM_INLINE));
+        advance(sequence);
+        // Work for later messages comes after this one, so that it adds nothing to its latency.
+        if (!spilled) {
+            prefetcher.onWritten(sequence, limit);
+        } else if (spill.keep(length)) {
+            spill.prepare(sequence + 1);
         }
         return sequence;
     }
@@ -270,14 +246,9 @@ public final class RingWriter {
         return clock != null && givenTime == MessageTimes.NONE ? clock.nanoTime() : givenTime;
     }
 
-    private void advance(long sequence, long slot) {
-        next = sequence + 1;
-        nextSlot = slot + slotSize;
-    }
-
-    private static void pointAtSpill(long slot, long offset, long position) {
-        Memory.putLong(slot + SlotLayout.SPILL_OFFSET_OFFSET, offset);
-        Memory.putLong(slot + SlotLayout.SPILL_POSITION_OFFSET, position);
+    private void advance(long written) {
+        next = written + 1;
+        nextSlot = firstSlot + (next & mask) * slotSize;
     }
 
     private static void complete(long cursorAddress, long sequence, long slot, long descriptor) {
@@ -286,20 +257,13 @@ public final class RingWriter {
         Memory.putLongRelease(cursorAddress, sequence); // pairs with RingFile.afterCursor
     }
 
-    /** Comes after a message and not before one, so that it adds to no message's latency. */
-    private void lookAhead(boolean inline) {
-        nextSlot = ring.slot(next);
-        if (next > lookAheadAfter) {
-            lookAheadAfter = prefetcher.prefetch(next, inline, limit);
-        }
-        spill.prepare(next);
-    }
-
     private void jumpTo(long end) {
         Memory.putLongRelease(cursor, end - 1); // pairs with RingFile.afterCursor
-        next = end;
-        nextSlot = ring.slot(end);
-        lookAheadAfter = end;
+        advance(end - 1);
+    }
+
+    private boolean hasSlot() {
+        return next < limit || extendLimit();
     }
 
     private boolean extendLimit() {

@@ -10,6 +10,8 @@ import io.stampring.internal.os.Memory;
  * prefetch instruction, and a load would only share the line.
  *
  * <p>The byte is always 0, and only the publisher writes slots. So no reader can tell, and no ordering is needed.
+ *
+ * <p>The methods are tiny because HotSpot inlines only those at a call that few messages make.
  */
 final class SlotPrefetcher {
     /** Few enough to fit the CPU's store queue beside the next messages, so that a burst does not hold them up. */
@@ -17,37 +19,48 @@ final class SlotPrefetcher {
     /** Beyond the reach of the hardware prefetcher of a reader that has caught up. */
     private static final int DISTANCE = 1024;
 
-    private static final int UNFETCHED_RUN = 256;
-
-    private final RingFile ring;
+    private final long firstByte;
     private final long mask;
-    private final boolean worthwhile;
+    /** A burst is due after each sequence that has all these bits, which none has if bursts are not worth their cost. */
+    private final long dueBits;
 
     SlotPrefetcher(RingFile ring) {
-        this.ring = ring;
         RingGeometry geometry = ring.geometry();
+        firstByte = ring.slot(0) + SlotLayout.TOUCH_OFFSET;
         mask = geometry.slots() - 1L;
-        worthwhile = geometry.slotSize() == RingGeometry.CACHE_LINE && geometry.slots() >= 4 * DISTANCE;
+        boolean worthwhile = geometry.slotSize() == RingGeometry.CACHE_LINE && geometry.slots() >= 4 * DISTANCE;
+        dueBits = worthwhile ? BURST - 1 : -1;
+    }
+
+    /** Where a run of messages from this sequence on must end: at the next burst or the last slot. */
+    long endOfRun(long sequence) {
+        return (sequence | (mask & dueBits)) + 1;
     }
 
     /**
-     * Returns the sequence after which to call again, which is in the same lap as {@code next}.
+     * For after a message that fitted its slot. Longer ones fill lines in a row, which the CPU fetches ahead by itself.
      *
-     * @param inline whether the last message fitted its slot; a longer one fills lines in a row, which the CPU fetches
-     *     ahead by itself
      * @param limit from here on a lossless reader has yet to read the slots, and would only take the lines back
      */
-    long prefetch(long next, boolean inline, long limit) {
-        if (!worthwhile || !inline) {
-            return next | (mask & (UNFETCHED_RUN - 1));
+    void onWritten(long sequence, long limit) {
+        if ((~sequence & dueBits) == 0) {
+            prefetch(sequence + 1 + DISTANCE, limit);
         }
-        long first = (next & -BURST) + DISTANCE;
+    }
+
+    private void prefetch(long first, long limit) {
         if (first + BURST <= limit) {
-            long at = ring.slot(first) + SlotLayout.TOUCH_OFFSET;
-            for (int i = 0; i < BURST; i++) {
-                Memory.putByte(at + (long) i * RingGeometry.CACHE_LINE, (byte) 0);
-            }
+            burst(addressOf(first));
         }
-        return next | (mask & (BURST - 1));
+    }
+
+    private long addressOf(long sequence) {
+        return firstByte + (sequence & mask) * RingGeometry.CACHE_LINE;
+    }
+
+    private static void burst(long at) {
+        for (int i = 0; i < BURST * RingGeometry.CACHE_LINE; i += RingGeometry.CACHE_LINE) {
+            Memory.putByte(at + i, (byte) 0);
+        }
     }
 }

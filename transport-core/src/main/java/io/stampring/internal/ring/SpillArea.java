@@ -82,10 +82,6 @@ final class SpillArea {
 
     /** Clears the next bytes before they are needed, unless a lossless reader may still want them. */
     void prepare(long next) {
-        if (head <= prepareAt) {
-            return;
-        }
-        prepareAt = head + BYTES_PER_RUN;
         long end = head + slack;
         long released = Math.min(next, gate.lowestPosition());
         long owner = Math.max(firstOwner, next - slots);
@@ -101,6 +97,7 @@ final class SpillArea {
             }
         }
         firstOwner = owner;
+        prepareAt = Math.max(head + BYTES_PER_RUN, free - slack);
         room = Math.min(free, lapStart + size);
     }
 
