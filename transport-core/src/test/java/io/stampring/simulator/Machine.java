@@ -111,8 +111,11 @@ final class Machine implements AutoCloseable {
         try {
             code.run();
         } catch (Killed e) {
-            processes.forEach(Process::onKilled);
+            // It has unwound the stack. The flag decides, since a handler's own exception may have suppressed it.
         } finally {
+            if (turn.killed) {
+                processes.forEach(Process::onKilled);
+            }
             processes.forEach(process -> process.busy = false);
             turn = outer;
         }
