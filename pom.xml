@@ -14,7 +14,6 @@
     <module>transport-core</module>
     <module>transport-cli</module>
     <module>examples</module>
-    <module>examples/benchmarks</module>
   </modules>
 
   <properties>
@@ -27,6 +26,7 @@
     <lint>-Xlint:all</lint>
     <!-- For the JVMs that drive the tests. The processes under stress have every compiler. -->
     <test.flags>-XX:+UseSerialGC -XX:TieredStopAtLevel=1</test.flags>
+    <aeron.version>1.49.3</aeron.version>
     <jffi.version>1.4.7</jffi.version>
     <sbe.version>1.38.1</sbe.version>
   </properties>
@@ -206,6 +206,13 @@
   </build>
 
   <profiles>
+    <!-- Apart, because only they need Aeron Archive, LMDB and JMH. -->
+    <profile>
+      <id>benchmarks</id>
+      <modules>
+        <module>examples/benchmarks</module>
+      </modules>
+    </profile>
     <!-- Formatter, linter and type checks: on unless -Dquick is given. -->
     <profile>
       <id>checks</id>

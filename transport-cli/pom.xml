@@ -49,7 +49,7 @@
     <dependency>
       <groupId>io.aeron</groupId>
       <artifactId>aeron-driver</artifactId>
-      <version>1.49.3</version>
+      <version>${aeron.version}</version>
     </dependency>
     <dependency>
       <groupId>net.openhft</groupId>

@@ -23,17 +23,15 @@
       <artifactId>transport-cli</artifactId>
       <version>${project.version}</version>
     </dependency>
-
-    <!-- The peer's version is chosen apart from the one that the bridge ships with. -->
     <dependency>
       <groupId>io.aeron</groupId>
       <artifactId>aeron-driver</artifactId>
-      <version>1.51.0</version>
+      <version>${aeron.version}</version>
     </dependency>
     <dependency>
       <groupId>io.aeron</groupId>
       <artifactId>aeron-archive</artifactId>
-      <version>1.51.0</version>
+      <version>${aeron.version}</version>
     </dependency>
     <dependency>
       <groupId>org.lmdbjava</groupId>
