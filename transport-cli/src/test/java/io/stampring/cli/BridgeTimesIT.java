@@ -47,7 +47,7 @@ class BridgeTimesIT {
 
     @Test
     void aReleasedReceiverGetsTheMessagesWithoutTheirTimes() throws Exception {
-        assertThat(bridge(PLAIN.timestamps(), cli, new Cli(sandbox, Release.launcher()), ""))
+        assertThat(bridge(PLAIN.timestamps(), cli, Release.V0_1_0.command(sandbox), ""))
                 .isEmpty();
 
         assertThat(mirroredTimes()).containsOnly(MessageHandler.NO_TIME);
@@ -57,7 +57,7 @@ class BridgeTimesIT {
     void aReleasedSendersMessagesCanGetTheTimesOfTheirArrival() throws Exception {
         long start = TimeUnit.MILLISECONDS.toNanos(System.currentTimeMillis());
 
-        assertThat(bridge(PLAIN, new Cli(sandbox, Release.launcher()), cli, " --timestamps"))
+        assertThat(bridge(PLAIN, Release.V0_1_0.command(sandbox), cli, " --timestamps"))
                 .isEmpty();
 
         assertThat(mirroredTimes()).allMatch(time -> time > start);

@@ -1,6 +1,7 @@
 package io.stampring.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import io.stampring.testing.Child;
 import io.stampring.testing.Sandbox;
@@ -62,6 +63,31 @@ class ReleasedCommandIT {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
+    void theyShareAJournalAndARecordingWithTimes(boolean releaseWrites) throws Exception {
+        assumeFalse(Release.V0_1_0.isAtHand(sandbox), "release 0.1.0 has neither journals nor timestamps");
+        Cli writer = command(releaseWrites);
+        Cli reader = command(!releaseWrites);
+        Path journal = sandbox.file("journal");
+        Child journaling = writer.start("journal q --until-closed --segment 1MiB", journal);
+        Child recording = writer.start("record q --lossless --until-closed", sandbox.file("day.rec"));
+        writer.run("publish q --timestamps --framing u16le --wait-for 2", feedFile());
+        journaling.expectExit(0);
+        recording.expectExit(0);
+        String lastInTheRing = writer.run("tail q --json").out();
+
+        for (Path stored : new Path[] {journal, sandbox.file("day.rec")}) {
+            Child all = reader.run("tail --from oldest --framing u16le", stored);
+            assertThat(Cli.sha256(all.outBytes())).isEqualTo(Cli.sha256(feed));
+            assertThat(reader.run("tail --json", stored).out()).isEqualTo(lastInTheRing);
+        }
+
+        reader.run("publish q -m more");
+        reader.run("journal q --until-closed", journal);
+        assertThat(writer.run("tail --from 50000", journal).out()).isEqualTo("more\n");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
     void theyShareAStream(boolean releaseListens) throws Exception {
         Path link = sandbox.file("link");
         Child listener = command(releaseListens).start("pipe listen", link).tell("there");
@@ -90,16 +116,17 @@ class ReleasedCommandIT {
     }
 
     @Test
-    void theReleaseRefusesARingWithTimestamps() throws Exception {
+    void theFirstReleaseRefusesARingWithTimestamps() {
+        Cli first = Release.V0_1_0.command(sandbox);
         command(false).run("create q --timestamps --slots 16");
 
         for (String words : new String[] {"tail q", "publish q", "lag q"}) {
-            assertThat(command(true).refused(1, words)).contains("needs features", "upgrade Stampring");
+            assertThat(first.refused(1, words)).contains("needs features", "upgrade Stampring");
         }
     }
 
-    private Cli command(boolean released) throws Exception {
-        return new Cli(sandbox, released ? Release.launcher() : Cli.LAUNCHER);
+    private Cli command(boolean released) {
+        return released ? Release.anyCommand(sandbox) : new Cli(sandbox);
     }
 
     private Path feedFile() throws Exception {

@@ -5,8 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.stampring.ProcessState;
 import io.stampring.cli.internal.command.Stampring;
-import io.stampring.cli.internal.framing.Inputs;
-import io.stampring.internal.journal.RecordingReader;
+import io.stampring.journal.JournalReader;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingInfo;
@@ -17,19 +16,19 @@ import io.stampring.state.StateReader;
 import io.stampring.state.StateWriter;
 import io.stampring.testing.Sandbox;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import org.agrona.DirectBuffer;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import picocli.CommandLine;
 
 /** Files that each release has written must open whole in every later one. Never write them again. */
 class ReleasedFilesTest {
-    private static final Path RELEASE = Path.of("src/test/released/0.1.0");
     private static final List<String> MESSAGES =
             List.of("0 7 hello", "1 7 ", "2 7 " + "spilled ".repeat(20), "lost 3+2", "5 65535 last");
 
@@ -38,9 +37,10 @@ class ReleasedFilesTest {
 
     private final List<String> seen = new ArrayList<>();
 
-    @Test
-    void theRingOfAKilledPublisherGoesOn() throws IOException {
-        Path path = unpack("ring");
+    @ParameterizedTest
+    @EnumSource
+    void theRingOfAKilledPublisherGoesOn(Release release) throws IOException {
+        Path path = unpack(release, "ring");
         RingInfo ring = Ring.inspect(path);
         assertThat(ring.publisher().state()).isEqualTo(ProcessState.DEAD);
         assertThat(ring.contentType() + new String(ring.schema(), UTF_8)).isEqualTo("text/plain<schema/>");
@@ -58,39 +58,43 @@ class ReleasedFilesTest {
         assertThat(sandbox.own(Publisher.open(path)).offer(0, new byte[100])).isEqualTo(6);
     }
 
-    @Test
-    void theStateTreeCanBeReadAndWritten() throws IOException {
-        Path path = unpack("state");
+    @ParameterizedTest
+    @EnumSource
+    void theStateTreeCanBeReadAndWritten(Release release) throws IOException {
+        Path path = unpack(release, "state");
         Snapshot snapshot = sandbox.own(StateReader.open(path)).snapshot();
         assertThat(sandbox.own(StateWriter.open(path)).update(tx -> tx.removeTree("iex")))
                 .isEqualTo(3);
 
-        snapshot.walk("", (key, value) -> seen.add(key + "=" + text(value)));
+        snapshot.walk("iex", (key, value) -> seen.add(key + "=" + text(value)));
 
         assertThat(seen)
                 .containsExactly("iex=", "iex/MSFT/ask=36.72", "iex/MSFT/bid=36.70", "iex/é=" + "long ".repeat(100));
         assertThat(snapshot.position()).isEqualTo(6);
-        assertThat(snapshot.ringId()).isEqualTo(Ring.inspect(unpack("ring")).id());
+        assertThat(snapshot.ringId())
+                .isEqualTo(Ring.inspect(unpack(release, "ring")).id());
     }
 
-    @Test
-    void theRecordingIsWhole() throws IOException {
-        try (RecordingReader reader = new RecordingReader("recording", Files.newInputStream(unpack("recording")))) {
-            for (RecordingReader.Item item; (item = reader.next()) != null; ) {
-                switch (item) {
-                    case SOURCE -> assertThat(reader.source().contentType()).isEqualTo("text/plain");
-                    case MESSAGE -> onMessage(reader.sequence(), reader.type(), reader.payload());
-                    case GAP -> onGap(reader.sequence(), reader.gapLength());
-                }
-            }
-            assertThat(reader.isComplete()).isTrue();
+    @ParameterizedTest
+    @CsvSource({"V0_1_0, recording, false", "V0_2_0, recording, false", "V0_2_0, timestamped-recording, true"})
+    void theRecordingIsWhole(Release release, String name, boolean timestamps) throws IOException {
+        JournalReader reader =
+                sandbox.own(JournalReader.open(unpack(release, name))).onGap(this::onGap);
+
+        while (!reader.isFinished()) {
+            reader.poll(this::onMessage, 100);
         }
+
         assertThat(seen).isEqualTo(MESSAGES);
+        assertThat(reader.isComplete()).isTrue();
+        assertThat(reader.run().orElseThrow().contentType()).isEqualTo("text/plain");
+        assertThat(reader.run().orElseThrow().hasTimestamps()).isEqualTo(timestamps);
     }
 
-    @Test
-    void everyCommandAndFlagIsStillThere() throws IOException {
-        for (String line : Files.readAllLines(RELEASE.resolve("commands.txt"))) {
+    @ParameterizedTest
+    @EnumSource
+    void everyCommandAndFlagIsStillThere(Release release) throws IOException {
+        for (String line : Files.readAllLines(release.file("commands.txt"))) {
             CommandLine command = Stampring.tree();
             for (String word : line.split(" ")) {
                 if (word.startsWith("-")) {
@@ -115,9 +119,7 @@ class ReleasedFilesTest {
         return bytes.getStringWithoutLengthUtf8(0, bytes.capacity());
     }
 
-    private Path unpack(String name) throws IOException {
-        try (InputStream packed = Inputs.open(RELEASE.resolve(name + ".gz"))) {
-            return Files.write(sandbox.file(name), packed.readAllBytes());
-        }
+    private Path unpack(Release release, String name) throws IOException {
+        return release.unpack(name, sandbox.file(name));
     }
 }

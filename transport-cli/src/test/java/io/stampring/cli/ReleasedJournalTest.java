@@ -8,28 +8,28 @@ import io.stampring.journal.JournalWriter;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Publisher;
 import io.stampring.testing.Sandbox;
-import java.io.File;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
-/** A journal of two runs, the first with timestamps, as the format was first released. Never write it again. */
+/** Journals of two runs, the first with timestamps, as the format was first released. Never write them again. */
 class ReleasedJournalTest {
-    private static final Path RELEASED = Path.of("src/test/released/0.2.0/journal");
-
     @RegisterExtension
     final Sandbox sandbox = new Sandbox();
 
-    @Test
-    void itIsWholeAndCanBeCarriedOn() throws IOException {
-        Path journal = Files.createDirectory(sandbox.file("journal"));
-        for (File file : RELEASED.toFile().listFiles()) {
-            Files.copy(file.toPath(), journal.resolve(file.getName()));
-        }
+    @ParameterizedTest
+    @CsvSource({
+        "journal, 1000, 1000, 1001, 1001, 2000",
+        "command-journal, 1797756797240319832, 1797756797240319832, 1797756797240319832, 1797756797251916962,"
+                + " 1798162439084362311"
+    })
+    void itIsWholeAndCanBeCarriedOn(String name, long time0, long time1, long time2, long time5, long secondRun)
+            throws IOException {
+        Path journal = Release.V0_2_0.unpack(name, sandbox.file("journal"));
         sandbox.own(Publisher.open(sandbox.file("ring"))).offer(0, new byte[0]);
         sandbox.own(JournalWriter.open(sandbox.file("ring"), journal)).poll();
         List<String> seen = new ArrayList<>();
@@ -47,23 +47,23 @@ class ReleasedJournalTest {
         assertThat(seen.subList(0, 6))
                 .containsExactly(
                         "text/plain true",
-                        "0 7 1000 hello",
-                        "1 7 1000 ",
-                        "2 7 1001 " + spilled,
+                        "0 7 " + time0 + " hello",
+                        "1 7 " + time1 + " ",
+                        "2 7 " + time2 + " " + spilled,
                         "lost 3+2",
-                        "5 65535 1001 last");
+                        "5 65535 " + time5 + " last");
         assertThat(seen.subList(6, 12))
                 .containsExactly(
                         "text/plain false",
-                        "0 7 2000 hello",
-                        "1 7 2000 ",
-                        "2 7 2000 " + spilled,
+                        "0 7 " + secondRun + " hello",
+                        "1 7 " + secondRun + " ",
+                        "2 7 " + secondRun + " " + spilled,
                         "lost 3+2",
-                        "5 65535 2000 last");
+                        "5 65535 " + secondRun + " last");
         assertThat(Journal.inspect(journal).runs())
                 .extracting(run -> run.messages())
                 .containsExactly(4L, 4L, 1L);
         assertThat(journal.resolve("000000000001.index"))
-                .hasSameBinaryContentAs(RELEASED.resolve("000000000001.index"));
+                .hasSameBinaryContentAs(Release.V0_2_0.file(name).resolve("000000000001.index"));
     }
 }

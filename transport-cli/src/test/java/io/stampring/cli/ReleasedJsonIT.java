@@ -5,27 +5,28 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.stampring.testing.Sandbox;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
-import java.util.zip.GZIPInputStream;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
-/** The JSON that a release printed for its files may gain keys, but keeps each of its own with the same value. */
+/**
+ * The JSON that a release printed for its files may gain keys, but keeps each of its own with the same value. A value
+ * that differs from run to run is held only to its type, which stands in its place, as in {@code "<number>"}.
+ */
 class ReleasedJsonIT {
-    private static final Path RELEASE = Path.of("src/test/released/0.1.0");
-
     @RegisterExtension
     final Sandbox sandbox = new Sandbox();
 
-    @Test
-    void everyKeyKeepsItsValue() throws IOException {
-        unpack("ring", "q.ring");
-        unpack("state", "state");
-        unpack("recording", "recording");
-        String transcript = Files.readString(RELEASE.resolve("json.txt"))
+    @ParameterizedTest
+    @EnumSource
+    void everyKeyKeepsItsValue(Release release) throws IOException {
+        for (String file : release.file("").toFile().list((directory, name) -> !name.endsWith(".txt"))) {
+            String name = file.replace(".gz", "");
+            release.unpack(name, sandbox.file(name.equals("ring") ? "q.ring" : name.replace("-ring", ".ring")));
+        }
+        String transcript = Files.readString(release.file("json.txt"))
                 .replace("DIR", sandbox.directory().toString());
 
         for (String entry : transcript.substring("$ ".length()).split("\n\\$ ")) {
@@ -54,14 +55,10 @@ class ReleasedJsonIT {
             for (int i = 0; i < then.size(); i++) {
                 assertKept(where + "/" + i, then.get(i), now.path(i));
             }
+        } else if (then.asText().matches("<(number|string|array)>")) {
+            assertThat("<" + now.getNodeType() + ">").as(where).isEqualToIgnoringCase(then.asText());
         } else {
             assertThat(now).as(where).isEqualTo(then);
-        }
-    }
-
-    private void unpack(String fixture, String name) throws IOException {
-        try (InputStream packed = new GZIPInputStream(Files.newInputStream(RELEASE.resolve(fixture + ".gz")))) {
-            Files.copy(packed, sandbox.file(name));
         }
     }
 }

@@ -9,28 +9,20 @@ import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
 import io.stampring.testing.Sandbox;
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** A ring of the first build with timestamps must open whole in every later one. Never write it again. */
 class ReleasedTimestampsTest {
-    private static final Path PACKED = Path.of("src/test/released/0.2.0/timestamped-ring.gz");
-
     @RegisterExtension
     final Sandbox sandbox = new Sandbox();
 
     @Test
     void itsMessagesKeepTheirTimesAndItGoesOn() throws IOException {
-        Path path = sandbox.file("ring");
-        try (InputStream packed = new GZIPInputStream(Files.newInputStream(PACKED))) {
-            Files.copy(packed, path);
-        }
+        Path path = Release.V0_2_0.unpack("timestamped-ring", sandbox.file("ring"));
         Publisher publisher = sandbox.own(Publisher.open(path));
         publisher.useTime(9);
         publisher.offer(0, "new".repeat(20).getBytes(UTF_8));
