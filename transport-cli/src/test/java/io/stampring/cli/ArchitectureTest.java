@@ -35,7 +35,7 @@ class ArchitectureTest {
                 .layer("state")
                 .definedBy("io.stampring.state", "io.stampring.internal.state")
                 .layer("journal")
-                .definedBy("io.stampring.journal", "io.stampring.internal.journal")
+                .definedBy("io.stampring.journal", "io.stampring.internal.journal..")
                 .layer("cli")
                 .definedBy("io.stampring.cli..")
                 .whereLayer("layout")

@@ -6,9 +6,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.stampring.internal.journal.RecordEncoder;
-import io.stampring.internal.journal.RecordLayout;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.RecordEncoder;
+import io.stampring.internal.journal.format.RecordLayout;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingConfig;

@@ -1,7 +1,7 @@
 package io.stampring.journal;
 
 import io.stampring.StampringException;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.internal.ring.Backfill;
 import io.stampring.internal.ring.MessageTimes;
 import io.stampring.internal.ring.RingFile;

@@ -1,7 +1,7 @@
 package io.stampring.journal;
 
 import io.stampring.StampringException;
-import io.stampring.internal.journal.Segments;
+import io.stampring.internal.journal.format.Segments;
 import java.nio.file.Path;
 
 /** Examines journals. To use one, open a {@link JournalWriter} or {@link JournalReader}. Thread-safe. */

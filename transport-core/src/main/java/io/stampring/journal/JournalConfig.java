@@ -2,7 +2,7 @@ package io.stampring.journal;
 
 import static io.stampring.internal.layout.RingGeometry.checkRange;
 
-import io.stampring.internal.journal.Settings;
+import io.stampring.internal.journal.write.Settings;
 import io.stampring.ring.SubscriberOptions;
 import java.time.Duration;
 import java.util.Objects;

@@ -1,10 +1,10 @@
 package io.stampring.journal;
 
 import io.stampring.StampringException;
-import io.stampring.internal.journal.RunSummary;
-import io.stampring.internal.journal.Segment;
-import io.stampring.internal.journal.SegmentHeader;
-import io.stampring.internal.journal.Segments;
+import io.stampring.internal.journal.format.RunSummary;
+import io.stampring.internal.journal.format.Segment;
+import io.stampring.internal.journal.format.SegmentHeader;
+import io.stampring.internal.journal.format.Segments;
 import io.stampring.ring.MessageHandler;
 import java.nio.file.Path;
 import java.util.ArrayList;

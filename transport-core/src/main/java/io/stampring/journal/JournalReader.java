@@ -3,7 +3,7 @@ package io.stampring.journal;
 import static io.stampring.internal.layout.RingGeometry.checkRange;
 
 import io.stampring.StampringException;
-import io.stampring.internal.journal.JournalReadLoop;
+import io.stampring.internal.journal.read.JournalReadLoop;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessageHandler;
 import java.io.InputStream;

@@ -1,6 +1,6 @@
 package io.stampring.journal;
 
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import java.util.HexFormat;
 
 /**

@@ -2,7 +2,7 @@ package io.stampring.journal;
 
 import static io.stampring.internal.layout.RingGeometry.checkRange;
 
-import io.stampring.internal.journal.UnhandledGaps;
+import io.stampring.internal.journal.read.UnhandledGaps;
 import io.stampring.internal.layout.Stamps;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessagesLostException;

@@ -1,7 +1,7 @@
 package io.stampring.journal;
 
 import io.stampring.StampringException;
-import io.stampring.internal.journal.JournalWriteLoop;
+import io.stampring.internal.journal.write.JournalWriteLoop;
 import io.stampring.ring.Wakeup;
 import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;

@@ -1,7 +1,7 @@
 package io.stampring.journal;
 
-import io.stampring.internal.journal.JournalReadLoop;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
+import io.stampring.internal.journal.read.JournalReadLoop;
 import io.stampring.ring.MessageHandler;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;

@@ -1,7 +1,7 @@
 package io.stampring.journal;
 
 import io.stampring.StampringException;
-import io.stampring.internal.journal.JournalReadLoop;
+import io.stampring.internal.journal.read.JournalReadLoop;
 import io.stampring.ring.MessageHandler;
 import java.util.HexFormat;
 import java.util.List;

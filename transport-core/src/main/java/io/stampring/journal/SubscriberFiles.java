@@ -1,9 +1,9 @@
 package io.stampring.journal;
 
 import io.stampring.StampringException;
-import io.stampring.internal.journal.JournalCursor;
-import io.stampring.internal.journal.JournalReadLoop;
-import io.stampring.internal.journal.Segments;
+import io.stampring.internal.journal.format.Segments;
+import io.stampring.internal.journal.read.JournalCursor;
+import io.stampring.internal.journal.read.JournalReadLoop;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.Subscriber;
 import java.nio.file.Files;

@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.stampring.StampringException;
-import io.stampring.internal.journal.Device;
-import io.stampring.internal.journal.DiskFile;
+import io.stampring.internal.journal.format.DiskFile;
+import io.stampring.internal.journal.write.Device;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
 import io.stampring.testing.Await;

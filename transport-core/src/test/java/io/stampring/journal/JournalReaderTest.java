@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.sun.management.ThreadMXBean;
 import io.stampring.StampringException;
-import io.stampring.internal.journal.RecordEncoder;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.RecordEncoder;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.MessagesLostException;
 import io.stampring.ring.Publisher;

@@ -7,7 +7,7 @@ import io.aeron.logbuffer.FragmentHandler;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.internal.layout.Stamps;
 import java.util.HashSet;
 import java.util.Set;

@@ -2,7 +2,7 @@ package io.stampring.cli.internal.bridge;
 
 import io.stampring.cli.internal.tail.RemoteSink;
 import io.stampring.cli.internal.tail.RingAttachment;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import java.time.Duration;
 import java.util.Objects;
 import org.agrona.DirectBuffer;

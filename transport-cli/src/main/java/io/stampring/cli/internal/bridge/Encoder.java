@@ -1,6 +1,6 @@
 package io.stampring.cli.internal.bridge;
 
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.internal.ring.Epochs.Epoch;
 import io.stampring.ring.MessageHandler;

@@ -6,7 +6,7 @@ import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.tail.CountingSink;
 import io.stampring.internal.file.Backoff;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.internal.ring.Origin;
 import io.stampring.ring.Claim;
 import io.stampring.ring.Publisher;

@@ -6,7 +6,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.tail.RingAttachment;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import java.util.concurrent.locks.LockSupport;
 import org.agrona.DirectBuffer;
 

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.stampring.cli.internal.sbe.SbeSchema;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.internal.ring.Sizing;
 import io.stampring.ring.RingConfig;
 import io.stampring.ring.RingInfo;

@@ -5,7 +5,7 @@ import io.stampring.cli.internal.recording.Replayer;
 import io.stampring.cli.internal.recording.StoredReader;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Failure;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;

@@ -3,7 +3,7 @@ package io.stampring.cli.internal.recording;
 import io.stampring.cli.internal.framing.Decompressor;
 import io.stampring.cli.internal.framing.Lookahead;
 import io.stampring.cli.internal.framing.Signature;
-import io.stampring.internal.journal.Segments;
+import io.stampring.internal.journal.format.Segments;
 import io.stampring.internal.layout.FileHeader;
 import java.io.FileInputStream;
 import java.io.IOException;

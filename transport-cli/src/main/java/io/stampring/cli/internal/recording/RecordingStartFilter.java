@@ -1,7 +1,7 @@
 package io.stampring.cli.internal.recording;
 
 import io.stampring.cli.internal.tail.RunHandler;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import java.util.function.UnaryOperator;
 import org.agrona.DirectBuffer;
 

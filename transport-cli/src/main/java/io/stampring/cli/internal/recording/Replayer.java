@@ -4,7 +4,7 @@ import io.stampring.cli.internal.publishing.GapPublisher;
 import io.stampring.cli.internal.publishing.Pacer;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.tail.RunHandler;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Publisher;
 import org.agrona.DirectBuffer;

@@ -6,7 +6,7 @@ import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Times;
 import io.stampring.cli.internal.shell.Units;
 import io.stampring.cli.internal.tail.Start;
-import io.stampring.internal.journal.RunSummary;
+import io.stampring.internal.journal.format.RunSummary;
 import java.io.IOException;
 import java.util.List;
 

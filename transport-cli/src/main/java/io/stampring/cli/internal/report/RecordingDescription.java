@@ -4,7 +4,7 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import io.stampring.cli.internal.recording.Summary;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.internal.journal.RunSummary;
+import io.stampring.internal.journal.format.RunSummary;
 import java.io.IOException;
 import java.time.Instant;
 

@@ -3,7 +3,7 @@ package io.stampring.cli.internal.report;
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.ring.RingInfo;
 import io.stampring.ring.SubscriberInfo;
 import java.io.IOException;

@@ -3,7 +3,7 @@ package io.stampring.cli.internal.tail;
 import io.stampring.ProcessState;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Stderr;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.PublisherInfo;
 import java.util.BitSet;

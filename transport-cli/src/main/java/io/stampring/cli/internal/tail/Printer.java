@@ -5,7 +5,7 @@ import io.stampring.cli.internal.sbe.SbeSchema;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Stdout;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessageHandler;
 import java.util.Objects;

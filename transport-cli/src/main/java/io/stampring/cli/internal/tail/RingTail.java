@@ -6,7 +6,7 @@ import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.ring.Delivery;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Ring;

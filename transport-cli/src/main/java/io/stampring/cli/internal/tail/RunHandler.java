@@ -1,6 +1,6 @@
 package io.stampring.cli.internal.tail;
 
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessageHandler;
 

@@ -7,7 +7,7 @@ import io.stampring.cli.internal.shell.JsonLines;
 import io.stampring.cli.internal.shell.Stdout;
 import io.stampring.cli.internal.shell.Times;
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.internal.os.WallClock;
 import io.stampring.ring.MessageHandler;
 import java.io.IOException;

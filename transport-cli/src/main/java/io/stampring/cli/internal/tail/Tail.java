@@ -2,7 +2,7 @@ package io.stampring.cli.internal.tail;
 
 import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Stderr;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.journal.JournalRun;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.stampring.ProcessState;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingConfig;

@@ -2,8 +2,8 @@ package io.stampring.cli.internal.recording;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stampring.internal.journal.RecordLayout;
-import io.stampring.internal.journal.Source;
+import io.stampring.internal.journal.format.RecordLayout;
+import io.stampring.internal.journal.format.Source;
 import io.stampring.testing.Sandbox;
 import java.io.IOException;
 import java.nio.file.Files;

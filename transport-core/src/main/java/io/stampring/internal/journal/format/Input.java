@@ -1,0 +1,23 @@
+package io.stampring.internal.journal.format;
+
+import java.nio.ByteBuffer;
+
+/** Where records are read from. A failure is a {@link io.stampring.StampringException}. */
+public interface Input extends AutoCloseable {
+    /** What errors call it. */
+    String name();
+
+    /** Reads once, and returns -1 at the end. A stream is only ever asked for the offset that it has reached. */
+    int read(ByteBuffer into, long offset);
+
+    /** Whether it can be read again, and may then end differently: a restarted writer replaces a torn tail. */
+    boolean canChange();
+
+    /** Whether offsets count the bytes that come of unpacking it. */
+    default boolean isPacked() {
+        return false;
+    }
+
+    @Override
+    void close();
+}

@@ -1,5 +1,0 @@
-/** The files of journals and recordings. {@code docs/recording.md} and {@code docs/journal.md} describe them. */
-@NullMarked
-package io.stampring.internal.journal;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,51 @@
+package io.stampring.internal.journal.read;
+
+import io.stampring.internal.journal.format.RecordingReader;
+import io.stampring.internal.journal.format.RecordingReader.Item;
+import io.stampring.internal.journal.format.SegmentHeader;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The items of a journal or a recording, in order. A move goes to a place at or before its target, from which {@link
+ * JournalReadLoop} reads on. A {@code SOURCE} item comes first after each move. One thread, but for {@link #close}.
+ */
+public interface Cursor extends AutoCloseable {
+    /** For a sequence that only the next record can tell. */
+    long UNKNOWN = -1;
+
+    /** Null if there is no more for now. It throws once at each damaged place. */
+    @Nullable
+    Item next();
+
+    /** Holds the latest item. Null before the first. */
+    @Nullable
+    RecordingReader records();
+
+    /** At a {@code SOURCE} item: where what follows belongs. */
+    SegmentHeader header();
+
+    /** At a {@code SOURCE} item: the sequence that follows, or {@link #UNKNOWN}. */
+    long sequence();
+
+    /** Whether there will never be another item. */
+    boolean hasEnded();
+
+    /** Whether the name of the file that is being read now leads to another. Allocates, and makes a system call. */
+    default boolean isOpenFileReplaced() {
+        return false;
+    }
+
+    void moveToOldest();
+
+    /** In the latest run of that ring, or of any. False, without a move, if there is no run of that ring. */
+    boolean moveToSequence(OptionalLong ringId, long sequence);
+
+    void moveToTime(long time);
+
+    /** Returns how many messages lie between the new place and the last {@code count}. */
+    long moveToLast(long count);
+
+    @Override
+    void close();
+}

@@ -1,0 +1,283 @@
+package io.stampring.internal.journal.read;
+
+import io.stampring.StampringException;
+import io.stampring.internal.journal.format.Checkpoint;
+import io.stampring.internal.journal.format.ReadBuffer;
+import io.stampring.internal.journal.format.RecordingReader;
+import io.stampring.internal.journal.format.RecordingReader.Item;
+import io.stampring.internal.journal.format.Segment;
+import io.stampring.internal.journal.format.SegmentHeader;
+import io.stampring.internal.journal.format.Segments;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.OptionalLong;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Goes through a journal's segments, with one open at a time, while a writer adds and removes them. */
+public final class JournalCursor implements Cursor {
+    /** Finding out whether the open segment was replaced allocates, so it is done this often, and only while idle. */
+    private static final long CHECK_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+
+    private final Segments files;
+    private final ReadBuffer buffer = new ReadBuffer();
+    private volatile @Nullable Segment segment;
+    private @Nullable RecordingReader records;
+    /** Of the segment that is open, or else of the one before the next to open. */
+    private long number;
+    /** The sequence at which reading starts, until the {@code SOURCE} item has been given. */
+    private long startSequence;
+
+    private boolean atSource;
+
+    /** Of the last segment that was opened since the last move. */
+    private @Nullable SegmentIdentity identity;
+    /** The open segment's inode, which no other file can have while it is open. */
+    private @Nullable Object fileKey;
+
+    private boolean idle;
+    private long nextCheck;
+    /** Once true, {@link #next} throws until the next move. */
+    private boolean replaced;
+
+    public JournalCursor(Segments files) {
+        this.files = files;
+    }
+
+    @Override
+    public @Nullable Item next() {
+        failIfReplaced(replaced);
+        for (Segment open; (open = segment != null ? segment : openNext()) != null; close()) {
+            if (atSource) {
+                atSource = false;
+                return Item.SOURCE;
+            }
+            Item item = open.next();
+            if (item != null) {
+                idle = false;
+                return item;
+            }
+            if (!open.isFinished()) {
+                checkOpenSegment();
+                return null;
+            }
+            item = open.next(); // it may have grown before it was finished
+            if (item != null) {
+                return item;
+            }
+            if (open.lacksEndMark()) {
+                close();
+                failIfReplaced(!SegmentIdentity.of(open).belongsTo(files, null));
+                throw open.cutShort();
+            }
+        }
+        return null;
+    }
+
+    @Override
+    public @Nullable RecordingReader records() {
+        return records;
+    }
+
+    @Override
+    public SegmentHeader header() {
+        return Objects.requireNonNull(segment).header();
+    }
+
+    @Override
+    public long sequence() {
+        return startSequence;
+    }
+
+    @Override
+    public boolean hasEnded() {
+        return false;
+    }
+
+    @Override
+    public boolean isOpenFileReplaced() {
+        Object current = segment == null ? null : Segments.fileKey(files.segment(number));
+        return current != null && !current.equals(fileKey);
+    }
+
+    @Override
+    public void moveToOldest() {
+        moveBefore(1);
+    }
+
+    @Override
+    public boolean moveToSequence(OptionalLong ringId, long sequence) {
+        long[] numbers = files.list();
+        SegmentHeader latest = null;
+        long below = Long.MAX_VALUE;
+        for (int at = numbers.length - 1; at >= 0 && latest == null; at--) {
+            SegmentHeader header = numbers[at] < below ? headerOf(numbers[at]) : null;
+            if (header != null) {
+                below = header.run();
+                latest = header.source().id() == ringId.orElse(header.source().id()) ? header : null;
+            }
+        }
+        if (latest == null) {
+            if (ringId.isEmpty()) {
+                moveToOldest();
+            }
+            return ringId.isEmpty();
+        }
+        long run = latest.run();
+        moveTo(
+                Arrays.stream(numbers).filter(candidate -> candidate >= run).toArray(),
+                header -> header.run() == run && header.firstSequence() <= sequence,
+                checkpoint -> checkpoint.sequence() <= sequence);
+        return true;
+    }
+
+    @Override
+    public void moveToTime(long time) {
+        moveTo(files.list(), header -> header.latestTime() < time, checkpoint -> checkpoint.latestTime() < time);
+    }
+
+    @Override
+    public long moveToLast(long count) {
+        long[] numbers = files.list();
+        long wanted = count;
+        for (int at = numbers.length - 1; at >= 0; at--) {
+            long messages = messagesIn(numbers[at]);
+            long before = messages - wanted;
+            if (before >= 0) {
+                Checkpoint start = enter(numbers[at], checkpoint -> checkpoint.messages() <= before);
+                return start == null ? 0 : before - start.messages();
+            }
+            wanted -= Math.max(0, messages);
+        }
+        moveToOldest();
+        return 0;
+    }
+
+    @Override
+    public void close() {
+        Segment open = segment;
+        segment = null;
+        if (open != null) {
+            open.close();
+        }
+    }
+
+    /** Goes to the last segment that passes one test, or the first, and in it to the last checkpoint that passes another. */
+    private void moveTo(long[] numbers, Predicate<SegmentHeader> startsEarlier, Predicate<Checkpoint> isEarlier) {
+        int found = -1;
+        for (int low = 0, high = numbers.length - 1; low <= high; ) {
+            int middle = (low + high) >>> 1;
+            int probe = middle;
+            SegmentHeader header = headerOf(numbers[probe]);
+            while (header == null && probe < high) {
+                header = headerOf(numbers[++probe]);
+            }
+            if (header != null && startsEarlier.test(header)) {
+                found = probe;
+                low = probe + 1;
+            } else {
+                high = middle - 1;
+            }
+        }
+        if (found >= 0) {
+            enter(numbers[found], isEarlier);
+        } else {
+            moveBefore(numbers.length == 0 ? 1 : numbers[0]);
+        }
+    }
+
+    /** Every move comes through here, and takes the journal as it is now. */
+    private void moveBefore(long next) {
+        close();
+        number = next - 1;
+        identity = null;
+        replaced = false;
+    }
+
+    /** Null if the segment is gone, in which case reading goes on with the next that is not. */
+    private @Nullable Checkpoint enter(long wanted, Predicate<Checkpoint> isEarlier) {
+        moveBefore(wanted);
+        Segment open = open(wanted);
+        if (open == null) {
+            return null;
+        }
+        Checkpoint start = open.moveTo(isEarlier);
+        startSequence = start.sequence();
+        return start;
+    }
+
+    /** The check comes after the opening, so that no segment of another journal is read. */
+    private @Nullable Segment openNext() {
+        SegmentIdentity previous = identity;
+        while (true) {
+            long after = number;
+            OptionalLong next = files.presence(after + 1).getAsBoolean()
+                    ? OptionalLong.of(after + 1)
+                    : Arrays.stream(files.list()).filter(later -> later > after).findFirst();
+            Segment open = next.isEmpty() ? null : open(next.getAsLong());
+            if (open != null || next.isEmpty()) {
+                if (previous != null) {
+                    failIfReplaced(!previous.belongsTo(files, open == null ? null : open.header()));
+                }
+                return open;
+            }
+        }
+    }
+
+    /** At the end of an unfinished segment: if its name leads to another file, this one will never grow. */
+    private void checkOpenSegment() {
+        long now = System.nanoTime();
+        if (!idle) {
+            idle = true;
+            nextCheck = now + CHECK_INTERVAL_NANOS;
+        } else if (now - nextCheck >= 0) {
+            nextCheck = now + CHECK_INTERVAL_NANOS;
+            failIfReplaced(isOpenFileReplaced());
+        }
+    }
+
+    private void failIfReplaced(boolean isReplaced) {
+        if (isReplaced) {
+            replaced = true;
+            close();
+            throw new JournalReplacedException(files.directory());
+        }
+    }
+
+    /** A damaged segment is passed over by the next call. One that cannot be opened for another reason is tried again. */
+    private @Nullable Segment open(long wanted) {
+        number = wanted - 1;
+        fileKey = Segments.fileKey(files.segment(wanted)); // first, so that a replacement in between is noticed
+        Segment open;
+        try {
+            open = Segment.open(files, wanted, buffer);
+        } catch (StampringException e) {
+            number = e.reason() == StampringException.Reason.BAD_FILE ? wanted : number;
+            throw e;
+        }
+        number = wanted;
+        if (open != null) {
+            segment = open;
+            identity = SegmentIdentity.of(open);
+            idle = false;
+            records = open.records();
+            startSequence = open.header().firstSequence();
+            atSource = true;
+        }
+        return open;
+    }
+
+    private @Nullable SegmentHeader headerOf(long wanted) {
+        try (Segment probe = files.read(wanted)) {
+            return probe == null ? null : probe.header();
+        }
+    }
+
+    /** Returns -1 if it cannot be read. */
+    private long messagesIn(long wanted) {
+        try (Segment probe = files.read(wanted)) {
+            return probe == null ? -1 : probe.end(damage -> {}).messages();
+        }
+    }
+}

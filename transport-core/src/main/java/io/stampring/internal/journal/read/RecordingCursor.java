@@ -1,0 +1,192 @@
+package io.stampring.internal.journal.read;
+
+import io.stampring.StampringException;
+import io.stampring.internal.journal.format.DiskFile;
+import io.stampring.internal.journal.format.Input;
+import io.stampring.internal.journal.format.ReadBuffer;
+import io.stampring.internal.journal.format.RecordingReader;
+import io.stampring.internal.journal.format.RecordingReader.Item;
+import io.stampring.internal.journal.format.SegmentHeader;
+import io.stampring.internal.journal.format.StreamInput;
+import io.stampring.internal.os.FileErrors;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.OptionalLong;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** Goes through a recording. It has no index, so each move starts it again, which a stream allows only at its start. */
+public final class RecordingCursor implements Cursor {
+    /** Null for a stream or a pipe. */
+    private final @Nullable Path path;
+
+    private final ReadBuffer buffer = new ReadBuffer();
+    private volatile RecordingReader records;
+    /** How many items have been read, and how many given. They differ after a move back to the start. */
+    private long read;
+
+    private long given;
+    private @Nullable Item last;
+    private long run;
+    private long firstRun;
+    private boolean ended;
+
+    public RecordingCursor(Path file) {
+        path = Files.isRegularFile(file) ? file : null;
+        records = start(new StreamInput(file.toString(), path != null ? streamOf(file) : pipe(file)));
+    }
+
+    public RecordingCursor(String name, InputStream input) {
+        path = null;
+        records = start(new StreamInput(name, input));
+    }
+
+    @Override
+    public @Nullable Item next() {
+        if (given < read) {
+            return ++given == read ? last : Item.SOURCE;
+        }
+        while (!ended) {
+            ended = true; // unless it returns an item
+            last = records.next();
+            ended = last == null;
+            run += last == Item.SOURCE ? 1 : 0;
+            if (last != null && run >= firstRun) {
+                given = ++read;
+                return last;
+            }
+        }
+        return null;
+    }
+
+    @Override
+    public RecordingReader records() {
+        return records;
+    }
+
+    @Override
+    public SegmentHeader header() {
+        return new SegmentHeader(records.source(), UNKNOWN, 0, run, UNKNOWN, run - 1, 0, 0);
+    }
+
+    @Override
+    public long sequence() {
+        return UNKNOWN;
+    }
+
+    @Override
+    public boolean hasEnded() {
+        return ended && given == read;
+    }
+
+    @Override
+    public void moveToOldest() {
+        moveToRun(1);
+    }
+
+    @Override
+    public boolean moveToSequence(OptionalLong ringId, long sequence) {
+        long[] runs = {0, 0}; // how many there are, and the latest that matches
+        BiConsumer<Item, RecordingReader> count = (item, reader) -> {
+            if (item == Item.SOURCE) {
+                runs[0]++;
+                runs[1] = ringId.isEmpty()
+                                || ringId.getAsLong() == reader.source().id()
+                        ? runs[0]
+                        : runs[1];
+            }
+        };
+        if (path != null) {
+            scan(path, count);
+        } else if (run > 0) {
+            count.accept(Item.SOURCE, records);
+        }
+        if (runs[1] == 0 && ringId.isPresent()) {
+            return false;
+        }
+        moveToRun(Math.max(1, runs[1]));
+        return true;
+    }
+
+    @Override
+    public void moveToTime(long time) {
+        moveToOldest();
+    }
+
+    @Override
+    public long moveToLast(long count) {
+        if (path == null) {
+            throw new IllegalStateException(
+                    records.name() + " is a stream, whose end is not known in advance; save it to a file first");
+        }
+        long[] messages = {0};
+        scan(path, (item, reader) -> messages[0] += item == Item.MESSAGE ? 1 : 0);
+        moveToOldest();
+        return Math.max(0, messages[0] - count);
+    }
+
+    @Override
+    public void close() {
+        records.close();
+    }
+
+    private void moveToRun(long wanted) {
+        if (wanted == 1 && firstRun == 1 && run <= 1 && (read <= 1 || (read == 2 && !ended))) {
+            given = 0; // all that has been read is still at hand
+        } else if (path == null) {
+            throw new IllegalStateException(
+                    records.name() + " is a stream, which cannot go back; seek before the first poll, and only once");
+        } else {
+            records.close();
+            records = start(new StreamInput(path.toString(), streamOf(path)));
+            if (wanted > 1) {
+                firstRun = wanted;
+                read = 0;
+            }
+        }
+    }
+
+    /** Reads the first description, so that what is no recording is refused at once. */
+    private RecordingReader start(Input input) {
+        RecordingReader reader = new RecordingReader(input, buffer);
+        try {
+            last = reader.next();
+        } catch (RuntimeException e) {
+            reader.close();
+            throw e;
+        }
+        ended = last == null;
+        read = ended ? 0 : 1;
+        run = read;
+        given = 0;
+        firstRun = 1;
+        return reader;
+    }
+
+    /** Shows each item as far as the file is sound. Whoever reads that far hears of the damage. */
+    private static void scan(Path file, BiConsumer<Item, RecordingReader> visitor) {
+        try (RecordingReader reader = new RecordingReader(file.toString(), streamOf(file))) {
+            for (Item item; (item = reader.next()) != null; ) {
+                visitor.accept(item, reader);
+            }
+        } catch (StampringException e) {
+            if (e.reason() != StampringException.Reason.BAD_FILE) {
+                throw e;
+            }
+        }
+    }
+
+    private static InputStream streamOf(Path file) {
+        return DiskFile.forReading(file).asStream();
+    }
+
+    private static InputStream pipe(Path file) {
+        try {
+            return Files.newInputStream(file);
+        } catch (IOException e) {
+            throw FileErrors.of("read", file, e);
+        }
+    }
+}

@@ -1,0 +1,88 @@
+package io.stampring.internal.journal.write;
+
+import io.stampring.internal.journal.format.Checkpoint;
+import io.stampring.internal.journal.format.DiskFile;
+import io.stampring.internal.journal.format.IndexFile;
+import io.stampring.internal.journal.format.RecordEncoder;
+import io.stampring.internal.journal.format.SegmentHeader;
+import io.stampring.internal.journal.format.Segments;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import org.agrona.CloseHelper;
+
+/** The segment that is being written, and its index. After a failure each call can be made again. One thread. */
+final class OpenSegment implements AutoCloseable {
+    private final DiskFile file;
+    private final IndexFile index;
+    private final Checkpoint written = new Checkpoint();
+    private final BooleanSupplier exists;
+    private long indexed;
+
+    /** Cuts off what follows the checkpoint, and writes the index afresh. */
+    OpenSegment(Segments files, long number, SegmentHeader header, Checkpoint end, List<Checkpoint> checkpoints) {
+        written.set(end);
+        exists = files.presence(number);
+        indexed = end.offset;
+        index = new IndexFile(DiskFile.create(files.index(number)), header);
+        DiskFile opened = null;
+        try {
+            opened = DiskFile.forWriting(files.segment(number));
+            opened.truncate(end.offset);
+            checkpoints.forEach(index::append);
+        } catch (RuntimeException e) {
+            CloseHelper.quietCloseAll(opened, index);
+            throw e;
+        }
+        file = opened;
+    }
+
+    /** Makes the file of a segment with no messages. It appears whole or not at all. */
+    static void create(Segments files, long number, SegmentHeader header, RecordEncoder encoder, Settings settings) {
+        Path temporary = Segments.temporary(files.segment(number), "new");
+        header.encode(encoder);
+        try (DiskFile file = DiskFile.create(temporary)) {
+            encoder.drainTo(file);
+            if (settings.syncNanos != Settings.NEVER) {
+                settings.device.sync(file);
+            }
+        }
+        Segments.rename(temporary, files.segment(number));
+    }
+
+    DiskFile file() {
+        return file;
+    }
+
+    boolean exists() {
+        return exists.getAsBoolean();
+    }
+
+    /** With its index. */
+    long size() {
+        return written.offset + index.count() * Checkpoint.LENGTH;
+    }
+
+    /** Writes what the encoder holds, which takes the segment to this checkpoint. */
+    void write(RecordEncoder encoder, Checkpoint end) {
+        if (written.offset - indexed >= IndexFile.INTERVAL) {
+            addCheckpoint();
+        }
+        encoder.drainTo(file);
+        end.offset = encoder.offset();
+        written.set(end);
+    }
+
+    /** At the end of what is written, unless there is one. */
+    void addCheckpoint() {
+        if (indexed < written.offset) {
+            index.append(written);
+            indexed = written.offset;
+        }
+    }
+
+    @Override
+    public void close() {
+        CloseHelper.closeAll(file, index);
+    }
+}
