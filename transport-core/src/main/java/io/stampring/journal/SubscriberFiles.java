@@ -130,6 +130,7 @@ final class SubscriberFiles {
 
     synchronized void close() {
         closed = true;
+        segments.close();
         if (reader != null) {
             reader.close();
         }

@@ -112,6 +112,7 @@ public final class WatchedLibrary extends ClassLoader {
         private static final String CHANNEL = "java/nio/channels/FileChannel";
         private static final Set<String> CHANGES =
                 Set.of("createFile", "createDirectories", "move", "deleteIfExists", "truncate", "force");
+        private static final Set<String> LOOKS = Set.of("exists", "isMissing", "identity", "version", "settledVersion");
 
         FileRewriter(MethodVisitor next) {
             super(Opcodes.ASM9, next);
@@ -128,7 +129,8 @@ public final class WatchedLibrary extends ClassLoader {
                 super.visitMethodInsn(Opcodes.INVOKESTATIC, WATCH, name, type, false);
                 return;
             }
-            if (owner.equals("java/nio/file/Files") || (owner.equals(CHANNEL) && !name.equals("close"))) {
+            boolean isWatch = owner.equals(OS + "FileWatch") && LOOKS.contains(name);
+            if (isWatch || owner.equals("java/nio/file/Files") || (owner.equals(CHANNEL) && !name.equals("close"))) {
                 String hook = CHANGES.contains(name) ? "beforeChange" : "beforeLook";
                 super.visitMethodInsn(Opcodes.INVOKESTATIC, FILES, hook, "()V", false);
             }

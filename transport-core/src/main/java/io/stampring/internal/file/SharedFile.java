@@ -11,24 +11,26 @@ import io.stampring.internal.layout.LayoutException;
 import io.stampring.internal.layout.Locks;
 import io.stampring.internal.os.FileErrors;
 import io.stampring.internal.os.FileNames;
+import io.stampring.internal.os.FileWatch;
 import io.stampring.internal.os.OpenFile;
 import io.stampring.internal.os.Platform;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
-import java.util.Objects;
 
 /** An open file that knows the absolute name it was opened under, and the locks of its roles. Thread-safe. */
 public final class SharedFile implements AutoCloseable {
     private static final int ATTEMPTS = 100;
 
     private final Path path;
-    private final Object identity;
+    private final FileWatch watch;
+    private final long identity;
     private final OpenFile file;
     private volatile boolean closed;
 
-    private SharedFile(Path path, Object identity, OpenFile file) {
+    private SharedFile(Path path, FileWatch watch, long identity, OpenFile file) {
+        this.watch = watch;
         this.path = path;
         this.identity = identity;
         this.file = file;
@@ -37,9 +39,11 @@ public final class SharedFile implements AutoCloseable {
     public static SharedFile open(Path given, boolean writable) {
         Path path = FileNames.resolve(given);
         Platform platform = Platform.current();
+        FileWatch watch = new FileWatch(path);
         for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-            Object identity = identify(path);
-            SharedFile shared = new SharedFile(path, identity, platform.open(path, writable));
+            checkRegular(path);
+            long identity = watch.identity();
+            SharedFile shared = new SharedFile(path, watch, identity, platform.open(path, writable));
             if (!shared.isUnlinked()) {
                 return shared;
             }
@@ -77,11 +81,14 @@ public final class SharedFile implements AutoCloseable {
 
     /** Whether the name now leads nowhere, or to another file. */
     public boolean isUnlinked() {
-        try {
-            return !identify(path).equals(identity) || file.isSuperseded();
-        } catch (StampringException e) {
-            return e.reason() == NOT_FOUND || e.reason() == BAD_FILE;
-        }
+        long current = watch.identity();
+        return current == 0 ? watch.isMissing() : current != identity || file.isSuperseded();
+    }
+
+    /** Whether the file has no name left, which a renamed one has. Where that cannot be told, as {@link #isUnlinked}. */
+    public boolean isDeleted() {
+        int links = file.links();
+        return links < 0 ? isUnlinked() : links == 0;
     }
 
     /** For one who has just taken a role: removal holds every claim lock, so it is either over or yet to be refused. */
@@ -134,20 +141,20 @@ public final class SharedFile implements AutoCloseable {
     public void close() {
         closed = true;
         file.close();
+        watch.release();
     }
 
     boolean isClosed() {
         return closed;
     }
 
-    private static Object identify(Path path) {
+    private static void checkRegular(Path path) {
         try {
             BasicFileAttributes attributes = Files.readAttributes(path, BasicFileAttributes.class);
             if (!attributes.isRegularFile()) {
                 String kind = attributes.isDirectory() ? "a directory" : "a device, pipe or socket";
                 throw new StampringException(BAD_FILE, path + " is " + kind + ", not a Stampring file; check the path");
             }
-            return Objects.requireNonNullElse(attributes.fileKey(), attributes.creationTime());
         } catch (IOException e) {
             throw FileErrors.of("open", path, e);
         }

@@ -119,6 +119,11 @@ final class LinuxFile implements OpenFile {
     }
 
     @Override
+    public synchronized int links() {
+        return closed ? -1 : storage.links();
+    }
+
+    @Override
     public synchronized boolean tryLock(long offset, long length) {
         int result = fcntl(lockFd, Libc.F_OFD_SETLK, Libc.F_WRLCK, offset, length);
         if (result == -Libc.EAGAIN || result == -Libc.EACCES) {

@@ -14,11 +14,14 @@ final class LinuxStorage {
     /** Of struct statx, which is the same on every architecture, and longer than struct statfs. */
     static final int SCRATCH_LENGTH = 256;
 
+    static final long SYS_STATX = Libc.number(332, 291);
+
     private static final long SYS_FSTATFS = Libc.number(138, 44);
-    private static final long SYS_STATX = Libc.number(332, 291);
     private static final int AT_EMPTY_PATH = 0x1000;
+    private static final int STATX_NLINK = 0x4;
     private static final int STATX_BLOCKS = 0x400;
     private static final int STATX_BTIME = 0x800;
+    private static final int NLINK_OFFSET = 16;
     private static final int BLOCKS_OFFSET = 48;
     private static final int BTIME_OFFSET = 80;
     private static final int BLOCK = 512;
@@ -39,11 +42,13 @@ final class LinuxStorage {
     private final long scratch;
     private final int type;
     private final long birth;
+    private final boolean remote;
 
     LinuxStorage(int fd, long scratch) {
         this.fd = fd;
         this.scratch = scratch;
         type = Libc.syscall(SYS_FSTATFS, fd, scratch, 0, 0, 0) < 0 ? 0 : UnsafeApi.getInt(scratch);
+        remote = REMOTE.containsKey(type);
         birth = type == OVERLAY ? birth() : 0;
     }
 
@@ -67,6 +72,11 @@ final class LinuxStorage {
     /** Whether fewer than this many of its bytes have storage, as in a sparse copy. */
     boolean hasHoles(long length) {
         return statx(STATX_BLOCKS) && UnsafeApi.getLong(scratch + BLOCKS_OFFSET) * BLOCK < length;
+    }
+
+    /** As {@link OpenFile#links}. A remote file system may keep a deleted file under a hidden name while it is open. */
+    int links() {
+        return !remote && statx(STATX_NLINK) ? UnsafeApi.getInt(scratch + NLINK_OFFSET) : -1;
     }
 
     private long birth() {

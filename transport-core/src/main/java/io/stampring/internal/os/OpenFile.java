@@ -19,6 +19,9 @@ public interface OpenFile extends AutoCloseable {
     /** Whether the file system has put a copy in this file's place, under the same identity, which mappings miss. */
     boolean isSuperseded();
 
+    /** How many names it has, or -1 if that cannot be told, as after a close. */
+    int links();
+
     boolean tryLock(long offset, long length);
 
     /** Releases a range exactly as it was locked. */

@@ -101,6 +101,11 @@ final class PortableFile implements OpenFile {
     }
 
     @Override
+    public int links() {
+        return -1; // the JDK asks only by name
+    }
+
+    @Override
     public boolean tryLock(long offset, long length) {
         return run("lock", () -> {
             FileLock lock = lockOrNull(offset, length, false);

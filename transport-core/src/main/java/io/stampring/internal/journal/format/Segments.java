@@ -5,8 +5,6 @@ import static io.stampring.StampringException.Reason.BAD_FILE;
 import io.stampring.StampringException;
 import io.stampring.internal.os.FileErrors;
 import io.stampring.internal.os.FileNames;
-import io.stampring.internal.os.OpenFile;
-import io.stampring.internal.os.Platform;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -23,8 +21,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A journal's directory. Segments are numbered from 1 in the order written, and no number is used twice. One thread. */
-public final class Segments {
+/** A journal's directory. Segments are numbered from 1 in the order written, and no number is used twice. One thread, but for {@link #close}. */
+public final class Segments implements AutoCloseable {
     public static final String LOCK = "writer.lock";
 
     private static final int DIGITS = 12;
@@ -33,10 +31,12 @@ public final class Segments {
     private static final Pattern TEMPORARY = Pattern.compile("\\d{12}\\.(segment|index)\\.\\w+\\.tmp");
 
     private final Path directory;
+    private final WriterProbe writer;
     private final ReadBuffer buffer = new ReadBuffer();
 
     private Segments(Path directory) {
         this.directory = directory;
+        writer = new WriterProbe(directory.resolve(LOCK));
     }
 
     /** An empty directory is a journal that has not begun. So is the root of an empty file system. */
@@ -59,13 +59,13 @@ public final class Segments {
 
     /** Whether a process holds the writer's lock, even a stopped one. */
     public boolean hasWriter() {
-        Path lock = directory.resolve(LOCK);
-        if (Files.notExists(lock)) {
-            return false;
-        }
-        try (OpenFile file = Platform.current().open(lock, false)) {
-            return file.isLocked(0);
-        }
+        return writer.isLocked();
+    }
+
+    /** Closes what {@link #hasWriter} keeps open. Segments that are open stay so. */
+    @Override
+    public void close() {
+        writer.close();
     }
 
     /** The numbers, rising. */
