@@ -10,11 +10,13 @@ public final class Journal {
 
     /**
      * Looks at a journal, which may be being written. It needs only read permission, and reads the index and the two
-     * ends of each segment, so it does not find all damage.
+     * ends of each segment, so it does not find all damage. It unpacks the whole of a compressed segment.
      *
      * @throws StampringException if the directory is not a journal
      */
     public static JournalInfo inspect(Path directory) {
-        return new JournalInfo(Segments.open(directory));
+        try (Segments files = Segments.open(directory)) {
+            return new JournalInfo(files);
+        }
     }
 }

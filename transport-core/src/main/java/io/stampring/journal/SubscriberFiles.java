@@ -22,7 +22,6 @@ final class SubscriberFiles {
     private final Path directory;
     private final Segments segments;
     private final JournalCursor readerCursor;
-    private final JournalCursor probeCursor;
     private final JournalSubscriberOptions.Settings settings;
 
     private GapHandler declaredGaps = (first, count) -> {};
@@ -36,7 +35,6 @@ final class SubscriberFiles {
         this.settings = settings;
         segments = Segments.open(directory);
         readerCursor = new JournalCursor(segments);
-        probeCursor = new JournalCursor(segments);
     }
 
     void onDeclaredGap(GapHandler handler) {
@@ -90,15 +88,13 @@ final class SubscriberFiles {
 
     /** So that a live subscriber keeps no segment open. */
     void releaseReader() {
-        readerCursor.close();
+        readerCursor.release();
     }
 
     /** The query must begin with a seek. It does not disturb the reader. */
     <T> T queryJournal(Function<JournalReadLoop, T> query) {
-        try {
-            return query.apply(new JournalReadLoop(probeCursor));
-        } finally {
-            probeCursor.close();
+        try (JournalCursor cursor = new JournalCursor(segments)) {
+            return query.apply(new JournalReadLoop(cursor));
         }
     }
 

@@ -15,6 +15,8 @@ public final class WatchedFiles {
     private static WatchedMemory.Observer observer = isStore -> {};
     private static Consumer<FileChannel> opened = channel -> {};
 
+    private static long versions;
+
     private WatchedFiles() {}
 
     public static void observe(WatchedMemory.Observer next, Consumer<FileChannel> onOpened) {
@@ -33,6 +35,17 @@ public final class WatchedFiles {
     public static boolean exists(File file) {
         beforeLook();
         return file.exists();
+    }
+
+    /** The times of files follow the real clock, so for a run to repeat, each look finds a change. */
+    public static long version(Object watch) {
+        beforeLook();
+        return ++versions;
+    }
+
+    /** As {@link #version}: it never settles. */
+    public static long settledVersion(Object watch) {
+        return 0;
     }
 
     public static FileChannel open(Path path, OpenOption[] options) throws IOException {

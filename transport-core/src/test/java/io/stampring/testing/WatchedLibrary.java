@@ -112,7 +112,7 @@ public final class WatchedLibrary extends ClassLoader {
         private static final String CHANNEL = "java/nio/channels/FileChannel";
         private static final Set<String> CHANGES =
                 Set.of("createFile", "createDirectories", "move", "deleteIfExists", "truncate", "force");
-        private static final Set<String> LOOKS = Set.of("exists", "isMissing", "identity", "version", "settledVersion");
+        private static final Set<String> LOOKS = Set.of("exists", "isMissing", "identity");
 
         FileRewriter(MethodVisitor next) {
             super(Opcodes.ASM9, next);
@@ -127,6 +127,10 @@ public final class WatchedLibrary extends ClassLoader {
             }
             if (name.equals("allocateDirect")) {
                 super.visitMethodInsn(Opcodes.INVOKESTATIC, WATCH, name, type, false);
+                return;
+            }
+            if (owner.equals(OS + "FileWatch") && (name.equals("version") || name.equals("settledVersion"))) {
+                super.visitMethodInsn(Opcodes.INVOKESTATIC, FILES, name, "(Ljava/lang/Object;)J", false);
                 return;
             }
             boolean isWatch = owner.equals(OS + "FileWatch") && LOOKS.contains(name);

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * be, and leaves the interrupt for the caller. A reader that then finds the file gone sees it as empty. One thread, but
  * for {@link #close}.
  */
-public final class DiskFile implements Input {
+public final class DiskFile implements AutoCloseable {
     private enum Operation {
         READ("read"),
         WRITE("write to"),
@@ -77,23 +77,17 @@ public final class DiskFile implements Input {
         return path;
     }
 
-    @Override
-    public String name() {
+    String name() {
         return path.toString();
     }
 
-    @Override
-    public boolean canChange() {
-        return true;
-    }
-
-    @Override
-    public int read(ByteBuffer into, long offset) {
+    /** As {@link Input#read}. */
+    int read(ByteBuffer into, long offset) {
         return (int) run(Operation.READ, into, offset);
     }
 
     /** Writes all that remains in the buffer. */
-    void write(ByteBuffer from, long offset) {
+    public void write(ByteBuffer from, long offset) {
         for (long at = offset; from.hasRemaining(); ) {
             at += run(Operation.WRITE, from, at);
         }

@@ -10,7 +10,12 @@ public interface Input extends AutoCloseable {
     /** Reads once, and returns -1 at the end. A stream is only ever asked for the offset that it has reached. */
     int read(ByteBuffer into, long offset);
 
-    /** Whether it can be read again, and may then end differently: a restarted writer replaces a torn tail. */
+    /** Whether it can be read again at any offset, and is read on after damage. */
+    default boolean isSegment() {
+        return false;
+    }
+
+    /** Whether it may end differently when it is read again: a restarted writer replaces a torn tail. */
     boolean canChange();
 
     /** Whether offsets count the bytes that come of unpacking it. */

@@ -8,7 +8,8 @@ import org.agrona.BufferUtil;
 
 /**
  * A stretch of an input, in memory outside the heap. It grows only when it is full, so a forged length costs no more than
- * twice the bytes that are really there. It serves one input at a time. One thread.
+ * twice the bytes that are really there. It serves one input at a time, and takes its memory at the first
+ * read. One thread.
  */
 public final class ReadBuffer {
     private static final int CAPACITY = 1 << 18;
@@ -17,7 +18,9 @@ public final class ReadBuffer {
 
     private final CRC32C crc = new CRC32C();
     private final Window view;
-    private ByteBuffer bytes;
+    private ByteBuffer bytes = ByteBuffer.allocate(0);
+    /** How much of the memory is used. */
+    private int capacity;
     /** The input's offset of the first byte. */
     private long base;
 
@@ -27,7 +30,15 @@ public final class ReadBuffer {
     public ReadBuffer() {
         Platform.current(); // names a missing JVM flag, before Agrona stumbles over it
         view = new Window();
-        bytes = allocate(CAPACITY);
+    }
+
+    /** Gives the memory back for others to use. Nothing that was read may be looked at afterwards. */
+    public void release() {
+        view.hide();
+        BufferPool.give(bytes);
+        bytes = ByteBuffer.allocate(0);
+        capacity = 0;
+        clear();
     }
 
     /** All of the memory. {@link #index} says where an offset lies. */
@@ -71,7 +82,7 @@ public final class ReadBuffer {
             makeRoom(offset, length);
             int wanted = (int) Math.max(readAhead, offset + length - base - end);
             int count = input.read(
-                    bytes.limit(end + Math.min(wanted, bytes.capacity() - end)).position(end), base + end);
+                    bytes.limit(end + Math.min(wanted, capacity - end)).position(end), base + end);
             if (count < 0) {
                 return false;
             }
@@ -90,15 +101,17 @@ public final class ReadBuffer {
             bytes.limit(end).position(index(offset)).compact();
             end -= index(offset);
             base = offset;
-        } else if (end == bytes.capacity()) {
-            bytes = allocate((int) Math.min(2L * end, length)).put(bytes.clear());
+        } else if (end == capacity) {
+            grow((int) Math.max(CAPACITY, Math.min(2L * end, length)));
         }
     }
 
-    private ByteBuffer allocate(int capacity) {
-        ByteBuffer memory = ByteBuffer.allocateDirect(capacity);
+    private void grow(int wanted) {
+        ByteBuffer memory = BufferPool.take(wanted).put(bytes.limit(end).position(0));
         view.keepAlive(memory);
-        view.show(BufferUtil.address(memory), capacity);
-        return memory;
+        view.show(BufferUtil.address(memory), wanted);
+        BufferPool.give(bytes);
+        bytes = memory;
+        capacity = wanted;
     }
 }

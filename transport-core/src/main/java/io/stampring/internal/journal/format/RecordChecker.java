@@ -80,7 +80,7 @@ final class RecordChecker {
 
     private boolean fits(int kind, int length, @Nullable Source source) {
         if (kind == RecordLayout.KIND_SOURCE) {
-            return length <= Source.MAX_LENGTH && (source == null || !input.canChange()); // a segment has one
+            return length <= Source.MAX_LENGTH && (source == null || !input.isSegment()); // a segment has one
         } else if (kind == RecordLayout.KIND_END) {
             return length == 0;
         } else if (source == null) {

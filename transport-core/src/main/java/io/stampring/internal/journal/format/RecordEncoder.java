@@ -23,7 +23,7 @@ public final class RecordEncoder {
     private final int version;
     private final CRC32C crc = new CRC32C();
     private final UnsafeBuffer view;
-    private ByteBuffer bytes = ByteBuffer.allocateDirect(BATCH + RecordLayout.LONGEST_BLOCK);
+    private ByteBuffer bytes = BufferPool.take(BATCH + RecordLayout.LONGEST_BLOCK);
     private byte[] chunk = new byte[0];
     /** The file's offset of the first byte. */
     private long base;
@@ -43,6 +43,12 @@ public final class RecordEncoder {
         Platform.current(); // names a missing JVM flag, before Agrona stumbles over it
         this.version = version;
         view = new UnsafeBuffer(bytes);
+    }
+
+    /** Drops what it holds, and gives its memory back for others to use. It is not to be used afterwards. */
+    public void release() {
+        restartAt(0);
+        replace(ByteBuffer.allocate(0));
     }
 
     public boolean isFull() {
@@ -150,13 +156,18 @@ public final class RecordEncoder {
         int at = used;
         if (length > bytes.capacity() - at - HEADER_LENGTH) {
             int capacity = Math.addExact(Math.max(at, BATCH) + HEADER_LENGTH, length + length / 2);
-            bytes = ByteBuffer.allocateDirect(capacity).put(bytes.limit(at).position(0));
-            view.wrap(bytes);
+            replace(BufferPool.take(capacity).put(bytes.limit(at).position(0)));
         }
         view.putLong(at + RecordLayout.LENGTH_OFFSET, RecordLayout.firstWord(length, type, kind));
         view.putLong(at + RecordLayout.SEQUENCE_OFFSET, sequence);
         view.putLong(at + RecordLayout.TIME_OFFSET, version == RecordLayout.VERSION_PLAIN ? Math.max(0, time) : time);
         return at + HEADER_LENGTH;
+    }
+
+    private void replace(ByteBuffer memory) {
+        view.wrap(memory);
+        BufferPool.give(bytes);
+        bytes = memory;
     }
 
     private void openBlock(long sequence, long time) {

@@ -23,8 +23,8 @@ public final class RecordingReader implements AutoCloseable {
     private final Input input;
     private final ReadBuffer buffer;
     private final RecordChecker checker;
-    /** A segment can be read again at any offset, and a restarted writer may replace its torn tail. */
     private final boolean isSegment;
+    private final boolean ownsBuffer;
 
     private final Window view;
     private final Window payload = new Window();
@@ -34,6 +34,10 @@ public final class RecordingReader implements AutoCloseable {
     private long offset;
     private int size;
     private boolean complete;
+    /** Of the last sound record that was read. */
+    private long soundOffset;
+
+    private long soundChecksums;
 
     private long sequence;
     private int type;
@@ -45,13 +49,19 @@ public final class RecordingReader implements AutoCloseable {
 
     /** The stream may be packed with gzip. */
     public RecordingReader(String name, InputStream input) {
-        this(new StreamInput(name, input), new ReadBuffer());
+        this(new StreamInput(name, input), new ReadBuffer(), true);
     }
 
+    /** The buffer stays the caller's. */
     public RecordingReader(Input input, ReadBuffer buffer) {
+        this(input, buffer, false);
+    }
+
+    RecordingReader(Input input, ReadBuffer buffer, boolean ownsBuffer) {
+        this.ownsBuffer = ownsBuffer;
         this.input = input;
         this.buffer = buffer;
-        isSegment = input.canChange();
+        isSegment = input.isSegment();
         checker = new RecordChecker(input, buffer);
         view = buffer.view();
         buffer.clear();
@@ -103,7 +113,22 @@ public final class RecordingReader implements AutoCloseable {
 
     @Override
     public void close() {
+        if (ownsBuffer) {
+            buffer.release();
+        }
         input.close();
+    }
+
+    /** Whether another file has the last record that was read here, in the same place. */
+    boolean isContinuedBy(RecordingReader other) {
+        return other.buffer.require(other.input, soundOffset, HEADER_LENGTH)
+                && other.view.getLong(other.buffer.index(soundOffset) + RecordLayout.PAYLOAD_CHECKSUM_OFFSET)
+                        == soundChecksums;
+    }
+
+    /** What lies beyond the record in hand is read afresh. */
+    void dropReadAhead() {
+        buffer.clear();
     }
 
     /** Null unless the file is a segment whose description has been read. */
@@ -156,8 +181,11 @@ public final class RecordingReader implements AutoCloseable {
         for (long at = offset + 1; buffer.require(input, at, HEADER_LENGTH); at++) {
             int kind = view.getChar(buffer.index(at) + RecordLayout.KIND_OFFSET);
             if (kind > 0 && kind <= RecordLayout.KIND_BLOCK && checker.check(at, version, source) == Verdict.SOUND) {
-                buffer.clear();
-                moveTo(isMended() ? offset : at); // a restarted writer may have written both during the search
+                if (input.canChange()) {
+                    buffer.clear();
+                }
+                // A restarted writer may have written both during the search.
+                moveTo(input.canChange() && isMended() ? offset : at);
                 return true;
             }
         }
@@ -191,6 +219,8 @@ public final class RecordingReader implements AutoCloseable {
         type = view.getChar(at + RecordLayout.TYPE_OFFSET);
         sequence = view.getLong(at + RecordLayout.SEQUENCE_OFFSET);
         time = view.getLong(at + RecordLayout.TIME_OFFSET);
+        soundOffset = offset;
+        soundChecksums = view.getLong(at + RecordLayout.PAYLOAD_CHECKSUM_OFFSET);
         payload.keepAlive(buffer.owner());
         payload.show(view.addressOffset() + at + HEADER_LENGTH, length);
         payload.time(time);
@@ -201,7 +231,7 @@ public final class RecordingReader implements AutoCloseable {
     /** What is held of a segment's unsound record may be a torn tail that is gone by now, so it is read afresh. */
     private Verdict check() {
         Verdict verdict = checker.check(offset, version, source);
-        if (verdict != Verdict.SOUND && isSegment && buffer.holds(offset)) {
+        if (verdict != Verdict.SOUND && input.canChange() && buffer.holds(offset)) {
             buffer.clear();
             verdict = checker.check(offset, version, source);
         }

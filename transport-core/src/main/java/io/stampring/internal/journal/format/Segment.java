@@ -13,11 +13,11 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** One segment, open for reading. One thread, but for {@link #close}. */
+/** One segment, open for reading. One thread, but for {@link #abort}. */
 public final class Segment implements AutoCloseable {
     private final Segments files;
     private final long number;
-    private final DiskFile file;
+    private final SegmentFile file;
     private final RecordingReader records;
     private final SegmentHeader header;
     private final long start;
@@ -27,8 +27,12 @@ public final class Segment implements AutoCloseable {
     private boolean atDamage;
     /** How long the file was when nothing sound was found after the damage. */
     private long searchedSize;
+    /** Whether a packed file has been read to its end, where it will never have more. */
+    private boolean atPackedEnd;
 
-    private Segment(Segments files, long number, DiskFile file, RecordingReader records, SegmentHeader header) {
+    private boolean faultReported;
+
+    private Segment(Segments files, long number, SegmentFile file, RecordingReader records, SegmentHeader header) {
         this.files = files;
         this.number = number;
         this.file = file;
@@ -39,14 +43,18 @@ public final class Segment implements AutoCloseable {
         successorExists = files.presence(number + 1);
     }
 
-    /** Null if it has been removed. Throws if its header is damaged. */
-    public static @Nullable Segment open(Segments files, long number, ReadBuffer buffer) {
-        DiskFile file = DiskFile.forReadingIfPresent(files.segment(number));
+    /**
+     * Null if it has been removed. Throws if its header is damaged, or it is packed in a way that cannot be read.
+     *
+     * @param buffer null for one of its own
+     */
+    public static @Nullable Segment open(Segments files, long number, @Nullable ReadBuffer buffer) {
+        SegmentFile file = SegmentFile.open(files, number);
         if (file == null) {
             return null;
         }
+        RecordingReader records = new RecordingReader(file, buffer == null ? new ReadBuffer() : buffer, buffer == null);
         try {
-            RecordingReader records = new RecordingReader(file, buffer);
             records.next();
             SegmentHeader header = records.segmentHeader();
             if (header == null || header.run() > number) {
@@ -54,9 +62,11 @@ public final class Segment implements AutoCloseable {
             }
             return new Segment(files, number, file, records, header);
         } catch (RuntimeException e) {
-            file.close();
-            if (files.presence(number).getAsBoolean()) {
-                throw e;
+            try (records) {
+                if (files.presence(number).getAsBoolean()) {
+                    StampringException fault = file.fault();
+                    throw fault != null ? fault : e;
+                }
             }
             return null;
         }
@@ -78,7 +88,44 @@ public final class Segment implements AutoCloseable {
 
     @Override
     public void close() {
-        file.close();
+        records.close();
+    }
+
+    /** Closes the file, so that a read in another thread fails. {@link #close} is still due. */
+    public void abort() {
+        file.abort();
+    }
+
+    public boolean isPacked() {
+        return file.isPacked();
+    }
+
+    /**
+     * If the segment has been packed, unpacked or copied, goes on from the same place in the file that stands for it now.
+     * False if there is no other such file, or it does not hold what has been read.
+     */
+    public boolean followName() {
+        if (!file.isSuperseded()) {
+            return false;
+        }
+        try (Segment current = files.read(number)) {
+            if (current == null
+                    || current.header.fingerprint() != header.fingerprint()
+                    || current.header.run() != header.run()
+                    || !records.isContinuedBy(current.records)) {
+                return false;
+            }
+            file.swap(current.file);
+        }
+        records.dropReadAhead();
+        atPackedEnd = false;
+        searchedSize = -1;
+        return true;
+    }
+
+    /** Whether another file has taken its place. Ask {@link #followName} first. */
+    public boolean isReplaced() {
+        return file.isSuperseded() && !file.hasItsName();
     }
 
     public long number() {
@@ -100,20 +147,48 @@ public final class Segment implements AutoCloseable {
 
     /** Whether nothing more will be written to it. Segments go oldest first, so the order of the two looks matters. */
     public boolean isFinished() {
-        return records.isComplete() || successorExists.getAsBoolean() || !exists();
+        return records.isComplete() || successorExists.getAsBoolean() || !exists() || files.isKnownToGoBeyond(number);
     }
 
     /** Of a finished segment that has been read to its end: whether that is damage, and not yet reported. */
     public boolean lacksEndMark() {
-        return !records.isComplete() && !atDamage && exists();
+        return !records.isComplete() && !atDamage && !faultReported && exists();
     }
 
     public StampringException cutShort() {
         return records.damage("it was cut short");
     }
 
-    /** The next message or gap. It throws once at damage, and then goes on with the next sound record. */
+    /**
+     * The next message or gap. It throws once at damage, and then goes on with the next sound record. A fault in the
+     * packing is reported once, for all the records that it spoils.
+     */
     public @Nullable Item next() {
+        if (!file.isPacked()) {
+            return nextRecord();
+        }
+        while (!atPackedEnd) {
+            try {
+                Item item = nextRecord();
+                if (item != null) {
+                    return item;
+                }
+                atPackedEnd = true;
+            } catch (StampringException e) {
+                if (e.reason() != BAD_FILE || file.fault() == null) {
+                    throw e;
+                }
+            }
+            StampringException fault = faultReported ? null : file.fault();
+            if (fault != null && exists()) { // retention empties what it removes
+                faultReported = true;
+                throw fault;
+            }
+        }
+        return null;
+    }
+
+    private @Nullable Item nextRecord() {
         if (atDamage && !passDamage()) {
             return null;
         }
@@ -131,7 +206,7 @@ public final class Segment implements AutoCloseable {
      * is rebuilt, and kept if the segment is finished and this process may write.
      */
     public Checkpoint moveTo(Predicate<Checkpoint> isEarlier) {
-        boolean finished = successorExists.getAsBoolean();
+        boolean finished = successorExists.getAsBoolean() || files.isKnownToGoBeyond(number);
         Checkpoint found = search(isEarlier, finished);
         if (found == null) {
             List<Checkpoint> index = new ArrayList<>();
@@ -172,6 +247,8 @@ public final class Segment implements AutoCloseable {
     private void moveTo(long offset) {
         records.moveTo(offset);
         atDamage = false;
+        atPackedEnd = false;
+        faultReported = false;
     }
 
     private @Nullable Item nextSound(Consumer<StampringException> onDamage) {

@@ -7,48 +7,50 @@ import io.stampring.internal.os.FileErrors;
 import io.stampring.internal.os.FileNames;
 import java.io.File;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A journal's directory. Segments are numbered from 1 in the order written, and no number is used twice. One thread, but for {@link #close}. */
 public final class Segments implements AutoCloseable {
     public static final String LOCK = "writer.lock";
 
-    private static final int DIGITS = 12;
-    private static final Pattern SEGMENT = Pattern.compile("\\d{12}\\.segment");
-    private static final Pattern INDEX = Pattern.compile("\\d{12}\\.index");
-    private static final Pattern TEMPORARY = Pattern.compile("\\d{12}\\.(segment|index)\\.\\w+\\.tmp");
+    private static final Pattern INDEX = Pattern.compile("\\d{12}\\.index(\\.gz)?");
+    /** What packing tools add to a name. A file with any other ending may be somebody's copy, and is never removed. */
+    private static final List<String> PACKED =
+            List.of(".gz", ".zst", ".xz", ".bz2", ".lz4", ".lz", ".lzma", ".lzo", ".br", ".Z", ".zip", ".7z");
 
     private final Path directory;
     private final WriterProbe writer;
-    private final ReadBuffer buffer = new ReadBuffer();
+    private final Listing listing;
 
     private Segments(Path directory) {
         this.directory = directory;
+        listing = new Listing(directory);
         writer = new WriterProbe(directory.resolve(LOCK));
     }
 
     /** An empty directory is a journal that has not begun. So is the root of an empty file system. */
     public static Segments open(Path directory) {
         Segments segments = new Segments(FileNames.resolve(directory));
-        List<String> names = segments.names();
-        if (names.stream()
-                        .noneMatch(name ->
-                                name.equals(LOCK) || SEGMENT.matcher(name).matches())
-                && names.stream().anyMatch(name -> !name.equals("lost+found") && !name.startsWith("."))) {
-            throw new StampringException(
-                    BAD_FILE, directory + " holds other files and no journal; name a journal, or an empty directory");
+        try {
+            if (segments.list().length == 0 && segments.holdsOnlyOtherFiles()) {
+                throw new StampringException(
+                        BAD_FILE,
+                        directory + " holds other files and no journal; name a journal, or an empty directory");
+            }
+        } catch (RuntimeException e) {
+            segments.close();
+            throw e;
         }
         return segments;
     }
@@ -65,22 +67,44 @@ public final class Segments implements AutoCloseable {
     /** Closes what {@link #hasWriter} keeps open. Segments that are open stay so. */
     @Override
     public void close() {
+        listing.release();
         writer.close();
     }
 
-    /** The numbers, rising. */
+    /** The numbers, rising, also of packed segments. The array is shared, and must not be changed. */
     public long[] list() {
-        return names().stream()
-                .filter(SEGMENT.asMatchPredicate())
-                .mapToLong(Segments::number)
-                .sorted()
-                .toArray();
+        return listing.numbers();
     }
 
-    /** Null if it is gone, or its header is damaged. Only one segment that was opened in this way is read at a time. */
+    /** The lowest number above this one, or 0. */
+    public long after(long number) {
+        BooleanSupplier successor = presence(number + 1);
+        if (successor.getAsBoolean()) {
+            return number + 1;
+        }
+        long[] numbers = list();
+        int found = Arrays.binarySearch(numbers, number + 1);
+        int at = found >= 0 ? found : -found - 1;
+        if (at == numbers.length) {
+            return 0;
+        }
+        return successor.getAsBoolean() ? number + 1 : numbers[at]; // a listing may miss what is made meanwhile
+    }
+
+    /** While this stays the same and is not 0, no file has come or gone. */
+    public long stamp() {
+        return listing.stamp();
+    }
+
+    /** Lets open segments learn of later ones beyond a hole in the numbers. It lists only after a change. */
+    public void refresh() {
+        listing.refresh();
+    }
+
+    /** Null if it is gone, its header is damaged, or it is packed in a way that cannot be read. */
     public @Nullable Segment read(long number, Consumer<StampringException> onDamage) {
         try {
-            return Segment.open(this, number, buffer);
+            return Segment.open(this, number, null);
         } catch (StampringException e) {
             if (e.reason() != BAD_FILE) {
                 throw e;
@@ -92,7 +116,11 @@ public final class Segments implements AutoCloseable {
 
     /** Of a segment and its index; 0 if they are gone. */
     public long size(long number) {
-        return size(segment(number)) + size(index(number));
+        long size = size(segment(number));
+        for (int i = 0; size == 0 && i < PACKED.size(); i++) {
+            size = size(file(number, ".segment" + PACKED.get(i)));
+        }
+        return size + size(index(number)) + size(packedIndex(number));
     }
 
     /** As {@link #read(long, Consumer)}, for a caller that leaves damage to be reported by whoever reads that far. */
@@ -108,9 +136,23 @@ public final class Segments implements AutoCloseable {
         return file(number, ".index");
     }
 
-    /** Tests whether a segment exists, and allocates nothing if its path allows. */
+    public Path packed(long number) {
+        return file(number, ".segment.gz");
+    }
+
+    public Path packedIndex(long number) {
+        return file(number, ".index.gz");
+    }
+
+    /** Tests whether a segment exists, plain or packed with gzip. */
     public BooleanSupplier presence(long number) {
-        Path path = segment(number);
+        BooleanSupplier plain = presence(segment(number));
+        BooleanSupplier packed = presence(packed(number));
+        return () -> plain.getAsBoolean() || packed.getAsBoolean(); // gzip deletes the first once the second is whole
+    }
+
+    /** Tests whether a file exists, and allocates nothing if its path allows. */
+    public static BooleanSupplier presence(Path path) {
         File file = path.toFile();
         return FileNames.isText(path) ? file::exists : () -> Files.exists(path);
     }
@@ -130,27 +172,69 @@ public final class Segments implements AutoCloseable {
 
     /** Empties the segment too, or a stopped reader would keep its space. Not if it has another name, such as a backup. */
     public void remove(long number) {
-        Path path = segment(number);
+        for (String suffix : PACKED) {
+            Path packed = file(number, ".segment" + suffix);
+            if (Files.exists(packed, LinkOption.NOFOLLOW_LINKS)) {
+                deleteAndEmpty(packed);
+                delete(file(number, ".index" + suffix));
+            }
+        }
+        deleteAndEmpty(segment(number));
+        delete(index(number));
+    }
+
+    /** What a process that was killed left behind. */
+    public void removeLeftovers() {
+        long[] numbers = list();
+        for (String name : names()) {
+            if (Listing.TEMPORARY.matcher(name).matches()
+                    || (INDEX.matcher(name).matches() && Arrays.binarySearch(numbers, Listing.number(name)) < 0)) {
+                delete(directory.resolve(name));
+            }
+        }
+    }
+
+    /** Whether the last listing had a later segment, which is still there. */
+    boolean isKnownToGoBeyond(long number) {
+        long highest = listing.highest();
+        return highest > number && (presence(highest).getAsBoolean() || standIn(highest) != null);
+    }
+
+    /** For a segment that is neither plain nor packed with gzip: throws if it is there in another form. */
+    void refuseStandIn(long number) {
+        if (Files.isDirectory(directory) && list().length > 0) {
+            Path other = standIn(number);
+            if (other != null) {
+                throw new StampringException(
+                        BAD_FILE,
+                        other + " cannot be read, since only segments that are plain or compressed with gzip can;"
+                                + " unpack or rename it to " + segment(number).getFileName()
+                                + ", or move it out of the journal");
+            }
+        }
+    }
+
+    private @Nullable Path standIn(long number) {
+        Path other = listing.other(number);
+        return other != null && Files.exists(other) ? other : null;
+    }
+
+    private boolean holdsOnlyOtherFiles() {
+        List<String> names = names();
+        return names.stream().noneMatch(name -> name.equals(LOCK) || name.startsWith(LOCK + "."))
+                && names.stream().anyMatch(name -> !name.equals("lost+found") && !name.startsWith("."));
+    }
+
+    private static void deleteAndEmpty(Path path) {
         try (DiskFile file = isOnlyName(path) && Files.isWritable(path) ? DiskFile.forWriting(path) : null) {
             delete(path);
             if (file != null) {
                 file.truncate(0);
             }
         }
-        delete(index(number));
     }
 
-    /** What a process that was killed left behind. */
-    public void removeLeftovers() {
-        for (String name : names()) {
-            if (TEMPORARY.matcher(name).matches()
-                    || (INDEX.matcher(name).matches() && Files.notExists(segment(number(name))))) {
-                delete(directory.resolve(name));
-            }
-        }
-    }
-
-    static void delete(Path path) {
+    public static void delete(Path path) {
         try {
             Files.deleteIfExists(path);
         } catch (IOException e) {
@@ -168,17 +252,6 @@ public final class Segments implements AutoCloseable {
         }
     }
 
-    /** Stands for the file's inode. Null if the file is gone, or the file system has no such thing. */
-    public static @Nullable Object fileKey(Path path) {
-        try {
-            return Files.readAttributes(path, BasicFileAttributes.class).fileKey();
-        } catch (NoSuchFileException e) {
-            return null;
-        } catch (IOException e) {
-            throw FileErrors.of("read", path, e);
-        }
-    }
-
     private static boolean isOnlyName(Path path) {
         try {
             return !Files.isSymbolicLink(path) && Objects.equals(Files.getAttribute(path, "unix:nlink"), 1);
@@ -187,22 +260,14 @@ public final class Segments implements AutoCloseable {
         }
     }
 
-    private static long number(String name) {
-        return Long.parseLong(name.substring(0, DIGITS));
-    }
-
     private Path file(long number, String suffix) {
         String digits = Long.toString(number);
-        return directory.resolve("0".repeat(Math.max(0, DIGITS - digits.length())) + digits + suffix);
+        return directory.resolve("0".repeat(Math.max(0, Listing.DIGITS - digits.length())) + digits + suffix);
     }
 
     private List<String> names() {
-        try (Stream<Path> files = Files.list(directory)) {
-            return files.map(file -> String.valueOf(file.getFileName())).toList();
-        } catch (IOException e) {
-            throw FileErrors.of("list", directory, e);
-        } catch (UncheckedIOException e) {
-            throw FileErrors.of("list", directory, Objects.requireNonNull(e.getCause()));
-        }
+        return listing.files().stream()
+                .map(file -> String.valueOf(file.getFileName()))
+                .toList();
     }
 }

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The items of a journal or a recording, in order. A move goes to a place at or before its target, from which {@link
- * JournalReadLoop} reads on. A {@code SOURCE} item comes first after each move. One thread, but for {@link #close}.
+ * JournalReadLoop} reads on. A {@code SOURCE} item comes first after each move. One thread, but for {@link #abort}.
  */
 public interface Cursor extends AutoCloseable {
     /** For a sequence that only the next record can tell. */
@@ -31,7 +31,10 @@ public interface Cursor extends AutoCloseable {
     /** Whether there will never be another item. */
     boolean hasEnded();
 
-    /** Whether the name of the file that is being read now leads to another. Allocates, and makes a system call. */
+    /**
+     * Whether a file with other contents has taken the place of the one that is being read. Makes a system call. If the
+     * file was only packed or unpacked, reading goes on in the new one, so {@link #next} may have more afterwards.
+     */
     default boolean isOpenFileReplaced() {
         return false;
     }
@@ -46,6 +49,16 @@ public interface Cursor extends AutoCloseable {
     /** Returns how many messages lie between the new place and the last {@code count}. */
     long moveToLast(long count);
 
+    /** Closes a journal's open segment, until the next move. A recording stays open. */
+    default void release() {}
+
+    /** Closes the files from any thread, so that a read fails. The item in hand stays valid, and {@link #close} is due. */
+    void abort();
+
+    /**
+     * Ends it for good, and gives its memory to other readers. So no call may be under way, and no handler may be looking
+     * at an item. It may be called again, from any thread.
+     */
     @Override
     void close();
 }

@@ -8,19 +8,22 @@ import io.stampring.internal.journal.format.RecordingReader.Item;
 import io.stampring.internal.journal.format.Segment;
 import io.stampring.internal.journal.format.SegmentHeader;
 import io.stampring.internal.journal.format.Segments;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Goes through a journal's segments, with one open at a time, while a writer adds and removes them. */
 public final class JournalCursor implements Cursor {
-    /** Finding out whether the open segment was replaced allocates, so it is done this often, and only while idle. */
+    /** Finding out whether the open segment was replaced is done this often, and only while idle. */
     private static final long CHECK_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
     private final Segments files;
+    private final boolean ownsFiles;
     private final ReadBuffer buffer = new ReadBuffer();
     private volatile @Nullable Segment segment;
     private @Nullable RecordingReader records;
@@ -33,22 +36,35 @@ public final class JournalCursor implements Cursor {
 
     /** Of the last segment that was opened since the last move. */
     private @Nullable SegmentIdentity identity;
-    /** The open segment's inode, which no other file can have while it is open. */
-    private @Nullable Object fileKey;
+    /** The directory's stamp when no next segment was last found, or else 0. */
+    private long stampAtEnd;
+
+    private BooleanSupplier successorExists = () -> true;
+    private volatile boolean aborted;
 
     private boolean idle;
     private long nextCheck;
     /** Once true, {@link #next} throws until the next move. */
     private boolean replaced;
 
+    /** The files stay the caller's to close. */
     public JournalCursor(Segments files) {
+        this(files, false);
+    }
+
+    private JournalCursor(Segments files, boolean ownsFiles) {
         this.files = files;
+        this.ownsFiles = ownsFiles;
+    }
+
+    public static JournalCursor open(Path directory) {
+        return new JournalCursor(Segments.open(directory), true);
     }
 
     @Override
     public @Nullable Item next() {
         failIfReplaced(replaced);
-        for (Segment open; (open = segment != null ? segment : openNext()) != null; close()) {
+        for (Segment open; (open = segment != null ? segment : openNext()) != null; ) {
             if (atSource) {
                 atSource = false;
                 return Item.SOURCE;
@@ -58,18 +74,14 @@ public final class JournalCursor implements Cursor {
                 idle = false;
                 return item;
             }
-            if (!open.isFinished()) {
-                checkOpenSegment();
+            if (open.isFinished()) {
+                item = open.next(); // it may have grown before it was finished
+                if (item != null) {
+                    return item;
+                }
+                leave(open);
+            } else if (!checkOpenSegment(open)) {
                 return null;
-            }
-            item = open.next(); // it may have grown before it was finished
-            if (item != null) {
-                return item;
-            }
-            if (open.lacksEndMark()) {
-                close();
-                failIfReplaced(!SegmentIdentity.of(open).belongsTo(files, null));
-                throw open.cutShort();
             }
         }
         return null;
@@ -97,12 +109,13 @@ public final class JournalCursor implements Cursor {
 
     @Override
     public boolean isOpenFileReplaced() {
-        Object current = segment == null ? null : Segments.fileKey(files.segment(number));
-        return current != null && !current.equals(fileKey);
+        Segment open = segment;
+        return open != null && !open.followName() && open.isReplaced();
     }
 
     @Override
     public void moveToOldest() {
+        files.refresh();
         moveBefore(1);
     }
 
@@ -155,11 +168,42 @@ public final class JournalCursor implements Cursor {
     }
 
     @Override
-    public void close() {
+    public void release() {
         Segment open = segment;
         segment = null;
         if (open != null) {
             open.close();
+        }
+    }
+
+    @Override
+    public void abort() {
+        aborted = true;
+        Segment open = segment;
+        if (open != null) {
+            open.abort();
+        }
+    }
+
+    @Override
+    public synchronized void close() {
+        aborted = true;
+        buffer.release();
+        if (ownsFiles) {
+            files.close();
+        }
+        release();
+    }
+
+    /** At the end of a finished segment's file. The rest may be in a file that has taken its name. */
+    private void leave(Segment open) {
+        if (open.records().isComplete() || !open.followName()) {
+            boolean cutShort = open.lacksEndMark();
+            release();
+            if (cutShort) {
+                failIfReplaced(!SegmentIdentity.of(open).belongsTo(files, null));
+                throw open.cutShort();
+            }
         }
     }
 
@@ -189,9 +233,10 @@ public final class JournalCursor implements Cursor {
 
     /** Every move comes through here, and takes the journal as it is now. */
     private void moveBefore(long next) {
-        close();
+        release();
         number = next - 1;
         identity = null;
+        stampAtEnd = 0;
         replaced = false;
     }
 
@@ -209,38 +254,57 @@ public final class JournalCursor implements Cursor {
 
     /** The check comes after the opening, so that no segment of another journal is read. */
     private @Nullable Segment openNext() {
-        SegmentIdentity previous = identity;
-        while (true) {
-            long after = number;
-            OptionalLong next = files.presence(after + 1).getAsBoolean()
-                    ? OptionalLong.of(after + 1)
-                    : Arrays.stream(files.list()).filter(later -> later > after).findFirst();
-            Segment open = next.isEmpty() ? null : open(next.getAsLong());
-            if (open != null || next.isEmpty()) {
-                if (previous != null) {
-                    failIfReplaced(!previous.belongsTo(files, open == null ? null : open.header()));
-                }
-                return open;
-            }
+        if (stampAtEnd != 0 && stampAtEnd == files.stamp() && !successorExists.getAsBoolean()) {
+            return null;
         }
+        stampAtEnd = 0;
+        SegmentIdentity previous = identity;
+        Segment open = null;
+        for (long next; open == null && (next = files.after(number)) != 0; ) {
+            open = open(next);
+        }
+        long stamp = open == null ? files.stamp() : 0;
+        if (previous != null) {
+            failIfReplaced(!previous.belongsTo(files, open == null ? null : open.header()));
+        }
+        if (stamp != 0 && files.after(number) == 0) { // a look that follows the stamp
+            stampAtEnd = stamp;
+            successorExists = files.presence(number + 1);
+        }
+        return open;
     }
 
-    /** At the end of an unfinished segment: if its name leads to another file, this one will never grow. */
-    private void checkOpenSegment() {
+    /**
+     * At the end of an unfinished segment: if its name leads to another file, this one will never grow. Returns whether
+     * there is reason to read again.
+     */
+    private boolean checkOpenSegment(Segment open) {
         long now = System.nanoTime();
         if (!idle) {
             idle = true;
             nextCheck = now + CHECK_INTERVAL_NANOS;
         } else if (now - nextCheck >= 0) {
             nextCheck = now + CHECK_INTERVAL_NANOS;
-            failIfReplaced(isOpenFileReplaced());
+            if (open.followName()) {
+                return true;
+            }
+            failIfReplaced(open.isReplaced());
+            files.refresh();
+        }
+        return false;
+    }
+
+    private void checkNotAborted() {
+        if (aborted) {
+            release();
+            throw new IllegalStateException("this reader of " + files.directory() + " is closed");
         }
     }
 
     private void failIfReplaced(boolean isReplaced) {
         if (isReplaced) {
             replaced = true;
-            close();
+            release();
             throw new JournalReplacedException(files.directory());
         }
     }
@@ -248,7 +312,7 @@ public final class JournalCursor implements Cursor {
     /** A damaged segment is passed over by the next call. One that cannot be opened for another reason is tried again. */
     private @Nullable Segment open(long wanted) {
         number = wanted - 1;
-        fileKey = Segments.fileKey(files.segment(wanted)); // first, so that a replacement in between is noticed
+        checkNotAborted();
         Segment open;
         try {
             open = Segment.open(files, wanted, buffer);
@@ -259,6 +323,7 @@ public final class JournalCursor implements Cursor {
         number = wanted;
         if (open != null) {
             segment = open;
+            checkNotAborted(); // after the store, as abort stores before it looks for a segment
             identity = SegmentIdentity.of(open);
             idle = false;
             records = open.records();

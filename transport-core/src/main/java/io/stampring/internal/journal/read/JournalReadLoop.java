@@ -9,7 +9,6 @@ import io.stampring.internal.file.Backoff;
 import io.stampring.internal.journal.format.RecordingReader;
 import io.stampring.internal.journal.format.RecordingReader.Item;
 import io.stampring.internal.journal.format.SegmentHeader;
-import io.stampring.internal.journal.format.Segments;
 import io.stampring.internal.journal.format.Source;
 import io.stampring.internal.layout.Stamps;
 import io.stampring.internal.os.FileNames;
@@ -22,6 +21,7 @@ import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -71,6 +71,10 @@ public final class JournalReadLoop {
     private boolean polling;
     private boolean batchEnded;
     private volatile boolean closed;
+    /** Whether the cursor's memory is in use, so that a close must leave it to {@link #endUse}. */
+    private volatile boolean inUse;
+
+    private int uses;
 
     public JournalReadLoop(Cursor cursor) {
         this.cursor = cursor;
@@ -83,7 +87,7 @@ public final class JournalReadLoop {
         if (!Files.isDirectory(resolved)) {
             return new JournalReadLoop(new RecordingCursor(resolved));
         }
-        JournalReadLoop loop = new JournalReadLoop(new JournalCursor(Segments.open(resolved)));
+        JournalReadLoop loop = new JournalReadLoop(JournalCursor.open(resolved));
         loop.seekToOldest();
         return loop;
     }
@@ -111,14 +115,14 @@ public final class JournalReadLoop {
 
     public void seekToTime(long time) {
         checkIdle();
-        cursor.moveToTime(time);
+        moveToTime(time);
         search(0, time);
     }
 
     /** As {@link #seekToTime}, but damage on the way counts as the message, which it may hide. */
     public void seekToTimeOrDamage(long time) {
         checkIdle();
-        cursor.moveToTime(time);
+        moveToTime(time);
         beginSearch(0, time);
         if (prepare() == Step.FAILURE
                 && header != null
@@ -132,7 +136,10 @@ public final class JournalReadLoop {
 
     public void seekToOldest() {
         checkIdle();
-        cursor.moveToOldest();
+        using(() -> {
+            cursor.moveToOldest();
+            return true;
+        });
         restart(Cursor.UNKNOWN);
         readToTarget();
     }
@@ -153,7 +160,7 @@ public final class JournalReadLoop {
 
     public void seekToLast(long count) {
         checkIdle();
-        search(cursor.moveToLast(count), MessageHandler.NO_TIME);
+        search(using(() -> cursor.moveToLast(count)), MessageHandler.NO_TIME);
     }
 
     public int poll(MessageHandler handler, int limit) {
@@ -162,6 +169,7 @@ public final class JournalReadLoop {
             throw new IllegalArgumentException("the limit must be at least 1, not " + limit);
         }
         long before = delivered;
+        beginUse();
         polling = true;
         batchEnded = false;
         try {
@@ -170,6 +178,7 @@ public final class JournalReadLoop {
             }
         } finally {
             polling = false;
+            endUse();
         }
         checkOpen();
         return (int) (delivered - before);
@@ -195,7 +204,7 @@ public final class JournalReadLoop {
      * within 100 ms, and this at once, for a caller that takes what the journal lacks for lost.
      */
     public boolean isJournalReplaced() {
-        return isReady() ? failure instanceof JournalReplacedException : cursor.isOpenFileReplaced();
+        return isReady() ? failure instanceof JournalReplacedException : using(cursor::isOpenFileReplaced);
     }
 
     public boolean isFinished() {
@@ -233,13 +242,49 @@ public final class JournalReadLoop {
 
     public void close() {
         closed = true;
-        cursor.close();
+        cursor.abort();
+        if (!inUse) {
+            cursor.close();
+        }
+    }
+
+    private void moveToTime(long time) {
+        using(() -> {
+            cursor.moveToTime(time);
+            return true;
+        });
+    }
+
+    private <T> T using(Supplier<T> call) {
+        beginUse();
+        try {
+            checkOpen();
+            return call.get();
+        } finally {
+            endUse();
+        }
+    }
+
+    /** The caller then looks at {@link #closed}, which a close sets before it looks at {@link #inUse}. */
+    private void beginUse() {
+        if (uses++ == 0) {
+            inUse = true;
+        }
+    }
+
+    private void endUse() {
+        if (--uses == 0) {
+            inUse = false;
+            if (closed) {
+                cursor.close();
+            }
+        }
     }
 
     private boolean seek(OptionalLong ringId, long sequence) {
         checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
         checkIdle();
-        boolean found = cursor.moveToSequence(ringId, sequence);
+        boolean found = using(() -> cursor.moveToSequence(ringId, sequence));
         if (found) {
             restart(sequence);
             readToTarget();
@@ -329,6 +374,7 @@ public final class JournalReadLoop {
     /** Reads until there is something to do, and calls no handler. */
     private Step prepare() {
         Step step = null;
+        beginUse();
         try {
             while (step == null && !closed) {
                 step = examine();
@@ -337,9 +383,7 @@ public final class JournalReadLoop {
             failure = e;
             step = Step.FAILURE;
         } finally {
-            if (closed) {
-                cursor.close(); // a segment may have been opened since
-            }
+            endUse();
             checkOpen();
         }
         boolean isNewRun = header != null && header.run() != announcedRun;

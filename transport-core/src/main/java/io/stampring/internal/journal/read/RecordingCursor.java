@@ -128,7 +128,13 @@ public final class RecordingCursor implements Cursor {
     }
 
     @Override
-    public void close() {
+    public void abort() {
+        records.close();
+    }
+
+    @Override
+    public synchronized void close() {
+        buffer.release();
         records.close();
     }
 
@@ -154,6 +160,7 @@ public final class RecordingCursor implements Cursor {
         try {
             last = reader.next();
         } catch (RuntimeException e) {
+            buffer.release();
             reader.close();
             throw e;
         }

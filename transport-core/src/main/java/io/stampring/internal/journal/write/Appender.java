@@ -29,7 +29,7 @@ final class Appender implements AutoCloseable {
     private final Settings settings;
     private final Segments files;
     private final Retention retention;
-    private final RecordEncoder encoder = new RecordEncoder(RecordLayout.VERSION_BLOCKS);
+    private final RecordEncoder encoder;
     private final long rollSize;
     private final DirectoryLock lock;
 
@@ -64,10 +64,11 @@ final class Appender implements AutoCloseable {
         files = Segments.open(directory);
         retention = new Retention(files, settings);
         lock = new DirectoryLock(files.directory());
+        encoder = new RecordEncoder(RecordLayout.VERSION_BLOCKS);
         try {
             recover(now);
         } catch (RuntimeException e) {
-            CloseHelper.quietCloseAll(segment, lock);
+            CloseHelper.quietCloseAll(segment, lock, files, encoder::release);
             throw e;
         }
     }
@@ -148,7 +149,7 @@ final class Appender implements AutoCloseable {
                 sync();
             }
         } finally {
-            CloseHelper.closeAll(segment, lock);
+            CloseHelper.closeAll(segment, lock, files, encoder::release);
         }
     }
 
@@ -242,8 +243,10 @@ final class Appender implements AutoCloseable {
         long[] numbers = files.list();
         long latest = 0;
         for (long candidate : numbers) {
-            if (Segments.size(files.segment(candidate)) == 0) {
-                files.remove(candidate); // a power cut kept its name and nothing else
+            Path plain = files.segment(candidate);
+            if (Files.isRegularFile(plain) && Segments.size(plain) == 0) { // a power cut kept its name and nothing else
+                Segments.delete(plain);
+                Segments.delete(files.index(candidate));
             }
             try (Segment found = files.read(candidate, Appender::refuseIfNewer)) {
                 if (found != null) {
@@ -251,13 +254,18 @@ final class Appender implements AutoCloseable {
                             earlier -> retention.add(earlier, found.header().created()));
                     finished.clear();
                     latest = candidate;
-                    if (found.isFinished()) {
+                    if (!found.isPacked() && found.isFinished()) {
                         found.moveTo(checkpoint -> true);
                     }
                 }
             }
             finished.add(candidate);
             number = candidate;
+        }
+        for (long candidate : numbers) {
+            if (candidate >= latest) { // or else it could not tell where the journal ends
+                OpenSegment.unpack(files, candidate, settings.device);
+            }
         }
         try (Segment last = files.read(latest)) {
             if (last != null) {

@@ -1,11 +1,14 @@
 package io.stampring.internal.journal.write;
 
+import io.stampring.StampringException;
 import io.stampring.internal.journal.format.Checkpoint;
 import io.stampring.internal.journal.format.DiskFile;
 import io.stampring.internal.journal.format.IndexFile;
 import io.stampring.internal.journal.format.RecordEncoder;
+import io.stampring.internal.journal.format.SegmentFile;
 import io.stampring.internal.journal.format.SegmentHeader;
 import io.stampring.internal.journal.format.Segments;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.BooleanSupplier;
@@ -22,7 +25,7 @@ final class OpenSegment implements AutoCloseable {
     /** Cuts off what follows the checkpoint, and writes the index afresh. */
     OpenSegment(Segments files, long number, SegmentHeader header, Checkpoint end, List<Checkpoint> checkpoints) {
         written.set(end);
-        exists = files.presence(number);
+        exists = Segments.presence(files.segment(number));
         indexed = end.offset;
         index = new IndexFile(DiskFile.create(files.index(number)), header);
         DiskFile opened = null;
@@ -48,6 +51,39 @@ final class OpenSegment implements AutoCloseable {
             }
         }
         Segments.rename(temporary, files.segment(number));
+    }
+
+    /**
+     * Puts a plain file in the place of a packed segment, and does nothing to any other. It syncs whatever the settings say,
+     * since it deletes a file that was safe.
+     *
+     * @throws StampringException if the segment cannot be unpacked whole
+     */
+    static void unpack(Segments files, long number, Device device) {
+        Path temporary = Segments.temporary(files.segment(number), "new");
+        try (SegmentFile packed = SegmentFile.open(files, number)) {
+            if (packed == null || !packed.isPacked()) {
+                return;
+            }
+            try (DiskFile file = DiskFile.create(temporary)) {
+                ByteBuffer bytes = ByteBuffer.allocate(IndexFile.INTERVAL);
+                for (long at = 0; packed.read(bytes.clear(), at) >= 0; at += bytes.limit()) {
+                    file.write(bytes.flip(), at);
+                }
+                StampringException fault = packed.fault();
+                if (fault != null) {
+                    throw fault;
+                }
+                device.sync(file);
+            }
+        } catch (StampringException e) {
+            Segments.delete(temporary);
+            throw e;
+        }
+        Segments.rename(temporary, files.segment(number));
+        device.syncDirectory(files.directory());
+        Segments.delete(files.packed(number));
+        Segments.delete(files.packedIndex(number));
     }
 
     DiskFile file() {

@@ -1,6 +1,7 @@
 package io.stampring.internal.journal.write;
 
 import io.stampring.internal.journal.format.Segments;
+import java.nio.file.Files;
 import java.util.ArrayDeque;
 
 /** Knows a journal's finished segments, and removes the oldest when they are too many bytes or too old. One thread. */
@@ -9,7 +10,11 @@ final class Retention {
 
     private final Segments files;
     private final Settings settings;
+    /** The oldest, which have been measured since they were packed. */
+    private final ArrayDeque<Finished> packed = new ArrayDeque<>();
+    /** All after those. */
     private final ArrayDeque<Finished> segments = new ArrayDeque<>();
+
     private long size;
 
     Retention(Segments files, Settings settings) {
@@ -27,7 +32,7 @@ final class Retention {
     }
 
     boolean isDue(long now, long currentSize) {
-        Finished oldest = segments.peek();
+        Finished oldest = oldest().peek();
         return oldest != null
                 && (size + currentSize > settings.retainSize
                         || (settings.retainNanos != Settings.NEVER && now - oldest.time() >= settings.retainNanos));
@@ -35,8 +40,19 @@ final class Retention {
 
     void apply(long now, long currentSize) {
         while (isDue(now, currentSize)) {
-            files.remove(segments.element().number());
-            size -= segments.remove().size();
+            Finished first = segments.peek();
+            if (first != null && Files.notExists(files.segment(first.number()))) {
+                Finished measured = new Finished(first.number(), files.size(first.number()), first.time());
+                size += measured.size() - segments.remove().size();
+                packed.add(measured);
+            } else {
+                files.remove(oldest().element().number());
+                size -= oldest().remove().size();
+            }
         }
+    }
+
+    private ArrayDeque<Finished> oldest() {
+        return packed.isEmpty() ? segments : packed;
     }
 }
