@@ -56,7 +56,9 @@ public enum FileKind {
 
     /** Whether it is one of our files, or a directory that a journal's writer has been in. */
     public static boolean isOurs(Path path) {
-        return Files.isDirectory(path) ? Files.exists(path.resolve(Segments.LOCK)) : of(path) != UNKNOWN;
+        return Files.isDirectory(path)
+                ? Files.exists(path.resolve(Segments.LOCK)) || Files.exists(path.resolve(Segments.LOCK + ".gz"))
+                : of(path) != UNKNOWN;
     }
 
     public boolean isShared() {
