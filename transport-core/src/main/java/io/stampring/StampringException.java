@@ -31,7 +31,9 @@ public class StampringException extends RuntimeException {
         /** A process that this one depends on has ended, such as the subscriber that it follows. */
         PEER_ENDED,
         /** The JVM or the operating system cannot do what is needed. */
-        SYSTEM
+        SYSTEM,
+        /** Stored messages stop without the mark that says that they are all there were. */
+        CUT_SHORT
     }
 
     private final Reason reason;

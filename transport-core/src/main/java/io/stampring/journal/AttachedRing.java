@@ -1,96 +1,119 @@
 package io.stampring.journal;
 
 import io.stampring.StampringException;
-import io.stampring.internal.journal.format.Source;
-import io.stampring.internal.ring.Backfill;
-import io.stampring.internal.ring.MessageTimes;
-import io.stampring.internal.ring.RingFile;
-import io.stampring.ring.GapHandler;
+import io.stampring.internal.os.FileWatch;
+import io.stampring.ring.MessageHandler;
+import io.stampring.ring.MessageSource;
+import io.stampring.ring.Ring;
+import io.stampring.ring.RunInfo;
+import io.stampring.ring.SourceListener;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
 import java.nio.file.Path;
-import java.util.function.LongConsumer;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
-/** A journal subscriber's lossy subscription to one ring file. It starts at 0, and a lap does not move it. One thread. */
-final class AttachedRing implements Backfill, GapHandler {
-    private final GapHandler declaredGaps;
-    private final Subscriber subscriber;
-    private final JournalRun run;
+/**
+ * A journal subscriber's lossy subscription to whichever ring has the path. Each ring starts at 0, and a lap does not
+ * move it. One thread, but for {@link #close} and {@link #subscriber}.
+ */
+final class AttachedRing {
+    private static final MessageHandler NO_MESSAGES = (sequence, type, message) -> {
+        throw new AssertionError("a new ring ends the batch");
+    };
 
-    @SuppressWarnings("NullAway.Init") // by attach, within the constructor
-    private RingFile file;
+    private final Path path;
+    private final FileWatch watch;
+    private final SubscriberOptions options;
+    private final SourceListener events;
 
-    @SuppressWarnings("NullAway.Init")
-    private LongConsumer skipTo;
-
+    private volatile @Nullable MessageSource source;
+    private volatile Optional<Subscriber> attached = Optional.empty();
     private long lappedUpTo;
+    private volatile boolean closed;
 
-    AttachedRing(Path path, JournalSubscriberOptions.Settings settings, GapHandler declaredGaps) {
-        this.declaredGaps = declaredGaps;
-        subscriber = subscribe(path, settings);
-        run = new JournalRun(Source.of(file.header()));
+    /** The listener must call {@link #adopt} when it hears of a run. */
+    AttachedRing(Path path, SubscriberOptions options, SourceListener events) {
+        this.path = path;
+        this.options = options.from(0).onLap(resume -> lappedUpTo = resume);
+        this.events = events;
+        watch = new FileWatch(path);
     }
 
-    @Override
-    public void attach(RingFile ring, LongConsumer mover) {
-        file = ring;
-        skipTo = mover;
+    Path path() {
+        return path;
     }
 
-    @Override
-    public void onLapped(long resume) {
-        lappedUpTo = resume;
+    MessageSource source() {
+        return Objects.requireNonNull(source);
     }
 
-    @Override
-    public void onGap(long first, long count) {
-        declaredGaps.onGap(first, count);
+    Optional<Subscriber> subscriber() {
+        return attached;
     }
 
-    Subscriber subscriber() {
-        return subscriber;
+    /** The subscriber, if its ring is that run's. */
+    @Nullable
+    Subscriber of(@Nullable RunInfo run) {
+        Subscriber ring = attached.orElse(null);
+        return ring != null && run != null && ring.run().ringId() == run.ringId() ? ring : null;
     }
 
-    JournalRun run() {
-        return run;
+    /** Lets go of the ring, and attaches to what is at the path now. */
+    void reattach() {
+        attached = Optional.empty();
+        MessageSource old = source;
+        if (old != null) {
+            old.close();
+        }
+        MessageSource fresh = MessageSource.follow(path, options).listen(events);
+        source = fresh;
+        if (closed) { // read after the store to the source, as close stores before it reads that
+            fresh.close();
+        }
+        attachIfMissing();
     }
 
-    boolean isLapped() {
-        return subscriber.position() < lappedUpTo;
-    }
-
-    /** The ring holds no message that is before this one and still to be read. */
-    long oldest() {
-        return Math.max(lappedUpTo, file.oldest());
-    }
-
-    /** The first retained message at or after this time, or else the next to be published. Needs timestamps. */
-    long firstAtOrAfter(long time) {
-        return MessageTimes.firstAtOrAfter(file, time);
-    }
-
-    long published() {
-        return file.published();
-    }
-
-    /** Moves forward only. This is also the position that the ring lists. */
-    void moveTo(long position) {
-        skipTo.accept(position);
-    }
-
-    private Subscriber subscribe(Path path, JournalSubscriberOptions.Settings settings) {
-        try {
-            return subscribe(
-                    path, settings.readOnly ? SubscriberOptions.readOnly() : settings.subscription, settings.eager);
-        } catch (StampringException e) {
-            if (e.reason() != StampringException.Reason.FULL) {
-                throw e;
-            }
-            return subscribe(path, SubscriberOptions.readOnly(), settings.eager);
+    void attachIfMissing() {
+        if (attached.isEmpty() && source().isReady()) {
+            source().poll(NO_MESSAGES, 1);
         }
     }
 
-    private Subscriber subscribe(Path path, SubscriberOptions options, boolean eager) {
-        return Subscriber.open(path, (eager ? options.eager() : options).from(0).onGap(this));
+    void adopt() {
+        attached = source().subscriber();
+        lappedUpTo = 0;
+        source().endBatch();
+    }
+
+    boolean isLapped(Subscriber ring) {
+        return ring.position() < lappedUpTo;
+    }
+
+    /** The ring holds no message that is before this one and still to be read. */
+    long oldest(Subscriber ring) {
+        return Math.max(lappedUpTo, ring.oldest());
+    }
+
+    boolean isAnyPresent() {
+        return watch.exists();
+    }
+
+    /** Whether the ring at the path, attached or not, is that run's. */
+    boolean isPresent(@Nullable RunInfo run) {
+        try {
+            return run != null && watch.exists() && Ring.inspect(path).id() == run.ringId();
+        } catch (StampringException goneOrUnsound) {
+            return false;
+        }
+    }
+
+    void close() {
+        closed = true;
+        MessageSource open = source;
+        if (open != null) {
+            open.close();
+        }
     }
 }

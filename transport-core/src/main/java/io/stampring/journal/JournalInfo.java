@@ -24,7 +24,7 @@ public final class JournalInfo {
         private final RunSummary summary;
 
         private Run(RunSummary summary) {
-            super(summary.source);
+            super(summary.source.run());
             this.summary = summary;
         }
 

@@ -1,17 +1,28 @@
 package io.stampring.journal;
 
-import static io.stampring.internal.layout.RingGeometry.checkRange;
-
 import io.stampring.StampringException;
-import io.stampring.internal.journal.read.JournalReadLoop;
+import io.stampring.internal.journal.read.Cursor;
+import io.stampring.internal.journal.read.JournalCursor;
+import io.stampring.internal.journal.read.MergeSource;
+import io.stampring.internal.journal.read.RecordingCursor;
+import io.stampring.internal.journal.read.StoredSource;
+import io.stampring.internal.os.FileNames;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.MessageSource;
+import io.stampring.ring.Position;
+import io.stampring.ring.Start;
+import io.stampring.ring.Wakeup;
 import java.io.InputStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /**
  * Reads a journal or a recording, from its oldest message unless told otherwise. Every sequence from there on is
@@ -31,10 +42,17 @@ import java.util.function.Consumer;
  * reader. Any thread may call {@link #close}.
  */
 public final class JournalReader implements AutoCloseable {
-    private final JournalReadLoop loop;
+    private final Handlers handlers = new Handlers(Handlers.throwing("accept gaps with JournalReader.onGap"));
+    private final StoredSource source;
 
-    private JournalReader(JournalReadLoop loop) {
-        this.loop = loop;
+    private static final class Merge extends MergeSource implements JournalMerge {
+        Merge(List<StoredSource> sources) {
+            super(sources);
+        }
+    }
+
+    private JournalReader(Cursor cursor) {
+        source = new StoredSource(cursor, handlers);
     }
 
     /**
@@ -43,7 +61,18 @@ public final class JournalReader implements AutoCloseable {
      * @throws StampringException if it is neither, or cannot be read
      */
     public static JournalReader open(Path path) {
-        return new JournalReader(JournalReadLoop.open(path));
+        Path resolved = FileNames.resolve(path);
+        if (!Files.isDirectory(resolved)) {
+            return new JournalReader(new RecordingCursor(resolved));
+        }
+        JournalReader reader = new JournalReader(JournalCursor.open(resolved));
+        try {
+            reader.seekToOldest();
+        } catch (RuntimeException e) {
+            reader.close();
+            throw e;
+        }
+        return reader;
     }
 
     /**
@@ -53,12 +82,34 @@ public final class JournalReader implements AutoCloseable {
      * @param name what errors call the stream
      */
     public static JournalReader open(InputStream recording, String name) {
-        return new JournalReader(JournalReadLoop.open(recording, name));
+        return new JournalReader(new RecordingCursor(name, recording, null));
+    }
+
+    /**
+     * Reads a recording that can be had again from its start, such as a file that you unpack, and so can seek as in a
+     * file. It closes each stream that it takes.
+     */
+    public static JournalReader open(Supplier<InputStream> recording, String name) {
+        return new JournalReader(new RecordingCursor(name, recording.get(), recording));
+    }
+
+    static JournalMerge merge(List<JournalReader> readers) {
+        readers.forEach(JournalReader::asSource);
+        return new Merge(readers.stream().map(reader -> reader.source).toList());
+    }
+
+    /**
+     * This reader as a source. The two share their position, so the reader can still seek. From now on, a recording that
+     * lacks its end mark is a fault.
+     */
+    public MessageSource asSource() {
+        source.reportCuts();
+        return source;
     }
 
     /** Reports gaps here. Without a handler, {@link #poll} throws once for each, and then goes on. Returns this. */
     public JournalReader onGap(GapHandler handler) {
-        loop.onGap(Objects.requireNonNull(handler, "handler"));
+        handlers.gapHandler = Objects.requireNonNull(handler, "handler");
         return this;
     }
 
@@ -67,14 +118,28 @@ public final class JournalReader implements AutoCloseable {
      * calls it again. Returns this.
      */
     public JournalReader onRun(Consumer<JournalRun> listener) {
-        Objects.requireNonNull(listener, "listener");
-        loop.onRun(source -> listener.accept(new JournalRun(source)));
+        handlers.runListener = Objects.requireNonNull(listener, "listener");
+        return this;
+    }
+
+    /**
+     * Goes to a start. The other seeks are short for this one. Returns this.
+     *
+     * @throws StampringException with {@code NOT_FOUND}, and without having moved, if it has no run of a position's ring
+     */
+    public JournalReader seek(Start start) {
+        if (!source.seek(start)) {
+            throw new StampringException(
+                    StampringException.Reason.NOT_FOUND,
+                    "there is no run of the ring " + HexFormat.of().toHexDigits(start.ringId())
+                            + " to start in; `stampring info` lists the runs");
+        }
         return this;
     }
 
     /** Goes to a sequence of the latest run. What is already gone is reported as a gap; what is to come is waited for. */
     public void seek(long sequence) {
-        loop.seek(sequence);
+        seek(Start.sequence(sequence));
     }
 
     /**
@@ -83,37 +148,35 @@ public final class JournalReader implements AutoCloseable {
      * @return false, without having moved, if there is no run of that ring
      */
     public boolean seek(long ringId, long sequence) {
-        return loop.seek(ringId, sequence);
+        return source.seek(Start.at(new Position(ringId, sequence)));
     }
 
     /**
      * Goes to the first message, in the order written, whose time is at or after this one, or waits for it. All that
      * follows it is delivered, so where times step back, some of that may be earlier. While it waits, it reports every
-     * gap past what was written at the time of the seek.
+     * gap past what was written at the time of the seek. So it does from any damage on that may hide the message.
      */
     public void seekToTime(long epochNanos) {
-        loop.seekToTime(epochNanos);
+        seek(Start.time(epochNanos));
     }
 
     /** Goes to the oldest sequence that is retained. */
     public void seekToOldest() {
-        loop.seekToOldest();
+        seek(Start.oldest());
     }
 
     /** Goes past all that has been written. */
     public void seekToEnd() {
-        loop.seekToEnd();
+        seek(Start.latest());
     }
 
     /** Goes back from the end by this many messages, across gaps and runs, or to the oldest if there are fewer. */
     public void seekToLast(long count) {
-        checkRange("the count", count, 0, Long.MAX_VALUE);
-        loop.seekToLast(count);
+        seek(Start.last(count));
     }
 
     /**
-     * Delivers what has been written, and never waits for more. Allocates only when it opens a segment, and ten times a
-     * second while the journal is quiet. In the handler, {@link MessageHandler#timeOf} gives the message's time. A
+     * Delivers what has been written, and never waits for more. Allocates only when it opens a segment. In the handler, {@link MessageHandler#timeOf} gives the message's time. A
      * message whose handler throws is delivered again.
      *
      * @param limit the most messages and gaps to deliver
@@ -124,17 +187,17 @@ public final class JournalReader implements AutoCloseable {
      *     replaced, and then at each poll until a seek.
      */
     public int poll(MessageHandler handler, int limit) {
-        return loop.poll(handler, limit);
+        return source.poll(handler, limit);
     }
 
     /** From inside a handler or listener: makes {@link #poll} return once that has. */
     public void endBatch() {
-        loop.endBatch();
+        source.endBatch();
     }
 
     /** Whether {@link #poll} has something to deliver or report. If not, all that is written has been read. */
     public boolean isReady() {
-        return loop.isReady();
+        return source.isReady();
     }
 
     /**
@@ -143,32 +206,42 @@ public final class JournalReader implements AutoCloseable {
      * @return false on timeout, and at once at the end of a recording
      */
     public boolean await(long timeout, TimeUnit unit) throws InterruptedException {
-        return loop.await(unit.toNanos(timeout));
+        return source.await(timeout, unit) == Wakeup.READY && source.isReady();
     }
 
     /** Whether a recording has been read as far as it goes. Never true of a journal, which a writer can always extend. */
     public boolean isFinished() {
-        return loop.isFinished();
+        return source.isFinished();
     }
 
     /** Whether a recording has been read to the mark that its recorder ends it with, and so was not cut short. */
     public boolean isComplete() {
-        return loop.isComplete();
+        return source.isComplete();
     }
 
     /** The next sequence to be delivered, of {@link #run}; inside a message handler, the one in hand. */
     public long position() {
-        return loop.position();
+        return source.sequence();
     }
 
     /** The run that {@link #position} belongs to. Empty while nothing has been written. Allocates. */
     public Optional<JournalRun> run() {
-        return Optional.ofNullable(loop.source()).map(JournalRun::new);
+        return source.run().map(JournalRun::new);
+    }
+
+    /** Where the record in hand lies in its segment or unpacked recording; at the end, where the last one ends. */
+    public long offset() {
+        return source.offset();
+    }
+
+    /** While a gap is being reported: when it was written, or {@link MessageHandler#NO_TIME} if no record stands for it. */
+    public long gapTime() {
+        return source.gapTime();
     }
 
     /** Closes the file. A poll or wait that is under way throws {@link IllegalStateException}. */
     @Override
     public void close() {
-        loop.close();
+        source.close();
     }
 }

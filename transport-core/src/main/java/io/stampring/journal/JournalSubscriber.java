@@ -1,10 +1,9 @@
 package io.stampring.journal;
 
 import io.stampring.StampringException;
-import io.stampring.internal.file.Backoff;
-import io.stampring.internal.file.Sleeper;
 import io.stampring.internal.os.FileNames;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.MessageSource;
 import io.stampring.ring.MessagesLostException;
 import io.stampring.ring.PublisherInfo;
 import io.stampring.ring.RingInfo;
@@ -13,7 +12,7 @@ import io.stampring.ring.Wakeup;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
 
 /**
  * A subscriber that never holds the publisher back, and loses only what neither the ring nor its journal holds. It
@@ -32,38 +31,34 @@ import java.util.concurrent.locks.LockSupport;
  * <p>One thread at a time may use it. Any thread may call {@link #close}, {@link #info} and {@link #publisher}.
  */
 public final class JournalSubscriber implements AutoCloseable {
-    /** A ring says only once that it was deleted, so a wait looks for its successor this often. */
-    private static final long LONGEST_SLEEP_NANOS = TimeUnit.MILLISECONDS.toNanos(400);
+    private final Handlers handlers;
+    private final SwitchingSource source;
 
-    private final SubscriberFiles files;
-    private final SwitchingLoop loop;
-
-    private JournalSubscriber(SubscriberFiles files, JournalSubscriberOptions.Settings settings) {
-        this.files = files;
-        files.findRing();
-        loop = new SwitchingLoop(files, settings.start.apply(new StartResolver(files)), settings);
+    private JournalSubscriber(Path ring, Path directory, JournalSubscriberOptions.Settings settings) {
+        handlers = new Handlers(settings.gapHandler);
+        handlers.runListener = settings.runListener;
+        source = new SwitchingSource(FileNames.resolve(ring), FileNames.resolve(directory), settings, handlers);
     }
 
-    /** Subscribes {@linkplain JournalSubscriberOptions#fromOldest from the oldest message}. */
+    /** Subscribes from the oldest message. */
     public static JournalSubscriber open(Path ring, Path directory) {
-        return open(ring, directory, JournalSubscriberOptions.fromOldest());
+        return open(ring, directory, JournalSubscriberOptions.defaults());
     }
 
     /**
      * Subscribes to a ring, which may be missing, and its journal, whose directory may still be empty.
      *
-     * @throws StampringException if the directory is missing or no journal, the ring is not sound, or neither holds the
-     *     run to start in
+     * @throws StampringException if the directory is missing or no journal, the ring is not sound, the journal is
+     *     another ring's, or neither holds the run to start in
      */
     public static JournalSubscriber open(Path ring, Path directory, JournalSubscriberOptions options) {
-        SubscriberFiles files =
-                new SubscriberFiles(FileNames.resolve(ring), FileNames.resolve(directory), options.settings);
-        try {
-            return new JournalSubscriber(files, options.settings);
-        } catch (RuntimeException e) {
-            files.close();
-            throw e;
-        }
+        return new JournalSubscriber(ring, directory, options.settings);
+    }
+
+    /** This subscriber as a source. The two share their position and their counts. */
+    public MessageSource asSource() {
+        handlers.isSource = true;
+        return source;
     }
 
     /**
@@ -77,12 +72,12 @@ public final class JournalSubscriber implements AutoCloseable {
      *     journal. After the latter, the next poll reports what that cost as a gap, and goes on.
      */
     public int poll(MessageHandler handler, int limit) {
-        return loop.poll(handler, limit);
+        return source.poll(handler, limit);
     }
 
     /** From inside a handler or listener: makes {@link #poll} return once that has. */
     public void endBatch() {
-        loop.endBatch();
+        source.endBatch();
     }
 
     /**
@@ -90,25 +85,7 @@ public final class JournalSubscriber implements AutoCloseable {
      * run is something to poll. While there is no ring to sleep on, it looks at the files now and then.
      */
     public Wakeup await(long timeout, TimeUnit unit) throws InterruptedException {
-        Backoff.checkInterrupt();
-        long limit = Math.max(0, unit.toNanos(timeout));
-        for (long start = System.nanoTime(), waited = 0; !loop.isReady(); waited = System.nanoTime() - start) {
-            long remaining = Math.max(0, limit - waited);
-            Subscriber live = loop.live();
-            if (live != null) {
-                Wakeup wakeup = live.await(Math.min(remaining, LONGEST_SLEEP_NANOS), TimeUnit.NANOSECONDS);
-                if (wakeup != Wakeup.TIMEOUT) {
-                    return wakeup;
-                }
-            } else if (remaining > 0) {
-                LockSupport.parkNanos(Math.min(remaining, Sleeper.pollStep(waited)));
-                Backoff.checkInterrupt();
-            }
-            if (remaining == 0) {
-                return Wakeup.TIMEOUT;
-            }
-        }
-        return Wakeup.READY;
+        return source.await(timeout, unit);
     }
 
     /**
@@ -116,32 +93,32 @@ public final class JournalSubscriber implements AutoCloseable {
      * whether the journal has been read to its end and has no writer. False again once there is a successor.
      */
     public boolean isFinished() {
-        return loop.isFinished();
+        return source.isDrained();
     }
 
     /** Whether it is reading the ring, and not the disk; inside a message handler, where the message in hand is from. */
     public boolean isLive() {
-        return loop.live() != null;
+        return source.isLive();
     }
 
     /** The next sequence to be delivered, of {@link #run}; inside a message handler, the one in hand. */
     public long position() {
-        return loop.position();
+        return source.sequence();
     }
 
     /** The run that {@link #position} belongs to. Empty while there has been neither a ring nor a message on disk. */
     public Optional<JournalRun> run() {
-        return Optional.ofNullable(loop.run());
+        return source.run().map(JournalRun::new);
     }
 
     /** How many messages this subscriber has delivered since it was opened. */
     public long received() {
-        return loop.received();
+        return source.received();
     }
 
     /** How many messages this subscriber has reported lost since it was opened. */
     public long lost() {
-        return loop.lost();
+        return source.lost();
     }
 
     /**
@@ -149,17 +126,31 @@ public final class JournalSubscriber implements AutoCloseable {
      * the ring that it will come to. Allocates, and makes system calls.
      */
     public Optional<RingInfo> info() {
-        return files.queryRing(Subscriber::info);
+        return query(ring -> Optional.of(ring.info()));
     }
 
     /** The publisher of an epoch of the ring of {@link #info}; see {@link Subscriber#publisher(long)}. */
     public Optional<PublisherInfo> publisher(long epoch) {
-        return files.queryRing(subscriber -> subscriber.publisher(epoch)).flatMap(found -> found);
+        return query(ring -> ring.publisher(epoch));
     }
 
     /** Safe from any thread and from inside a handler: a poll or wait under way throws {@link IllegalStateException}. */
     @Override
     public void close() {
-        files.close();
+        source.close();
+    }
+
+    /** The polling thread may move on to another ring meanwhile, and close this one. */
+    private <T> Optional<T> query(Function<Subscriber, Optional<T>> question) {
+        while (true) {
+            Subscriber ring = source.subscriber().orElse(null);
+            try {
+                return ring == null ? Optional.empty() : question.apply(ring);
+            } catch (IllegalStateException closed) {
+                if (source.subscriber().orElse(null) == ring) {
+                    throw closed;
+                }
+            }
+        }
     }
 }

@@ -1,15 +1,12 @@
 package io.stampring.journal;
 
-import static io.stampring.internal.layout.RingGeometry.checkRange;
-
-import io.stampring.internal.journal.read.UnhandledGaps;
-import io.stampring.internal.layout.Stamps;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessagesLostException;
+import io.stampring.ring.Position;
+import io.stampring.ring.Start;
 import io.stampring.ring.SubscriberOptions;
 import java.util.Objects;
 import java.util.function.Consumer;
-import java.util.function.Function;
 
 /**
  * Where a {@link JournalSubscriber} starts, and whom it tells of what. Immutable: each method returns a changed copy.
@@ -19,13 +16,18 @@ public final class JournalSubscriberOptions {
     final Settings settings;
 
     static final class Settings {
-        Function<StartResolver, StartResolver.Start> start = StartResolver::oldest;
+        Start start = Start.oldest();
         SubscriberOptions subscription = SubscriberOptions.lossy();
         Consumer<JournalRun> runListener = run -> {};
-        GapHandler gapHandler = UnhandledGaps.throwing(
+        GapHandler gapHandler = Handlers.throwing(
                 "neither the ring nor its journal has them, so accept gaps with JournalSubscriberOptions.onGap");
         boolean readOnly;
         boolean eager;
+
+        SubscriberOptions subscription() {
+            SubscriberOptions options = readOnly ? SubscriberOptions.readOnly() : subscription;
+            return eager ? options.eager() : options;
+        }
     }
 
     private JournalSubscriberOptions(Settings settings) {
@@ -33,42 +35,62 @@ public final class JournalSubscriberOptions {
     }
 
     /** Starts with the oldest message that the journal or the ring holds. */
+    public static JournalSubscriberOptions defaults() {
+        return new JournalSubscriberOptions(new Settings());
+    }
+
+    /** @deprecated Being static, it drops the options before it. Use {@code defaults().start(Start.oldest())}. */
+    @Deprecated
+    @SuppressWarnings("InlineMeSuggester")
     public static JournalSubscriberOptions fromOldest() {
-        return starting(StartResolver::oldest);
+        return defaults().start(Start.oldest());
     }
 
-    /** Starts with the next message published. */
+    /** @deprecated Being static, it drops the options before it. Use {@code defaults().start(Start.latest())}. */
+    @Deprecated
+    @SuppressWarnings("InlineMeSuggester")
     public static JournalSubscriberOptions fromLatest() {
-        return fromLast(0);
+        return defaults().start(Start.latest());
     }
 
-    /** Starts {@code count} sequences back, across runs, or with the oldest if fewer are held. */
+    /** @deprecated Being static, it drops the options before it. Use {@code defaults().start(Start.last(count))}. */
+    @Deprecated
+    @SuppressWarnings("InlineMeSuggester")
     public static JournalSubscriberOptions fromLast(long count) {
-        checkRange("the count", count, 0, Long.MAX_VALUE);
-        return starting(resolver -> resolver.last(count));
+        return defaults().start(Start.last(count));
     }
 
-    /** Starts at this sequence of the latest run. What is gone is reported as a gap; what is to come is waited for. */
+    /** @deprecated Being static, it drops the options before it. Use {@code defaults().start(Start.sequence(sequence))}. */
+    @Deprecated
+    @SuppressWarnings("InlineMeSuggester")
     public static JournalSubscriberOptions from(long sequence) {
-        checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
-        return starting(resolver -> resolver.sequence(sequence));
+        return defaults().start(Start.sequence(sequence));
     }
 
-    /** The same in the run of one ring, which the journal or the ring must hold. Later runs follow it. */
+    /** @deprecated Being static, it drops the options before it. Use {@code defaults().start(Start.at(new Position(ringId, sequence)))}. */
+    @Deprecated
+    @SuppressWarnings("InlineMeSuggester")
     public static JournalSubscriberOptions from(long ringId, long sequence) {
-        checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
-        return starting(resolver -> resolver.sequence(ringId, sequence));
+        return defaults().start(Start.at(new Position(ringId, sequence)));
+    }
+
+    /** @deprecated Being static, it drops the options before it. Use {@code defaults().start(Start.time(epochNanos))}. */
+    @Deprecated
+    @SuppressWarnings("InlineMeSuggester")
+    public static JournalSubscriberOptions fromTime(long epochNanos) {
+        return defaults().start(Start.time(epochNanos));
     }
 
     /**
-     * Starts with the first message whose time is at or after this one, as {@link JournalReader#seekToTime} does. Every
-     * gap after the place that the opening finds is reported, even while that time is yet to come.
+     * Starts here. A {@linkplain Start#last count} is of sequences, across runs. With a time, every gap after the place
+     * that the opening finds is reported, even while that time is yet to come.
      *
-     * <p>On a ring without timestamps, it passes over only what is known to be earlier: a message that the writer
+     * <p>On a ring without timestamps, a time passes over only what is known to be earlier: a message that the writer
      * received before that time, or that is read from the ring before that time. So it may start with earlier messages.
      */
-    public static JournalSubscriberOptions fromTime(long epochNanos) {
-        return starting(resolver -> resolver.time(epochNanos));
+    public JournalSubscriberOptions start(Start start) {
+        Objects.requireNonNull(start, "start");
+        return with(s -> s.start = start);
     }
 
     /** Reports gaps here instead of throwing. */
@@ -103,12 +125,6 @@ public final class JournalSubscriberOptions {
     /** See {@link SubscriberOptions#eager}. */
     public JournalSubscriberOptions eager() {
         return with(s -> s.eager = true);
-    }
-
-    private static JournalSubscriberOptions starting(Function<StartResolver, StartResolver.Start> start) {
-        Settings settings = new Settings();
-        settings.start = start;
-        return new JournalSubscriberOptions(settings);
     }
 
     private JournalSubscriberOptions with(Consumer<Settings> change) {

@@ -1,5 +1,6 @@
 package io.stampring.ring;
 
+import io.stampring.internal.os.Platform;
 import io.stampring.internal.os.Window;
 import java.nio.ByteBuffer;
 import org.agrona.DirectBuffer;
@@ -42,5 +43,14 @@ public interface MessageHandler {
      */
     static long timeOf(DirectBuffer message) {
         return message instanceof Window window ? window.time() : NO_TIME;
+    }
+
+    /** A message for a handler's unit test, of which {@link #timeOf} gives this time. The payload is not copied. */
+    static DirectBuffer messageOf(byte[] payload, long epochNanos) {
+        Platform.current(); // names a missing JVM flag, before Agrona stumbles over it
+        Window message = new Window();
+        message.wrap(payload);
+        message.time(epochNanos);
+        return message;
     }
 }

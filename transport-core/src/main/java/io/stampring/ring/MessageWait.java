@@ -23,6 +23,7 @@ final class MessageWait {
     private final RingReader reader;
     private final Epochs epochs;
     private final Sleeper sleeper;
+    private final long firstEpoch;
 
     private long reportedStatus;
     private long probedStatus;
@@ -39,6 +40,7 @@ final class MessageWait {
         sleeper = new Sleeper(ring.mapped(), ring.doorbell(), new Probe(WATCHED_INTERVAL_NANOS, this::probeForFailure));
         probedStatus = epochs.probedStatus();
         reportedStatus = probedStatus;
+        firstEpoch = Math.max(1, PublisherBlock.epoch(probedStatus));
         lastProbe = System.nanoTime();
         lastFileCheck = lastProbe;
     }
@@ -86,12 +88,22 @@ final class MessageWait {
         if (reader.isReady(position)) {
             return false;
         }
-        int state = PublisherBlock.state(status(System.nanoTime(), PROBE_INTERVAL_NANOS));
+        int state = PublisherBlock.state(status());
         if (state == PublisherBlock.STATE_NONE || state == PublisherBlock.STATE_LIVE) {
             return false;
         }
         reader.checkNotStuck(position);
         return !reader.isReady(position);
+    }
+
+    /** The publisher's status, with a death seen within some milliseconds. Allocates nothing. */
+    long status() {
+        return status(System.nanoTime(), PROBE_INTERVAL_NANOS);
+    }
+
+    /** The epoch that the ring had at the start, or the first if it had none. */
+    long firstEpoch() {
+        return firstEpoch;
     }
 
     void close() {
@@ -131,7 +143,7 @@ final class MessageWait {
         return PublisherBlock.epoch(probedStatus) >= PublisherBlock.epoch(recorded) ? probedStatus : recorded;
     }
 
-    /** Looks only while the ring is quiet, because asking about a file allocates. */
+    /** Looks only while the ring is quiet, because asking about a file takes system calls. */
     private boolean isNewlyUnlinked(long position, long now) {
         if (now - idleSince < Sleeper.BOUND_NANOS || now - lastFileCheck < QUIET_INTERVAL_NANOS) {
             return false;

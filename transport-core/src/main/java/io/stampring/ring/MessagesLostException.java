@@ -1,25 +1,16 @@
 package io.stampring.ring;
 
 import io.stampring.StampringException;
-import io.stampring.internal.ring.LossExceptions;
 
 /** How a subscriber with no {@link GapHandler} reports a gap. It stays usable, and goes on after the gap. */
 public final class MessagesLostException extends StampringException {
     private static final long serialVersionUID = 1L;
 
-    static {
-        LossExceptions.register(MessagesLostException::new);
-    }
-
     private final long first;
     private final long count;
 
-    MessagesLostException(long first, long count) {
-        this(first, count, "subscribe losslessly, or accept gaps with SubscriberOptions.onGap");
-    }
-
-    /** A journal's readers have their own advice. */
-    private MessagesLostException(long first, long count, String advice) {
+    /** For a source of your own. The advice ends the message, and says how to avoid or accept such a loss. */
+    public MessagesLostException(long first, long count, String advice) {
         super(
                 Reason.MESSAGES_LOST,
                 "lost " + count + " messages (" + first + ".." + (first + count - 1) + "); " + advice);

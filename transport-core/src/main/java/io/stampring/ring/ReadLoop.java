@@ -2,13 +2,14 @@ package io.stampring.ring;
 
 import io.stampring.StampringException;
 import io.stampring.internal.ring.Acknowledgements;
-import io.stampring.internal.ring.Backfill;
 import io.stampring.internal.ring.ReadThrottle;
 import io.stampring.internal.ring.Registration;
 import io.stampring.internal.ring.RingFile;
 import io.stampring.internal.ring.RingReader;
 import io.stampring.internal.ring.Upstreams;
 import java.lang.ref.Reference;
+import java.util.function.LongConsumer;
+import java.util.function.ToLongFunction;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -27,7 +28,10 @@ final class ReadLoop {
     private final Upstreams upstreams;
     private final Acknowledgements acknowledgements;
     private final ReadThrottle throttle;
-    private final GapHandler gapHandler;
+    private final @Nullable LongConsumer lapHandler;
+    private GapHandler gapHandler;
+    /** Whether a durable name's position took the place of the start. */
+    private boolean resumed = true;
 
     private long position;
     /** Sequences below this need no further look at the upstreams. */
@@ -53,19 +57,41 @@ final class ReadLoop {
     ReadLoop(RingFile ring, SubscriberOptions.Settings settings) {
         this.ring = ring;
         upstreams = new Upstreams(ring, settings.upstreams);
+        ToLongFunction<RingFile> start = file -> {
+            resumed = false;
+            return settings.start.resolve(file);
+        };
         registration = ring.mapped().isWritable()
-                ? Registration.join(ring, settings.delivery, settings.name, settings.start, upstreams)
+                ? Registration.join(ring, settings.delivery, settings.name, start, upstreams)
                 : null;
-        position = registration == null ? settings.start.applyAsLong(ring) : registration.start();
+        position = registration == null ? start.applyAsLong(ring) : registration.start();
         unreceived = position;
         reader = new RingReader(ring, registration == null ? RingReader.NO_JOIN_POINT : registration.joinPoint());
         acknowledgements = new Acknowledgements(registration, settings.manualAcknowledge, position);
         throttle = new ReadThrottle(position, settings.eager, reader::isReady, System::nanoTime);
         gapHandler = settings.gapHandler;
-        if (gapHandler instanceof Backfill backfill) {
+        lapHandler = settings.lapHandler;
+        if (lapHandler != null) {
             reader.resumeAtOldest();
-            backfill.attach(ring, this::skipTo);
         }
+    }
+
+    static void checkLimit(int limit) {
+        if (limit <= 0) {
+            throw badLimit(limit);
+        }
+    }
+
+    static IllegalStateException insideHandler() {
+        return new IllegalStateException("a handler cannot move its own subscriber; call endBatch and return first");
+    }
+
+    void onGap(GapHandler handler) {
+        gapHandler = handler;
+    }
+
+    boolean hasResumed() {
+        return resumed;
     }
 
     RingReader reader() {
@@ -129,6 +155,18 @@ final class ReadLoop {
         return target - first;
     }
 
+    /** Stops before the newest message that the upstreams have released. */
+    long skipToNewest() {
+        if (polling || closed) {
+            throw refusal(1);
+        }
+        long published = ring.published();
+        upstreams.refresh(position);
+        released = upstreams.finishedUpTo();
+        checkOpen();
+        return skipTo(Math.min(published, released) - 1);
+    }
+
     /** Passes over the next sequence if it is a message that could be delivered now. A gap is left to be reported. */
     boolean skipMessage() {
         if (polling || closed) {
@@ -176,8 +214,20 @@ final class ReadLoop {
         upstreams.close();
     }
 
+    /** Nobody can come back to a deleted ring, or forget a name in it, so there even a durable name is given up. */
     void leave(RingFile fresh) {
         acknowledgements.leave(fresh, position);
+        if (registration != null && registration.isDurable() && fresh.shared().isDeleted()) {
+            registration.free(fresh);
+        }
+    }
+
+    /** Gives up the row, so that the publisher no longer waits for it. Nothing is polled after this. */
+    void release() {
+        if (registration != null) {
+            acknowledgements.leave(ring, position);
+            registration.free(ring);
+        }
     }
 
     boolean isClosed() {
@@ -234,9 +284,9 @@ final class ReadLoop {
                 throttle.onCaughtUp(position, reader.message().capacity());
                 return;
             }
-            if (found == RingReader.LAPPED && gapHandler instanceof Backfill backfill) {
+            if (found == RingReader.LAPPED && lapHandler != null) {
                 checkOpen();
-                backfill.onLapped(reader.gapEnd());
+                lapHandler.accept(reader.gapEnd());
                 return;
             }
             if (found < 0) {
@@ -325,8 +375,10 @@ final class ReadLoop {
         if (closed) {
             return closedException();
         }
-        return polling
-                ? new IllegalStateException("a handler cannot move its own subscriber; call endBatch and return first")
-                : new IllegalArgumentException("the limit must be at least 1, not " + limit);
+        return polling ? insideHandler() : badLimit(limit);
+    }
+
+    private static IllegalArgumentException badLimit(int limit) {
+        return new IllegalArgumentException("the limit must be at least 1, not " + limit);
     }
 }

@@ -21,7 +21,11 @@ final class SetAgent implements Agent {
     @Override
     public int doWork() {
         try {
-            return set.poll(LIMIT);
+            int count = set.poll(LIMIT);
+            if (count == 0 && set.hasEnded()) {
+                throw new AgentTerminationException(true); // expected, so the error handler does not hear of it
+            }
+            return count;
         } catch (AgentTerminationException e) {
             throw e;
         } catch (Throwable e) {
@@ -46,10 +50,10 @@ final class SetAgent implements Agent {
     }
 
     private boolean endsAgent(Throwable e) {
-        for (Subscriber subscriber : set.subscribers()) {
-            if (!subscriber.isClosed() && subscriber.loop().takeFailure()) {
+        for (SetMember member : set.members()) {
+            if (member.takeFailure()) {
                 if (policy == FailurePolicy.SKIP) {
-                    subscriber.loop().skipWhenPossible();
+                    member.skipFailedMessage();
                     return false;
                 }
                 return policy == FailurePolicy.STOP || e instanceof Error;
@@ -61,7 +65,6 @@ final class SetAgent implements Agent {
         return e instanceof StampringException failure
                 ? failure.reason() == StampringException.Reason.BAD_FILE
                         || failure.reason() == StampringException.Reason.PEER_ENDED
-                : e instanceof IllegalStateException
-                        && set.subscribers().stream().anyMatch(Subscriber::isClosed);
+                : e instanceof IllegalStateException && set.members().stream().anyMatch(SetMember::isClosed);
     }
 }

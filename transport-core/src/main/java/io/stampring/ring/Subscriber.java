@@ -6,11 +6,14 @@ import io.stampring.StampringException;
 import io.stampring.internal.file.Backoff;
 import io.stampring.internal.file.MappedFile;
 import io.stampring.internal.file.Sleeper;
+import io.stampring.internal.layout.PublisherBlock;
+import io.stampring.internal.layout.RingGeometry;
+import io.stampring.internal.layout.RingHeader;
 import io.stampring.internal.layout.RowLayout;
+import io.stampring.internal.layout.Stamps;
 import io.stampring.internal.ring.Epochs;
 import io.stampring.internal.ring.RingFile;
 import java.nio.file.Path;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -36,13 +39,27 @@ public final class Subscriber implements AutoCloseable {
     private final RingFile ring;
     private final ReadLoop loop;
     private final MessageWait messageWait;
+    private final SubscriberOptions.Settings settings;
+    private final RunInfo run;
     /** What to sleep on, as of the last {@link #checkForWakeup}. */
     private Sleeper sleeper;
 
+    /** Whether that call found nothing. */
+    private boolean idle;
+
     private @Nullable AsyncWait asyncWait;
+    private @Nullable MessageSource source;
 
     private Subscriber(RingFile ring, SubscriberOptions.Settings settings) {
         this.ring = ring;
+        this.settings = settings;
+        RingHeader header = ring.header();
+        run = new RunInfo(
+                header.file().id(),
+                header.geometry().maxMessage(),
+                header.contentType(),
+                header.schema(),
+                header.geometry().timestamps());
         settings.expectedMetadata.check(ring);
         if (settings.creation != null) {
             settings.creation.check(ring);
@@ -76,6 +93,17 @@ public final class Subscriber implements AutoCloseable {
     }
 
     /**
+     * This subscriber as a source, to be used in its place. It stays with this ring; {@link MessageSource#follow} goes on
+     * to a successor.
+     */
+    public MessageSource asSource() {
+        if (source == null) {
+            source = new RingSource(settings, this, null);
+        }
+        return source;
+    }
+
+    /**
      * Delivers what is waiting, and never waits for a message. Allocates nothing. It returns 0 only if no message was
      * waiting. Right behind a publisher that runs at full speed it may deliver just one; see {@link
      * SubscriberOptions#eager}.
@@ -87,6 +115,13 @@ public final class Subscriber implements AutoCloseable {
      */
     public int poll(MessageHandler handler, int limit) {
         return loop.poll(handler, limit);
+    }
+
+    /** Whether {@link #poll} would find a message or a gap. */
+    public boolean isReady() {
+        boolean waiting = loop.reader().isReady(loop.position());
+        loop.checkOpen();
+        return waiting && (loop.isReleased() || checkForWakeup(false) == Wakeup.READY);
     }
 
     /** From inside a handler: makes {@link #poll} return once this message or gap has been handled. */
@@ -131,7 +166,7 @@ public final class Subscriber implements AutoCloseable {
      */
     public CompletableFuture<Wakeup> whenReady(Executor executor) {
         checkCanWait();
-        AsyncWait wait = new AsyncWait(this, Objects.requireNonNull(executor));
+        AsyncWait wait = new AsyncWait(this, executor);
         asyncWait = wait;
         return wait.start();
     }
@@ -171,12 +206,43 @@ public final class Subscriber implements AutoCloseable {
     }
 
     /**
-     * Passes over all but the newest message, and returns how many that was. They do not count as lost here, but this
-     * subscriber has not handled them, so its followers get them as a gap. It passes over nothing while a lossless or
-     * durable follower is seven such gaps behind.
+     * Passes over all but the newest message that it could be given now, and returns how many that was. They do not
+     * count as lost here, but this subscriber has not handled them, so its followers get them as a gap. It passes over
+     * nothing while a lossless or durable follower is seven such gaps behind.
      */
     public long skipToNewest() {
-        return loop.skipTo(loop.position() + pending() - 1);
+        return loop.skipToNewest();
+    }
+
+    /** The same up to a sequence, which is delivered next, and is waited for if it is yet to come. It never goes back. */
+    public long skipTo(long sequence) {
+        RingGeometry.checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
+        loop.checkOpen();
+        return loop.skipTo(sequence);
+    }
+
+    /** Describes the ring's messages. */
+    public RunInfo run() {
+        return run;
+    }
+
+    /** How many sequences the ring has used. Reads a cache line that the publisher is writing. */
+    public long published() {
+        long published = ring.published();
+        loop.checkOpen();
+        return published;
+    }
+
+    /** The oldest sequence that the ring retains, or {@link #published} if there is none. Reads that cache line too. */
+    public long oldest() {
+        long oldest = ring.oldest();
+        loop.checkOpen();
+        return oldest;
+    }
+
+    /** Whether it has no row in the ring, and so is not listed and waits by polling. */
+    public boolean isReadOnly() {
+        return !ring.mapped().isWritable();
     }
 
     /** The next sequence to be delivered; inside a message handler, the current one. */
@@ -186,9 +252,7 @@ public final class Subscriber implements AutoCloseable {
 
     /** How many sequences are published and not yet polled. Reads a cache line that the publisher is writing. */
     public long pending() {
-        long published = ring.published();
-        loop.checkOpen();
-        return Math.max(0, published - loop.position());
+        return Math.max(0, published() - loop.position());
     }
 
     /** How many messages this subscriber has delivered since it was opened. */
@@ -237,7 +301,7 @@ public final class Subscriber implements AutoCloseable {
     /**
      * Leaves the ring. Safe from any thread and from inside a handler: a poll or wait that is under way throws {@link
      * IllegalStateException}. The current message does not count as handled, and a handler that reads it in place sees
-     * zeros from here on.
+     * zeros from here on. A durable name stays in the ring, unless the ring has been deleted.
      */
     @Override
     public synchronized void close() {
@@ -267,13 +331,6 @@ public final class Subscriber implements AutoCloseable {
         }
     }
 
-    /** A quick look. A follower may be ready although this is false. */
-    boolean isReady() {
-        boolean ready = loop.isReleased() && loop.reader().isReady(loop.position());
-        loop.checkOpen();
-        return ready;
-    }
-
     /**
      * One iteration of a wait, without its sleep. {@code TIMEOUT} means that nothing has happened.
      *
@@ -285,22 +342,64 @@ public final class Subscriber implements AutoCloseable {
             long position = loop.position();
             Wakeup wakeup = messageWait.checkForWakeup(position, announce);
             sleeper = messageWait.sleeper();
-            if (wakeup != Wakeup.READY || loop.isReleased()) {
-                return wakeup;
+            if (wakeup == Wakeup.READY && !loop.isReleased()) {
+                Sleeper upstream = loop.upstreams().awaited(position, announce);
+                if (upstream != null || loop.isHeldByFollowers()) {
+                    sleeper = upstream != null
+                            ? upstream
+                            : sleeper.idleAt(position).polling();
+                    wakeup = Wakeup.TIMEOUT;
+                }
             }
-            Sleeper upstream = loop.upstreams().awaited(position, announce);
-            if (upstream == null && !loop.isHeldByFollowers()) {
-                return Wakeup.READY;
-            }
-            sleeper = upstream != null ? upstream : sleeper.idleAt(position).polling();
-            return Wakeup.TIMEOUT;
+            idle = wakeup == Wakeup.TIMEOUT;
+            return wakeup;
         } finally {
             loop.checkOpen(); // to a reader, pages that a close took away look like damage
         }
     }
 
+    boolean isIdle() {
+        return idle;
+    }
+
+    Path path() {
+        return ring.shared().path();
+    }
+
+    /** Gives up its row in a ring that has a successor, and keeps the ring in view. */
+    synchronized void release() {
+        loop.checkOpen();
+        loop.release();
+    }
+
+    boolean isPublisherLive() {
+        return PublisherBlock.state(status()) == PublisherBlock.STATE_LIVE;
+    }
+
+    boolean hasHadPublisher() {
+        return PublisherBlock.epoch(status()) > 0;
+    }
+
+    long firstEpoch() {
+        return messageWait.firstEpoch();
+    }
+
+    boolean hasFirstPublisherEnded() {
+        long status = status();
+        long later = PublisherBlock.epoch(status) - firstEpoch();
+        return later > 0 || (later == 0 && PublisherBlock.state(status) != PublisherBlock.STATE_LIVE);
+    }
+
     Sleeper sleeper() {
         return sleeper;
+    }
+
+    private long status() {
+        try {
+            return messageWait.status();
+        } finally {
+            loop.checkOpen();
+        }
     }
 
     private static RingFile openFile(Path path, SubscriberOptions.Settings settings) {

@@ -4,13 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.layout.RowLayout;
-import io.stampring.internal.layout.Stamps;
-import io.stampring.internal.ring.MessageTimes;
-import io.stampring.internal.ring.RingFile;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
-import java.util.function.ToLongFunction;
+import java.util.function.LongConsumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -27,15 +24,19 @@ public final class SubscriberOptions {
         boolean readOnly;
         boolean manualAcknowledge;
         boolean eager;
-        ToLongFunction<RingFile> start = RingFile::published;
+        Start start = Start.latest();
         List<String> upstreams = List.of();
 
         @Nullable
         RingConfig creation;
 
+        @Nullable
+        LongConsumer lapHandler;
+
         ExpectedMetadata expectedMetadata = ExpectedMetadata.ANY;
         GapHandler gapHandler = (first, count) -> {
-            throw new MessagesLostException(first, count);
+            throw new MessagesLostException(
+                    first, count, "subscribe losslessly, or accept gaps with SubscriberOptions.onGap");
         };
     }
 
@@ -63,26 +64,30 @@ public final class SubscriberOptions {
         return lossy().with(s -> s.delivery = RowLayout.DELIVERY_DURABLE).name(name);
     }
 
+    /** Starts here. The methods below are short for this one. */
+    public SubscriberOptions from(Start start) {
+        Objects.requireNonNull(start, "start");
+        return with(s -> s.start = start);
+    }
+
     /** Starts with the next message published. */
     public SubscriberOptions fromLatest() {
-        return with(s -> s.start = RingFile::published);
+        return from(Start.latest());
     }
 
     /** Starts with the oldest message retained. */
     public SubscriberOptions fromOldest() {
-        return with(s -> s.start = RingFile::oldest);
+        return from(Start.oldest());
     }
 
     /** Starts {@code count} messages back, or with the oldest if fewer are retained. */
     public SubscriberOptions fromLast(long count) {
-        RingGeometry.checkRange("the count", count, 0, Long.MAX_VALUE);
-        return with(s -> s.start = ring -> Math.max(ring.oldest(), ring.published() - count));
+        return from(Start.last(count));
     }
 
     /** Starts at this sequence. What is already gone is reported as a gap; what is yet to come is waited for. */
     public SubscriberOptions from(long sequence) {
-        RingGeometry.checkRange("the sequence", sequence, 0, Stamps.SEQUENCE_LIMIT);
-        return with(s -> s.start = ring -> sequence);
+        return from(Start.sequence(sequence));
     }
 
     /**
@@ -92,7 +97,7 @@ public final class SubscriberOptions {
      * refuses a ring without {@linkplain RingConfig#timestamps timestamps}.
      */
     public SubscriberOptions fromTime(long nanos) {
-        return with(s -> s.start = ring -> MessageTimes.firstAtOrAfter(ring, nanos));
+        return from(Start.time(nanos));
     }
 
     /** The name to be listed under: 1 to 63 bytes of UTF-8. Only durable names have to be unique. */
@@ -105,6 +110,15 @@ public final class SubscriberOptions {
     public SubscriberOptions onGap(GapHandler handler) {
         Objects.requireNonNull(handler, "handler");
         return with(s -> s.gapHandler = handler);
+    }
+
+    /**
+     * For a subscriber that can get elsewhere what it is lapped on. At a lap it stays where it is and counts no loss: the
+     * poll calls this with the sequence that the ring goes on from, and returns. Move on with {@link Subscriber#skipTo}.
+     */
+    public SubscriberOptions onLap(LongConsumer handler) {
+        Objects.requireNonNull(handler, "handler");
+        return with(s -> s.lapHandler = handler);
     }
 
     /**
@@ -168,7 +182,7 @@ public final class SubscriberOptions {
         }
     }
 
-    private SubscriberOptions with(Consumer<Settings> change) {
+    SubscriberOptions with(Consumer<Settings> change) {
         Settings copy = new Settings();
         copy.delivery = settings.delivery;
         copy.name = settings.name;
@@ -180,6 +194,7 @@ public final class SubscriberOptions {
         copy.creation = settings.creation;
         copy.expectedMetadata = settings.expectedMetadata;
         copy.gapHandler = settings.gapHandler;
+        copy.lapHandler = settings.lapHandler;
         change.accept(copy);
         return new SubscriberOptions(copy);
     }

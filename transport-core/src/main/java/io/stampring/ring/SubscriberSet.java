@@ -1,26 +1,27 @@
 package io.stampring.ring;
 
 import io.stampring.internal.file.Backoff;
+import io.stampring.internal.file.Sleeper;
 import io.stampring.internal.file.SleeperSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 import org.agrona.CloseHelper;
 import org.agrona.concurrent.Agent;
 
 /**
- * Several subscribers on one thread, which is also how several publisher processes feed one consumer. Each has a
- * handler of its own, and so its source is known. Closing the set closes them all.
+ * Several subscribers and sources on one thread, which is also how several publisher processes feed one consumer. Each
+ * has a handler of its own, and so it is known where a message is from. Closing the set closes them all.
  *
  * <pre>{@code
- * SubscriberSet feeds = new SubscriberSet();
- * for (String venue : venues) {
- *     feeds.add(Subscriber.open(topics.path(venue)), (sequence, type, message) -> onQuote(venue, message));
- * }
+ * SubscriberSet orders = new SubscriberSet()
+ *         .follow(topics, "orders.*", SubscriberOptions.lossless(),
+ *                 (topic, source) -> (sequence, type, message) -> onOrder(topic, message));
  * while (running) {
- *     feeds.await(1, SECONDS);
- *     feeds.poll(64);
+ *     orders.await(1, SECONDS);
+ *     orders.poll(64);
  * }
  * }</pre>
  *
@@ -28,41 +29,75 @@ import org.agrona.concurrent.Agent;
  */
 public final class SubscriberSet implements AutoCloseable {
     private final SleeperSet sleepers = new SleeperSet();
-    private volatile Member[] members = {};
+    private volatile SetMember[] members = {};
+    private TopicWatch[] patterns = {};
     private int turn;
-
-    private record Member(Subscriber subscriber, MessageHandler handler) {}
+    private volatile boolean closed;
 
     /** An empty set. */
     public SubscriberSet() {}
 
     /** Adds a subscriber that is not in the set yet. */
     public SubscriberSet add(Subscriber subscriber, MessageHandler handler) {
-        if (Stream.of(members).anyMatch(member -> member.subscriber() == subscriber)) {
-            throw new IllegalArgumentException(
-                    "that subscriber is in the set already; open another for a second handler");
-        }
-        Member added = new Member(Objects.requireNonNull(subscriber), Objects.requireNonNull(handler));
-        members = Stream.concat(Stream.of(members), Stream.of(added)).toArray(Member[]::new);
+        return add(new SetMember.OfSubscriber(Objects.requireNonNull(subscriber), Objects.requireNonNull(handler)));
+    }
+
+    /** Adds a source that is not in the set yet. It stays there when it is finished. */
+    public SubscriberSet add(MessageSource source, MessageHandler handler) {
+        return add(new SetMember.OfSource(Objects.requireNonNull(source), Objects.requireNonNull(handler)));
+    }
+
+    /**
+     * {@linkplain MessageSource#follow Follows} every topic that matches a pattern, now and later. Those that are there
+     * now start where the options say, and one that appears later is read from its first message. A topic is closed and
+     * dropped once its ring is deleted, has no publisher and has been read. A file that cannot be subscribed to makes
+     * this call or a poll throw once, and the others go on.
+     *
+     * @param pattern a topic's name, in which {@code *} stands for any characters and {@code ?} for one
+     * @param onTopic gives the handler for each topic that is taken in, and may {@linkplain MessageSource#listen listen}
+     */
+    public SubscriberSet follow(
+            Topics topics,
+            String pattern,
+            SubscriberOptions options,
+            BiFunction<String, MessageSource, MessageHandler> onTopic) {
+        return follow(topics, pattern, options, End.never(), onTopic);
+    }
+
+    /** The same, with an end for each topic. The set itself is never finished, since more topics may come. */
+    public SubscriberSet follow(
+            Topics topics,
+            String pattern,
+            SubscriberOptions options,
+            End end,
+            BiFunction<String, MessageSource, MessageHandler> onTopic) {
+        TopicWatch watch = new TopicWatch(this, topics, pattern, options, end, Objects.requireNonNull(onTopic));
+        patterns = Stream.concat(Stream.of(patterns), Stream.of(watch)).toArray(TopicWatch[]::new);
+        watch.begin();
         return this;
     }
 
     /** Takes a subscriber out, and leaves it open. False if it was not in the set. */
     public boolean remove(Subscriber subscriber) {
-        Member[] before = members;
-        members = Stream.of(before)
-                .filter(member -> member.subscriber() != subscriber)
-                .toArray(Member[]::new);
-        return members.length < before.length;
+        return removeReader(subscriber);
+    }
+
+    /** Takes a source out, and leaves it open. False if it was not in the set. */
+    public boolean remove(MessageSource source) {
+        return removeReader(source);
     }
 
     /**
-     * Gives each subscriber a turn of up to {@code limit} messages, and returns how many there were in all. After an
-     * exception the next call goes on with the next subscriber, so neither a busy ring nor a failing one starves the
-     * others. Allocates nothing.
+     * Gives each member a turn of up to {@code limit} messages, and returns how many there were in all. After an
+     * exception the next call goes on with the next member, so neither a busy ring nor a failing one starves the others.
+     * Allocates nothing for a message.
      */
     public int poll(int limit) {
-        Member[] round = members;
+        if (hasNewTopics()) {
+            Stream.of(patterns).forEach(TopicWatch::update);
+            checkOpen();
+        }
+        SetMember[] round = members;
         int count = 0;
         // A throttled member misses its turn, and so delays no other. But 0 has to mean that none has a message.
         for (boolean missed = true; missed && count == 0 && round == members; ) {
@@ -70,37 +105,42 @@ public final class SubscriberSet implements AutoCloseable {
             for (int i = 0; i < round.length && round == members; i++) {
                 int index = turn < round.length ? turn : 0;
                 turn = index + 1;
-                Member member = round[index];
-                if (member.subscriber().loop().isBetweenSteps()) {
-                    missed = true;
-                } else {
-                    count += member.subscriber().poll(member.handler(), limit);
-                }
+                int delivered = round[index].poll(limit);
+                missed |= delivered < 0;
+                count += Math.max(0, delivered);
             }
         }
         return count;
     }
 
     /**
-     * As {@link Subscriber#await}, on all the subscribers at once: it returns what one of them would. After {@code
-     * READY}, {@linkplain #poll poll} the set. After {@code PUBLISHER_CHANGED} or {@code UNLINKED}, ask each subscriber
-     * for its {@link Subscriber#publisher() publisher} or whether it {@link Subscriber#isUnlinked isUnlinked}. An empty
-     * set sleeps for the whole time.
+     * As {@link Subscriber#await}, on all the members at once: it returns what one of them would. After {@code READY},
+     * {@linkplain #poll poll} the set. After {@code PUBLISHER_CHANGED} or {@code UNLINKED}, ask each subscriber for its
+     * {@link Subscriber#publisher() publisher} or whether it {@link Subscriber#isUnlinked isUnlinked}. A set of finished
+     * sources is ready, and an empty set sleeps for the whole time.
      */
     public Wakeup await(long timeout, TimeUnit unit) throws InterruptedException {
-        Member[] all = members;
-        for (Member member : all) {
-            member.subscriber().checkCanWait();
-        }
-        long remaining = Math.max(0, unit.toNanos(timeout));
+        long limit = Math.max(0, unit.toNanos(timeout));
         try {
-            for (long deadline = System.nanoTime() + remaining; ; remaining = deadline - System.nanoTime()) {
+            for (long start = System.nanoTime(), waited = 0; ; waited = System.nanoTime() - start) {
                 Backoff.checkInterrupt();
-                Wakeup wakeup = checkForWakeup(all, remaining > 0);
-                if (wakeup != Wakeup.TIMEOUT || remaining <= 0) {
-                    return wakeup;
+                if (hasNewTopics() || isAnyReady() || hasEnded()) {
+                    return Wakeup.READY; // first, since each flag that is raised costs a publisher a wake-up
                 }
-                sleepers.sleep(remaining);
+                long sleep = patterns.length > 0 ? SourceWait.LONGEST_SLEEP_NANOS : Long.MAX_VALUE;
+                for (SetMember member : members) {
+                    if (!member.hasEnded()) {
+                        Wakeup wakeup = member.check(waited < limit);
+                        if (wakeup != Wakeup.TIMEOUT) {
+                            return wakeup;
+                        }
+                        sleep = Math.min(sleep, addSleeper(member, waited));
+                    }
+                }
+                if (waited >= limit) {
+                    return Wakeup.TIMEOUT;
+                }
+                sleepers.sleep(hasEnded() ? 0 : Math.min(sleep, limit - waited));
                 sleepers.clear();
             }
         } finally {
@@ -108,14 +148,14 @@ public final class SubscriberSet implements AutoCloseable {
         }
     }
 
-    /** Whether {@link Subscriber#isFinished} holds for them all. */
+    /** Whether every subscriber and every source says that it is finished, and the set follows no pattern. */
     public boolean isFinished() {
-        for (Member member : members) {
-            if (!member.subscriber().isFinished()) {
+        for (SetMember member : members) {
+            if (!member.isFinished()) {
                 return false;
             }
         }
-        return true;
+        return patterns.length == 0;
     }
 
     /** The set as an agent that {@linkplain FailurePolicy#RETRY delivers a message again} if its handler throws. */
@@ -126,8 +166,8 @@ public final class SubscriberSet implements AutoCloseable {
     /**
      * The set as an agent, to which an {@link org.agrona.concurrent.AgentRunner} gives a thread, an idle strategy and
      * an error handler. That handler hears of every failure. Closing the runner closes the set. The agent ends by
-     * itself when a subscriber is closed, a ring is damaged or an upstream has ended, and at an {@link Error} unless
-     * the policy skips the message that caused it.
+     * itself when a member is closed, a file is damaged or an upstream has ended, at an {@link Error} unless the policy
+     * skips the message that caused it, and when all its members are sources that are finished.
      *
      * @param name becomes the thread's name
      * @param policy what becomes of a message whose handler throws
@@ -136,29 +176,85 @@ public final class SubscriberSet implements AutoCloseable {
         return new SetAgent(this, name, Objects.requireNonNull(policy, "policy"));
     }
 
-    /** Closes every subscriber in the set. */
+    /** Closes every member. */
     @Override
     public void close() {
-        CloseHelper.closeAll(subscribers());
+        closed = true;
+        CloseHelper.closeAll(members);
     }
 
-    List<Subscriber> subscribers() {
-        return Stream.of(members).map(Member::subscriber).toList();
+    List<SetMember> members() {
+        return List.of(members);
     }
 
-    private Wakeup checkForWakeup(Member[] all, boolean announce) {
-        for (Member member : all) { // first, since each flag that is raised costs a publisher a wake-up
-            if (member.subscriber().isReady()) {
-                return Wakeup.READY;
+    boolean contains(Object reader) {
+        for (SetMember member : members) {
+            if (member.reader() == reader) {
+                return true;
             }
         }
-        for (Member member : all) {
-            Wakeup wakeup = member.subscriber().checkForWakeup(announce);
-            if (wakeup != Wakeup.TIMEOUT) {
-                return wakeup;
+        return false;
+    }
+
+    /** Whether it has members, and nothing more can come. */
+    boolean hasEnded() {
+        SetMember[] all = members;
+        for (SetMember member : all) {
+            if (!member.hasEnded()) {
+                return false;
             }
-            sleepers.add(member.subscriber().sleeper());
         }
-        return Wakeup.TIMEOUT;
+        return all.length > 0 && patterns.length == 0;
+    }
+
+    private SubscriberSet add(SetMember added) {
+        if (contains(added.reader())) {
+            throw new IllegalArgumentException(
+                    "that subscriber is in the set already; open another for a second handler");
+        }
+        members = Stream.concat(Stream.of(members), Stream.of(added)).toArray(SetMember[]::new);
+        return this;
+    }
+
+    private boolean removeReader(Object reader) {
+        SetMember[] before = members;
+        members = Stream.of(before).filter(member -> member.reader() != reader).toArray(SetMember[]::new);
+        return members.length < before.length;
+    }
+
+    private boolean hasNewTopics() {
+        boolean found = false;
+        for (TopicWatch pattern : patterns) {
+            checkOpen();
+            found |= pattern.isReady();
+        }
+        return found;
+    }
+
+    private boolean isAnyReady() {
+        for (SetMember member : members) {
+            if (member.isReady()) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Returns the longest sleep that this member allows. */
+    private long addSleeper(SetMember member, long waited) {
+        Sleeper sleeper = member.sleeper();
+        if (sleeper == null) {
+            return Sleeper.pollStep(waited);
+        }
+        sleepers.add(sleeper);
+        return member instanceof SetMember.OfSource ? SourceWait.LONGEST_SLEEP_NANOS : Long.MAX_VALUE;
+    }
+
+    /** Only for a set that follows a pattern, which must take in no more. It may have done so during the close. */
+    private void checkOpen() {
+        if (closed) {
+            close();
+            throw new IllegalStateException("this set of subscribers is closed");
+        }
     }
 }

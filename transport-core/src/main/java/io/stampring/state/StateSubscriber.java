@@ -9,10 +9,12 @@ import io.stampring.internal.file.Sleeper;
 import io.stampring.internal.os.FileNames;
 import io.stampring.ring.Delivery;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.MessageSource;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
 import io.stampring.ring.Wakeup;
 import java.nio.file.Path;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.agrona.DirectBuffer;
@@ -45,7 +47,10 @@ public final class StateSubscriber implements AutoCloseable {
     private final long ringId;
     private final boolean lossless;
     private final MessageHandler filter = this::onMessage;
+    private final StateSource source = new StateSource(this);
+
     private volatile Subscriber subscriber;
+    private volatile Optional<Subscriber> attached;
     private MessageHandler handler = (sequence, type, message) -> {};
     /** The next sequence that the user needs, or -1 while they need a snapshot. */
     private long next = -1;
@@ -60,8 +65,11 @@ public final class StateSubscriber implements AutoCloseable {
     /** Whether {@link #subscriber} is a read-only one, which only stands in until we have a row again. */
     private boolean needsRow;
 
+    /** Where the user stood when they last came to need a snapshot. */
+    private long lostFrom;
+
     private int delivered;
-    private boolean closed;
+    private volatile boolean closed;
 
     private StateSubscriber(Path ring, StateReader reader, boolean lossless, Consumer<Snapshot> onSnapshot) {
         this.ring = ring;
@@ -70,7 +78,8 @@ public final class StateSubscriber implements AutoCloseable {
         this.lossless = lossless;
         options = (lossless ? SubscriberOptions.lossless() : SubscriberOptions.lossy()).onGap(this::onGap);
         subscriber = Subscriber.open(ring, options.fromOldest());
-        ringId = subscriber.info().id();
+        attached = Optional.of(subscriber);
+        ringId = subscriber.run().ringId();
     }
 
     /**
@@ -94,6 +103,14 @@ public final class StateSubscriber implements AutoCloseable {
     }
 
     /**
+     * This subscriber as a source, to be used in its place. The messages that a later snapshot stands for are told to the
+     * listener as a gap, after that snapshot; with no listener, they are passed over.
+     */
+    public MessageSource asSource() {
+        return source;
+    }
+
+    /**
      * Gives a snapshot if one is needed and there, and then what is waiting. Returns how many messages that was.
      *
      * @throws StampringException if publisher and writer have ended without a commit to go on from, or if it has to
@@ -102,7 +119,7 @@ public final class StateSubscriber implements AutoCloseable {
     public int poll(MessageHandler onMessage, int limit) {
         handler = onMessage;
         delivered = 0;
-        if (next >= 0 || synchronise()) {
+        if (hasSnapshot()) {
             subscriber.poll(filter, limit);
         }
         return delivered;
@@ -137,6 +154,39 @@ public final class StateSubscriber implements AutoCloseable {
         }
     }
 
+    /** Gives one if it is needed and there. */
+    boolean hasSnapshot() {
+        return next >= 0 || synchronise();
+    }
+
+    boolean isReady() {
+        return next >= 0
+                ? subscriber.isReady()
+                : reader.version() != rejectedVersion
+                        || (lossless && subscriber.pending() > 0)
+                        || isLeftWithoutCommit();
+    }
+
+    long handledUpTo() {
+        return next >= 0 ? next : lostFrom;
+    }
+
+    boolean skip() {
+        boolean skipped = next == subscriber.position() && subscriber.skip();
+        next += skipped ? 1 : 0;
+        return skipped;
+    }
+
+    Optional<Subscriber> subscriber() {
+        return attached;
+    }
+
+    void checkOpen() {
+        if (closed) {
+            throw new IllegalStateException("this subscriber of " + ring + " is closed");
+        }
+    }
+
     private boolean synchronise() {
         // Before the snapshot: a publisher that commits its own next sequence will not name an earlier one than this.
         long published = subscriber.position() + subscriber.pending();
@@ -148,7 +198,12 @@ public final class StateSubscriber implements AutoCloseable {
             lastDiscard = System.nanoTime();
             subscriber.poll(filter, (int) Math.min(behind, Integer.MAX_VALUE));
         }
-        checkCommitCanCome();
+        if (isLeftWithoutCommit()) {
+            throw new StampringException(
+                    StampringException.Reason.MESSAGES_LOST,
+                    "the publisher of " + ring
+                            + " has ended, and the state tree names no position that the ring retains; start it again, and have it commit");
+        }
         return false;
     }
 
@@ -165,26 +220,25 @@ public final class StateSubscriber implements AutoCloseable {
             if (usable) {
                 onSnapshot.accept(snapshot);
                 next = position;
+                subscriber.skipTo(position);
             }
             rejectedVersion = usable ? -1 : snapshot.version();
             return usable;
         }
     }
 
-    private void checkCommitCanCome() {
+    private boolean isLeftWithoutCommit() {
         long now = System.nanoTime();
         if (now - lastCommitCheck >= LONGEST_WAIT_NANOS) {
             ProcessState publisher = subscriber.publisher().state();
-            boolean ended = (publisher == ProcessState.CLOSED || publisher == ProcessState.DEAD)
-                    && reader.writerState() != ProcessState.LIVE;
-            if (ended && reader.version() == rejectedVersion) { // in this order: it may have committed, and then ended
-                throw new StampringException(
-                        StampringException.Reason.MESSAGES_LOST,
-                        "the publisher of " + ring
-                                + " has ended, and the state tree names no position that the ring retains; start it again, and have it commit");
+            if ((publisher == ProcessState.CLOSED || publisher == ProcessState.DEAD)
+                    && reader.writerState() != ProcessState.LIVE
+                    && reader.version() == rejectedVersion) { // in this order: it may have committed, and then ended
+                return true;
             }
             lastCommitCheck = now;
         }
+        return false;
     }
 
     /**
@@ -224,6 +278,7 @@ public final class StateSubscriber implements AutoCloseable {
         }
         Subscriber old = subscriber;
         subscriber = opened;
+        attached = Optional.of(opened);
         needsRow = temporary;
         old.close();
         return true;
@@ -239,6 +294,7 @@ public final class StateSubscriber implements AutoCloseable {
 
     private void onGap(long first, long count) {
         if (first + count > next) {
+            lostFrom = handledUpTo();
             next = -1;
             subscriber.endBatch();
         }

@@ -8,7 +8,7 @@ import java.util.concurrent.ScheduledThreadPoolExecutor;
 import org.jspecify.annotations.Nullable;
 
 /** Times the sleeps that have no thread of their own. Its one thread runs only while there are some. Thread-safe. */
-final class Timers {
+public final class Timers {
     private static final long LINGER_MILLIS = 250;
 
     private static @Nullable ScheduledThreadPoolExecutor executor;
@@ -16,7 +16,7 @@ final class Timers {
 
     private Timers() {}
 
-    static synchronized Future<?> schedule(Runnable task, long nanos) {
+    public static synchronized Future<?> schedule(Runnable task, long nanos) {
         if (executor == null) {
             executor = new ScheduledThreadPoolExecutor(1, Timers::newThread);
             executor.setRemoveOnCancelPolicy(true);

@@ -155,6 +155,15 @@ public final class Registration {
         new Notifier(table.doorbell(row)).reset();
     }
 
+    public boolean isDurable() {
+        return RowLayout.isDurable(word);
+    }
+
+    /** After {@link #leave}: frees the row even if it is durable. */
+    public void free(RingFile fresh) {
+        new SubscriberTable(fresh).setWord(row, RowLayout.freed(word));
+    }
+
     /** Fills in a claimed row. It shows as alive only once it no longer describes a dead predecessor. */
     private static void take(RingFile ring, SubscriberTable table, int row, String name, long position) {
         Memory.storeStoreFence(); // word before fields; pairs with SubscriberTable.name and Upstreams.refresh

@@ -12,12 +12,13 @@ import io.stampring.cli.internal.shell.Terminal;
 import io.stampring.cli.internal.tail.RunHandler;
 import io.stampring.cli.internal.tail.Start;
 import io.stampring.internal.journal.format.Source;
-import io.stampring.internal.journal.read.JournalReadLoop;
+import io.stampring.journal.JournalReader;
 import io.stampring.ring.MessageHandler;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +35,7 @@ public final class StoredReader implements AutoCloseable {
     /** Null for a pipe. */
     private final @Nullable Path path;
 
-    private final JournalReadLoop loop;
+    private final JournalReader loop;
     private final boolean isJournal;
     /** Whether the library reads a stream, in which it cannot search for a later run. */
     private final boolean isStream;
@@ -50,7 +51,7 @@ public final class StoredReader implements AutoCloseable {
     /** Where a journal ended when it was opened. Its writer may be faster than we are. */
     private record End(long ringId, long sequence) {}
 
-    private StoredReader(String name, @Nullable Path path, JournalReadLoop loop, boolean isStream) {
+    private StoredReader(String name, @Nullable Path path, JournalReader loop, boolean isStream) {
         this.name = name;
         this.path = path;
         this.loop = loop;
@@ -70,7 +71,7 @@ public final class StoredReader implements AutoCloseable {
         } else if (PackedRecording.needsUnpacking(FileKind.compression(path))) {
             reader = ofStream(name, path, Inputs.openRaw(path));
         } else {
-            reader = new StoredReader(name, path, JournalReadLoop.open(path), false);
+            reader = new StoredReader(name, path, JournalReader.open(path), false);
         }
         return reader.startAt(start, follow);
     }
@@ -84,7 +85,7 @@ public final class StoredReader implements AutoCloseable {
 
     private static StoredReader ofStream(String name, @Nullable Path path, InputStream input) {
         return new StoredReader(
-                name, path, JournalReadLoop.open(PackedRecording.unpackIfNeeded(input, name), name), true);
+                name, path, JournalReader.open(PackedRecording.unpackIfNeeded(input, name), name), true);
     }
 
     /** Where the reading stands, for an error. */
@@ -104,7 +105,7 @@ public final class StoredReader implements AutoCloseable {
 
     /** The ring that the next message came from. Empty if nothing was ever written. */
     public Optional<Source> source() {
-        return Optional.ofNullable(loop.source());
+        return loop.run().map(Source::of);
     }
 
     /** The longest message that any of its rings allowed, as far as it can be read. */
@@ -127,7 +128,7 @@ public final class StoredReader implements AutoCloseable {
      * have their publisher's times, which may be of another day.
      */
     long gapTime() {
-        Source source = loop.source();
+        Source source = source().orElse(null);
         return source == null || source.timestamps() ? MessageHandler.NO_TIME : loop.gapTime();
     }
 
@@ -152,7 +153,8 @@ public final class StoredReader implements AutoCloseable {
     MessageHandler attach(RunHandler handler) {
         RunHandler first = filter.apply(handler);
         loop.onGap(first);
-        loop.onRun(source -> {
+        loop.onRun(run -> {
+            Source source = Source.of(run);
             loop.endBatch();
             first.begin(source);
         });
@@ -180,7 +182,7 @@ public final class StoredReader implements AutoCloseable {
 
     /** Waits a little for a journal to grow. */
     void await() throws InterruptedException {
-        loop.await(WAIT_NANOS);
+        loop.await(WAIT_NANOS, TimeUnit.NANOSECONDS);
     }
 
     /** The exit code, given that of all else. Says on stderr where a recording stops that was cut short. */

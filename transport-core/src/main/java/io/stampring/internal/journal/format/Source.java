@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.layout.RingHeader;
 import io.stampring.ring.RingInfo;
+import io.stampring.ring.RunInfo;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.agrona.DirectBuffer;
@@ -56,6 +57,14 @@ public record Source(long id, int maxMessage, String contentType, byte[] schema,
                 header.contentType(),
                 header.schema(),
                 header.geometry().timestamps());
+    }
+
+    public static Source of(RunInfo run) {
+        return new Source(run.ringId(), run.maxMessage(), run.contentType(), run.schema(), run.hasTimestamps());
+    }
+
+    public RunInfo run() {
+        return new RunInfo(id, maxMessage, contentType, schema, timestamps);
     }
 
     /** Null if the bytes are malformed. */

@@ -1,5 +1,6 @@
 package io.stampring.internal.journal.read;
 
+import io.stampring.StampringException;
 import io.stampring.internal.journal.format.RecordingReader;
 import io.stampring.internal.journal.format.RecordingReader.Item;
 import io.stampring.internal.journal.format.SegmentHeader;
@@ -8,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The items of a journal or a recording, in order. A move goes to a place at or before its target, from which {@link
- * JournalReadLoop} reads on. A {@code SOURCE} item comes first after each move. One thread, but for {@link #abort}.
+ * StoredSource} reads on. A {@code SOURCE} item comes first after each move. One thread, but for {@link #abort}.
  */
 public interface Cursor extends AutoCloseable {
     /** For a sequence that only the next record can tell. */
@@ -28,8 +29,16 @@ public interface Cursor extends AutoCloseable {
     /** At a {@code SOURCE} item: the sequence that follows, or {@link #UNKNOWN}. */
     long sequence();
 
-    /** Whether there will never be another item. */
+    /** After {@link #next} has given null: whether there will never be another item. */
     boolean hasEnded();
+
+    /** Makes it end with what is there now. */
+    default void stopAtHead() {}
+
+    /** Once it has ended: what says that there was to be more, or null. */
+    default @Nullable StampringException cutShort() {
+        return null;
+    }
 
     /**
      * Whether a file with other contents has taken the place of the one that is being read. Makes a system call. If the
@@ -45,6 +54,9 @@ public interface Cursor extends AutoCloseable {
     boolean moveToSequence(OptionalLong ringId, long sequence);
 
     void moveToTime(long time);
+
+    /** Near the end of the run of this number, or of the last before it; else to the oldest. */
+    void moveToEndOfRun(long run);
 
     /** Returns how many messages lie between the new place and the last {@code count}. */
     long moveToLast(long count);

@@ -42,6 +42,12 @@ public final class JournalCursor implements Cursor {
     private BooleanSupplier successorExists = () -> true;
     private volatile boolean aborted;
 
+    /** The last segment to read, and how much of it. */
+    private long lastNumber = Long.MAX_VALUE;
+
+    private long lastSize;
+    private boolean pastHead;
+
     private boolean idle;
     private long nextCheck;
     /** Once true, {@link #next} throws until the next move. */
@@ -64,6 +70,22 @@ public final class JournalCursor implements Cursor {
     @Override
     public @Nullable Item next() {
         failIfReplaced(replaced);
+        Item item = pastHead ? null : nextItem();
+        if (item != null && item != Item.SOURCE && number >= lastNumber) {
+            pastHead = number > lastNumber || Objects.requireNonNull(records).offset() >= lastSize;
+        }
+        return pastHead ? null : item;
+    }
+
+    @Override
+    public void stopAtHead() {
+        long[] numbers = files.list();
+        lastNumber = numbers.length == 0 ? 0 : numbers[numbers.length - 1];
+        long size = Segments.size(files.segment(lastNumber));
+        lastSize = size == 0 ? Long.MAX_VALUE : size; // a packed one does not grow
+    }
+
+    private @Nullable Item nextItem() {
         for (Segment open; (open = segment != null ? segment : openNext()) != null; ) {
             if (atSource) {
                 atSource = false;
@@ -104,7 +126,7 @@ public final class JournalCursor implements Cursor {
 
     @Override
     public boolean hasEnded() {
-        return false;
+        return lastNumber != Long.MAX_VALUE;
     }
 
     @Override
@@ -148,6 +170,11 @@ public final class JournalCursor implements Cursor {
     @Override
     public void moveToTime(long time) {
         moveTo(files.list(), header -> header.latestTime() < time, checkpoint -> checkpoint.latestTime() < time);
+    }
+
+    @Override
+    public void moveToEndOfRun(long run) {
+        moveTo(files.list(), header -> header.run() <= run, checkpoint -> true);
     }
 
     @Override
@@ -238,6 +265,7 @@ public final class JournalCursor implements Cursor {
         identity = null;
         stampAtEnd = 0;
         replaced = false;
+        pastHead = false;
     }
 
     /** Null if the segment is gone, in which case reading goes on with the next that is not. */
@@ -254,7 +282,8 @@ public final class JournalCursor implements Cursor {
 
     /** The check comes after the opening, so that no segment of another journal is read. */
     private @Nullable Segment openNext() {
-        if (stampAtEnd != 0 && stampAtEnd == files.stamp() && !successorExists.getAsBoolean()) {
+        if (number >= lastNumber
+                || (stampAtEnd != 0 && stampAtEnd == files.stamp() && !successorExists.getAsBoolean())) {
             return null;
         }
         stampAtEnd = 0;

@@ -2,7 +2,6 @@ package io.stampring.internal.journal.read;
 
 import io.stampring.StampringException;
 import io.stampring.internal.journal.format.DiskFile;
-import io.stampring.internal.journal.format.Input;
 import io.stampring.internal.journal.format.ReadBuffer;
 import io.stampring.internal.journal.format.RecordingReader;
 import io.stampring.internal.journal.format.RecordingReader.Item;
@@ -15,12 +14,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.OptionalLong;
 import java.util.function.BiConsumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Goes through a recording. It has no index, so each move starts it again, which a stream allows only at its start. */
 public final class RecordingCursor implements Cursor {
-    /** Null for a stream or a pipe. */
-    private final @Nullable Path path;
+    private final String name;
+    /** Gives the recording from its start. Null for a stream or a pipe. */
+    private final @Nullable Supplier<InputStream> again;
 
     private final ReadBuffer buffer = new ReadBuffer();
     private volatile RecordingReader records;
@@ -34,13 +35,15 @@ public final class RecordingCursor implements Cursor {
     private boolean ended;
 
     public RecordingCursor(Path file) {
-        path = Files.isRegularFile(file) ? file : null;
-        records = start(new StreamInput(file.toString(), path != null ? streamOf(file) : pipe(file)));
+        name = file.toString();
+        again = Files.isRegularFile(file) ? () -> DiskFile.forReading(file).asStream() : null;
+        records = start(again != null ? again.get() : pipe(file));
     }
 
-    public RecordingCursor(String name, InputStream input) {
-        path = null;
-        records = start(new StreamInput(name, input));
+    public RecordingCursor(String name, InputStream input, @Nullable Supplier<InputStream> again) {
+        this.name = name;
+        this.again = again;
+        records = start(input);
     }
 
     @Override
@@ -82,6 +85,21 @@ public final class RecordingCursor implements Cursor {
     }
 
     @Override
+    public @Nullable StampringException cutShort() {
+        return records.isComplete()
+                ? null
+                : new StampringException(
+                        StampringException.Reason.CUT_SHORT,
+                        name + " was cut short, or is still being written: its last whole record ends at byte offset "
+                                + records.offset());
+    }
+
+    @Override
+    public void moveToEndOfRun(long wanted) {
+        moveToRun(Math.max(1, wanted));
+    }
+
+    @Override
     public void moveToOldest() {
         moveToRun(1);
     }
@@ -98,8 +116,8 @@ public final class RecordingCursor implements Cursor {
                         : runs[1];
             }
         };
-        if (path != null) {
-            scan(path, count);
+        if (again != null) {
+            scan(again, count);
         } else if (run > 0) {
             count.accept(Item.SOURCE, records);
         }
@@ -117,12 +135,12 @@ public final class RecordingCursor implements Cursor {
 
     @Override
     public long moveToLast(long count) {
-        if (path == null) {
+        if (again == null) {
             throw new IllegalStateException(
                     records.name() + " is a stream, whose end is not known in advance; save it to a file first");
         }
         long[] messages = {0};
-        scan(path, (item, reader) -> messages[0] += item == Item.MESSAGE ? 1 : 0);
+        scan(again, (item, reader) -> messages[0] += item == Item.MESSAGE ? 1 : 0);
         moveToOldest();
         return Math.max(0, messages[0] - count);
     }
@@ -141,12 +159,12 @@ public final class RecordingCursor implements Cursor {
     private void moveToRun(long wanted) {
         if (wanted == 1 && firstRun == 1 && run <= 1 && (read <= 1 || (read == 2 && !ended))) {
             given = 0; // all that has been read is still at hand
-        } else if (path == null) {
+        } else if (again == null) {
             throw new IllegalStateException(
                     records.name() + " is a stream, which cannot go back; seek before the first poll, and only once");
         } else {
             records.close();
-            records = start(new StreamInput(path.toString(), streamOf(path)));
+            records = start(again.get());
             if (wanted > 1) {
                 firstRun = wanted;
                 read = 0;
@@ -155,8 +173,8 @@ public final class RecordingCursor implements Cursor {
     }
 
     /** Reads the first description, so that what is no recording is refused at once. */
-    private RecordingReader start(Input input) {
-        RecordingReader reader = new RecordingReader(input, buffer);
+    private RecordingReader start(InputStream input) {
+        RecordingReader reader = new RecordingReader(new StreamInput(name, input), buffer);
         try {
             last = reader.next();
         } catch (RuntimeException e) {
@@ -173,8 +191,8 @@ public final class RecordingCursor implements Cursor {
     }
 
     /** Shows each item as far as the file is sound. Whoever reads that far hears of the damage. */
-    private static void scan(Path file, BiConsumer<Item, RecordingReader> visitor) {
-        try (RecordingReader reader = new RecordingReader(file.toString(), streamOf(file))) {
+    private void scan(Supplier<InputStream> file, BiConsumer<Item, RecordingReader> visitor) {
+        try (RecordingReader reader = new RecordingReader(name, file.get())) {
             for (Item item; (item = reader.next()) != null; ) {
                 visitor.accept(item, reader);
             }
@@ -183,10 +201,6 @@ public final class RecordingCursor implements Cursor {
                 throw e;
             }
         }
-    }
-
-    private static InputStream streamOf(Path file) {
-        return DiskFile.forReading(file).asStream();
     }
 
     private static InputStream pipe(Path file) {

@@ -4,6 +4,7 @@ import io.stampring.StampringException;
 import io.stampring.internal.journal.format.Checkpoint;
 import io.stampring.internal.journal.format.RecordEncoder;
 import io.stampring.internal.journal.format.RecordLayout;
+import io.stampring.internal.journal.format.RingPath;
 import io.stampring.internal.journal.format.Segment;
 import io.stampring.internal.journal.format.SegmentHeader;
 import io.stampring.internal.journal.format.Segments;
@@ -82,6 +83,10 @@ final class Appender implements AutoCloseable {
     /** The next sequence of that run. */
     long sequence() {
         return nextRun != null ? nextRunStart : end.sequence();
+    }
+
+    void nameRing(Path ring) {
+        RingPath.write(files, ring);
     }
 
     /** Takes effect in {@link #maintain}. */

@@ -1,19 +1,21 @@
 package io.stampring.internal.journal.write;
 
-import io.stampring.ProcessState;
 import io.stampring.StampringException;
 import io.stampring.internal.journal.format.Source;
 import io.stampring.internal.os.FileNames;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.MessageSource;
+import io.stampring.ring.Position;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingInfo;
+import io.stampring.ring.RunInfo;
+import io.stampring.ring.SourceListener;
+import io.stampring.ring.Start;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
 import io.stampring.ring.Wakeup;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import org.agrona.CloseHelper;
@@ -29,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class JournalWriteLoop {
     private static final int MOST_ATTEMPTS = 100;
-    /** How often the segment's path is looked at, and a quiet ring's. */
+    /** How often the segment's path is looked at. */
     private static final long FILE_CHECK_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
     private final Path ring;
@@ -40,11 +42,9 @@ public final class JournalWriteLoop {
     /** Keeps a close from releasing the journal in the middle of a write. Not a monitor, which pins a virtual thread. */
     private final ReentrantLock writing = new ReentrantLock();
 
-    /** The rows that it has freed in deleted rings whose publishers may go on. */
-    private final List<DurableRow> leftRows = new ArrayList<>();
-
+    private final MessageSource follower;
+    /** The follower's subscriber. */
     private Subscriber durable;
-    private DurableRow row;
     /** Reads what lies between the journal's end and the durable position. */
     private @Nullable Subscriber backfill;
     /** Half of the ring, so that the publisher has the other half to fill during a write. */
@@ -60,10 +60,9 @@ public final class JournalWriteLoop {
     private long gathered;
 
     private long gatheredLost;
-    private long lastMessage = System.nanoTime();
-    private long lastRingCheck = lastMessage;
-    private long lastFileCheck = lastMessage;
-    private boolean replaced;
+    private long lastFileCheck = System.nanoTime();
+    /** Whether the batch has begun a run. */
+    private boolean hasNewRun;
 
     private volatile boolean closed;
     private volatile long position;
@@ -72,8 +71,6 @@ public final class JournalWriteLoop {
     /** Published to deleted rings after the writer had left them. */
     private volatile long unwritten;
 
-    private record Subscription(Subscriber subscriber, DurableRow row) {}
-
     public JournalWriteLoop(Path ring, Path directory, Settings settings) {
         settings.checkSegmentsFitRetention();
         this.ring = FileNames.resolve(ring);
@@ -81,21 +78,20 @@ public final class JournalWriteLoop {
         clock = settings.newClock();
         Ring.inspect(ring); // refuses what is no ring before the directory is made
         appender = new Appender(directory, settings, clock.nanoTime());
-        Subscription subscription;
         try {
-            subscription = subscribe();
+            follower = follow();
         } catch (RuntimeException e) {
             CloseHelper.quietClose(appender);
             throw e;
         }
-        durable = subscription.subscriber();
-        row = subscription.row();
+        durable = follower.subscriber().orElseThrow();
         try {
-            beginRunIfNew();
+            appender.nameRing(this.ring);
+            follower.listen(new Events()).poll(handler, 1); // begins the run, and ends the batch there
             now = clock.nanoTime();
             commit();
         } catch (RuntimeException e) {
-            CloseHelper.quietCloseAll(backfill, durable, row, appender);
+            CloseHelper.quietCloseAll(backfill, follower, appender);
             throw e;
         }
     }
@@ -108,11 +104,8 @@ public final class JournalWriteLoop {
             now = clock.nanoTime();
             checkFiles();
             commit();
-            boolean leaving = isReplaced(); // before the last look for messages
             if (gather()) {
                 commit();
-            } else if (leaving) {
-                moveToNewRing();
             }
             return (int) (written - before);
         } finally {
@@ -132,8 +125,8 @@ public final class JournalWriteLoop {
         long start = System.nanoTime();
         long step = Math.min(FILE_CHECK_NANOS, settings.syncNanos == 0 ? Settings.NEVER : settings.syncNanos);
         for (long left = Math.max(0, timeoutNanos); ; left = timeoutNanos - (System.nanoTime() - start)) {
-            boolean due = appender.isDue(clock.nanoTime()) || isReplaced();
-            Wakeup wakeup = source().await(due ? 0 : Math.min(left, step), TimeUnit.NANOSECONDS);
+            boolean due = appender.isDue(clock.nanoTime()) || backfill != null;
+            Wakeup wakeup = follower.await(due ? 0 : Math.min(left, step), TimeUnit.NANOSECONDS);
             if (due || wakeup == Wakeup.READY) {
                 return Wakeup.READY;
             } else if (wakeup == Wakeup.PUBLISHER_CHANGED || left <= step) {
@@ -144,7 +137,7 @@ public final class JournalWriteLoop {
 
     public boolean isFinished() {
         try {
-            return backfill == null && position == next && durable.isFinished() && !hasNewRing();
+            return backfill == null && position == next && durable.isFinished() && !hasSuccessor();
         } finally {
             checkOpen();
         }
@@ -167,14 +160,7 @@ public final class JournalWriteLoop {
         try {
             if (!closed) {
                 closed = true;
-                CloseHelper.closeAll(
-                        backfill,
-                        durable,
-                        () -> row.leaveAt(next),
-                        row,
-                        this::countUnwritten,
-                        () -> CloseHelper.closeAll(leftRows),
-                        appender);
+                CloseHelper.closeAll(backfill, follower, appender);
             }
         } finally {
             writing.unlock();
@@ -191,18 +177,17 @@ public final class JournalWriteLoop {
         return backfill != null ? backfill : durable;
     }
 
-    /** Returns whether the subscriber has moved. */
+    /** Returns whether there is anything to commit. */
     private boolean gather() {
-        Subscriber source = source();
-        long first = source.position();
-        long limit = backfill == null ? batchLimit : Math.min(batchLimit, durable.position() - first);
+        long first = source().position();
         receivedUpTo = 0;
-        source.poll(handler, (int) limit);
-        if (source.position() == first) {
-            return false;
+        hasNewRun = false;
+        if (backfill != null) {
+            backfill.poll(handler, (int) Math.min(batchLimit, durable.position() - first));
+        } else {
+            follower.poll(handler, batchLimit);
         }
-        lastMessage = System.nanoTime();
-        return true;
+        return hasNewRun || source().position() != first;
     }
 
     private void onMessage(long sequence, int type, DirectBuffer message) {
@@ -257,35 +242,31 @@ public final class JournalWriteLoop {
         }
     }
 
-    /** Tries again if the ring is replaced between the two openings. */
-    private Subscription subscribe() {
-        for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-            DurableRow opened = new DurableRow(ring, settings.name);
-            Subscriber subscriber = null;
+    /** Where to start depends on which ring it is, so this tries again if that is replaced between the two looks. */
+    private MessageSource follow() {
+        SubscriberOptions options = settings.subscription.manualAcknowledge().eager();
+        for (int attempt = 1; ; attempt++) {
+            RingInfo info = Ring.inspect(ring);
+            Start start = appender.source() == null
+                    ? Start.oldest()
+                    : Start.at(new Position(info.id(), continuesRun(info) ? appender.sequence() : 0));
             try {
-                subscriber = openDurable(Ring.inspect(ring));
-                if (subscriber.info().id() == opened.ringId()) {
-                    return new Subscription(subscriber, opened);
+                MessageSource source = MessageSource.follow(ring, options.from(start));
+                if (source.subscriber().isPresent()) {
+                    return source;
                 }
-            } catch (RuntimeException e) {
-                CloseHelper.quietCloseAll(subscriber, opened);
-                throw e;
+                source.close();
+            } catch (StampringException e) {
+                if (e.reason() != StampringException.Reason.MISMATCH) {
+                    throw e;
+                }
             }
-            CloseHelper.closeAll(subscriber, opened);
+            if (attempt == MOST_ATTEMPTS) {
+                throw new StampringException(
+                        StampringException.Reason.SYSTEM,
+                        ring + " was replaced each time that it was opened; stop what keeps replacing it");
+            }
         }
-        throw new StampringException(
-                StampringException.Reason.SYSTEM,
-                ring + " was replaced each time that it was opened; stop what keeps replacing it");
-    }
-
-    private Subscriber openDurable(RingInfo info) {
-        SubscriberOptions options =
-                settings.subscription.manualAcknowledge().eager().onGap(this::onGap);
-        return Subscriber.open(
-                ring,
-                appender.source() == null
-                        ? options.fromOldest()
-                        : options.from(continuesRun(info) ? appender.sequence() : 0));
     }
 
     /** A ring on a disk can come back from a power cut with fewer messages, and would use their sequences again. */
@@ -309,67 +290,44 @@ public final class JournalWriteLoop {
         batchLimit = info.slots() / 2;
         if (next < durable.position()) {
             backfill = Subscriber.open(
-                    ring, SubscriberOptions.readOnly().from(next).eager().onGap(this::onGap));
+                    ring,
+                    SubscriberOptions.readOnly()
+                            .from(Start.at(new Position(info.id(), next)))
+                            .eager()
+                            .onGap(this::onGap));
         }
     }
 
-    private void moveToNewRing() {
-        replaced = false;
-        Subscription fresh = subscribe();
-        CloseHelper.closeAll(backfill, durable);
-        DurableRow left = row;
-        long end = next;
-        leftRows.add(left);
-        backfill = null;
-        durable = fresh.subscriber();
-        row = fresh.row();
-        try {
-            beginRunIfNew();
-        } finally {
-            left.leaveAt(end);
-        }
-        commit();
-    }
-
-    private void countUnwritten() {
-        long count = unwritten;
-        for (int i = leftRows.size() - 1; i >= 0; i--) {
-            boolean mayGrow = leftRows.get(i).hasLivePublisher(); // before the count
-            count += leftRows.get(i).takeUnwritten();
-            if (!mayGrow) {
-                leftRows.remove(i).close();
-            }
-        }
-        unwritten = count;
-    }
-
-    /** Looks only while the ring is quiet. */
-    private boolean isReplaced() {
-        long time = System.nanoTime();
-        if (!replaced && time - lastMessage >= FILE_CHECK_NANOS && time - lastRingCheck >= FILE_CHECK_NANOS) {
-            lastRingCheck = time;
-            return hasNewRing();
-        }
-        return replaced;
-    }
-
-    private boolean hasNewRing() {
-        replaced = durable.isUnlinked() && Files.exists(ring) && !isOnlyOldRingInUse();
-        return replaced;
-    }
-
-    /** A publisher stays on its deleted file, and so does the writer for as long as that costs the new ring nothing. */
-    private boolean isOnlyOldRingInUse() {
-        return durable.publisher().state() == ProcessState.LIVE
-                && Ring.inspect(ring).publisher().state() == ProcessState.NONE;
+    private boolean hasSuccessor() {
+        return durable.isUnlinked() && (Files.exists(ring) || follower.isReady());
     }
 
     private void checkFiles() {
         long time = System.nanoTime();
         if (time - lastFileCheck >= FILE_CHECK_NANOS) {
             appender.checkLinked();
-            countUnwritten();
             lastFileCheck = time;
+        }
+    }
+
+    private final class Events implements SourceListener {
+        @Override
+        public void onRun(RunInfo run) {
+            durable = follower.subscriber().orElseThrow();
+            beginRunIfNew();
+            hasNewRun = true;
+            follower.endBatch();
+        }
+
+        @Override
+        public void onGap(long first, long count) {
+            JournalWriteLoop.this.onGap(first, count);
+        }
+
+        @Override
+        @SuppressWarnings("NonAtomicVolatileUpdate") // one thread writes it
+        public void onLateMessages(Position first, long count) {
+            unwritten += count;
         }
     }
 }

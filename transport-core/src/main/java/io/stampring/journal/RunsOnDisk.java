@@ -1,0 +1,183 @@
+package io.stampring.journal;
+
+import io.stampring.StampringException;
+import io.stampring.internal.journal.format.RingPath;
+import io.stampring.internal.journal.format.SegmentHeader;
+import io.stampring.internal.journal.format.Segments;
+import io.stampring.internal.journal.read.JournalCursor;
+import io.stampring.internal.journal.read.StepSource.Step;
+import io.stampring.internal.journal.read.StoredSource;
+import io.stampring.ring.RunInfo;
+import io.stampring.ring.SourceListener;
+import io.stampring.ring.Start;
+import java.nio.file.Path;
+import org.agrona.CloseHelper;
+import org.agrona.collections.LongHashSet;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps one reader of a journal in step with a subscriber that also reads the ring. While the subscriber takes what this
+ * gives, the reader only goes forward, and so gives just what a {@link JournalReader} would. One thread, but for {@link
+ * #close}.
+ */
+final class RunsOnDisk {
+    private static final long NOWHERE = -1;
+
+    private final Segments files;
+    private final StoredSource reader;
+    /** The rings that were read to their end, of which the journal can have nothing new. */
+    private final LongHashSet finishedRings = new LongHashSet();
+
+    /** The latest run that the reader has been in. A run that the journal lacks comes after that one. */
+    private @Nullable SegmentHeader known;
+    /** The subscriber's position that the reader is set for. */
+    private long readerAt = NOWHERE;
+    /** Whether the reader found the subscriber's run. */
+    private boolean inRun;
+    /** A seek can meet the same damage again. */
+    private @Nullable String lastFault;
+
+    RunsOnDisk(Path directory) {
+        files = Segments.open(directory);
+        reader = new StoredSource(new JournalCursor(files), new SourceListener() {});
+    }
+
+    Segments files() {
+        return files;
+    }
+
+    /** For finding the start, and for taking the step that {@link #peek} has shown. */
+    StoredSource reader() {
+        return reader;
+    }
+
+    /** Before the search for the start: a run that the journal lacks comes after all that it has now. */
+    void noteLastRun() {
+        reader.seek(Start.latest());
+        known = reader.header();
+    }
+
+    /**
+     * After the search for the start, which may have left the reader there with a fault to tell. Returns whether the
+     * reader will announce the run.
+     */
+    boolean beginAt(@Nullable RunInfo run, long position, boolean isRingsRun) {
+        RunInfo found = reader.run().orElse(null);
+        inRun = run != null && found != null && found.ringId() == run.ringId() && reader.sequence() == position;
+        readerAt = inRun || (run == null && found == null) ? position : NOWHERE;
+        known = isRingsRun ? known : null;
+        reader.stopAwaitingTime();
+        if (inRun && isRingsRun) {
+            reader.markAnnounced();
+        }
+        return inRun && !isRingsRun;
+    }
+
+    /**
+     * What the journal has from a position on. {@code RUN} means that another run comes next.
+     *
+     * @param position {@link StoredSource#END_OF_RUN} for what follows the run
+     * @param end where the run ends in that case
+     */
+    Step peek(@Nullable RunInfo run, long position, long end) {
+        while (true) {
+            if (readerAt != position) {
+                seek(run, position, end);
+            }
+            Step step = reader.peek();
+            known = reader.announced() != null && inRun ? reader.announced() : known;
+            if (step != Step.MESSAGE && reader.isJournalReplaced()) { // a position means the same in the new one
+                known = null;
+                readerAt = NOWHERE;
+            } else if (step == Step.FAULT && isNeedless(reader.failure(), position)) {
+                reader.takeFailure();
+            } else if (step != Step.RUN || !passesOver(reader.run().orElseThrow(), run)) {
+                return step;
+            }
+        }
+    }
+
+    /** Whether the step in hand is of a later run than the subscriber's. */
+    boolean isPastRun() {
+        return !inRun || reader.isInNewRun();
+    }
+
+    /** The subscriber has taken what the reader showed, and is here now. */
+    void movedTo(long position) {
+        readerAt = position;
+    }
+
+    void reportFault(SourceListener listener) {
+        lastFault = reader.failure().reason() == StampringException.Reason.BAD_FILE
+                ? reader.failure().getMessage()
+                : null;
+        reader.report(Step.FAULT, listener);
+    }
+
+    /** After {@code RUN}: goes into that run, and returns its first sequence. */
+    long enterRun() {
+        reader.markAnnounced();
+        known = reader.announced();
+        inRun = true;
+        readerAt = reader.sequence();
+        return readerAt;
+    }
+
+    void onRingFinished(RunInfo run) {
+        finishedRings.add(run.ringId());
+    }
+
+    /** Closes the open segment, and has the next look find its place afresh. */
+    void release() {
+        reader.release();
+        readerAt = NOWHERE;
+    }
+
+    /** Throws if the journal is known to keep another ring than this one, of which it has nothing. */
+    void checkKeeps(Path ring, RunInfo run) {
+        Path kept = RingPath.otherThan(files, ring);
+        if (kept != null) {
+            try (StoredSource probe = new StoredSource(new JournalCursor(files), new SourceListener() {})) {
+                if (!probe.seekWithinRun(run.ringId(), 0)) {
+                    throw new StampringException(
+                            StampringException.Reason.MISMATCH,
+                            files.directory() + " is the journal of " + kept + ", and has nothing of " + ring
+                                    + "; name that ring, or this ring's own journal");
+                }
+            }
+        }
+    }
+
+    void close() {
+        CloseHelper.closeAll(reader, files);
+    }
+
+    private void seek(@Nullable RunInfo run, long position, long end) {
+        inRun = run != null && reader.seekWithinRun(run.ringId(), position);
+        if (!inRun) {
+            inRun = run != null && known != null && known.source().id() == run.ringId(); // and has been removed since
+            reader.resume(known, inRun ? position : StoredSource.END_OF_RUN, inRun ? -1 : end);
+        }
+        readerAt = position;
+    }
+
+    /** Damage is of no account once it has been told, or in a run that the ring has given whole. */
+    private boolean isNeedless(StampringException failure, long position) {
+        return failure.reason() == StampringException.Reason.BAD_FILE
+                && (String.valueOf(failure.getMessage()).equals(lastFault)
+                        || (position == StoredSource.END_OF_RUN && !reader.isInNewRun()));
+    }
+
+    /** The writer can be so far behind that it begins a run which the subscriber is in, or has finished. */
+    private boolean passesOver(RunInfo next, @Nullable RunInfo current) {
+        if (!inRun && current != null && next.ringId() == current.ringId()) {
+            readerAt = NOWHERE;
+            return true;
+        } else if (finishedRings.contains(next.ringId())) {
+            known = reader.header();
+            reader.resume(known, StoredSource.END_OF_RUN, -1);
+            return true;
+        }
+        return false;
+    }
+}

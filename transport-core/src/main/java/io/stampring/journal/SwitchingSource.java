@@ -1,0 +1,480 @@
+package io.stampring.journal;
+
+import static io.stampring.internal.journal.read.StoredSource.END_OF_RUN;
+import static io.stampring.ring.MessageHandler.NO_TIME;
+
+import io.stampring.StampringException;
+import io.stampring.internal.journal.format.RingPath;
+import io.stampring.internal.journal.read.StepSource;
+import io.stampring.ring.End;
+import io.stampring.ring.MessageHandler;
+import io.stampring.ring.MessageSource;
+import io.stampring.ring.Position;
+import io.stampring.ring.RunInfo;
+import io.stampring.ring.SourceListener;
+import io.stampring.ring.Subscriber;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import org.agrona.CloseHelper;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A ring and its journal as one source: the journal's runs in their order, and then the ring at the path. In the ring's
+ * own run it picks the ring or the disk for each step. One thread, but for {@link #close}.
+ *
+ * <p>The switch needs no handshake. The writer acknowledges only what a reader can see on disk, and the publisher
+ * overwrites only what is acknowledged. So if we find a sequence gone from the ring, and <i>after that</i> find the
+ * journal without it, it is lost for good. And if it is not gone, we can read it in the ring. Either way, nothing in
+ * that run waits for the writer, or has to know whether there is one.
+ */
+final class SwitchingSource extends StepSource {
+    /** Looking for a new run takes system calls, so it is done this often, and only when all is read. */
+    private static final long LOOK_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+    /** How long a writer that does not say which ring it keeps gets to come to ours. */
+    private static final long WRITER_WAIT_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+    private static final int POLLS_PER_CLOCK_READ = 16;
+    /** A poll returns after passing over this many messages that are before the starting time. */
+    private static final int MOST_PASSED_OVER = 1 << 16;
+    /** With no writer, a publisher can overwrite the oldest message each time that we have looked for it on disk. */
+    private static final int MOST_LAPS_WITHOUT_A_MESSAGE = 8;
+
+    private final RunsOnDisk disk;
+    private final AttachedRing ring;
+    private final MessageHandler relay = this::relay;
+    private MessageHandler handler = (sequence, type, message) -> {};
+
+    private Optional<RunInfo> run = Optional.empty();
+    private boolean announced;
+    /** Whether the run has been read to its end in its ring, so that the writer need not be waited for. */
+    private boolean complete;
+    /** The ring's subscriber while we read it. That then has the position. */
+    private @Nullable Subscriber live;
+    /** Whether the next step is the follower's to take, since it may be a successor. */
+    private boolean followerIsReady;
+
+    private long position;
+    /** The position less the messages received, which saves counting them. */
+    private long unreceived;
+
+    private long lost;
+    private int gaps;
+    /** Neither the ring nor the disk has what is from the position up to here. */
+    private long gapEnd;
+    /** {@code NO_TIME} once the first message has been found. */
+    private long since = NO_TIME;
+
+    private long passedOver;
+    private int polls;
+    private int lapsWithoutAMessage;
+    private long readAtLap;
+    private long lastLook = System.nanoTime();
+    /** When the wait for a writer to leave an earlier run began, if {@link #awaitsWriter}. */
+    private long waitingSince;
+
+    private boolean awaitsWriter;
+    private @Nullable StampringException strayWriter;
+    private boolean endsWithJournal;
+    private boolean needsTimes;
+
+    SwitchingSource(Path path, Path directory, JournalSubscriberOptions.Settings settings, SourceListener listener) {
+        super(listener);
+        disk = new RunsOnDisk(directory);
+        ring = new AttachedRing(path, settings.subscription(), new RingEvents());
+        try {
+            ring.reattach();
+            begin(new StartResolver(ring, disk).resolve(settings.start));
+        } catch (RuntimeException e) {
+            close();
+            throw e;
+        }
+    }
+
+    @Override
+    public Step peek() {
+        checkOpen();
+        while (true) {
+            Subscriber own = ring.of(run.orElse(null));
+            Step step;
+            if (!announced && run.isPresent()) {
+                step = Step.RUN;
+            } else if (live != null) {
+                step = peekAtRing(live);
+            } else if (position < gapEnd) {
+                step = Step.GAP;
+            } else {
+                step = own != null && !complete ? peekAtEither(own) : peekAtDisk();
+            }
+            if (step != null) {
+                return step;
+            }
+        }
+    }
+
+    @Override
+    public int deliver(MessageHandler target, int limit) {
+        long before = received();
+        long passedOverBefore = passedOver;
+        Subscriber source = live;
+        handler = target;
+        gaps = 0;
+        try {
+            if (source == null) {
+                deliverFromDisk(limit);
+            } else if (followerIsReady) {
+                followerIsReady = false;
+                ring.source().poll(since == NO_TIME ? target : relay, limit);
+            } else {
+                source.poll(since == NO_TIME ? target : relay, limit);
+            }
+        } finally {
+            delivered += received() - before;
+        }
+        boolean staysLive = source != null && source == live && !ring.isLapped(source);
+        batchEnded |= passedOver > passedOverBefore
+                ? passedOver / MOST_PASSED_OVER > passedOverBefore / MOST_PASSED_OVER
+                : staysLive;
+        return (int) (received() - before) + gaps;
+    }
+
+    @Override
+    public void report(Step step, SourceListener to) {
+        StampringException stray = strayWriter;
+        if (step == Step.RUN) {
+            to.onRun(run.orElseThrow());
+            announced = true;
+        } else if (step == Step.GAP) {
+            long first = position;
+            position = gapEnd;
+            onGap(first, gapEnd - first);
+        } else if (stray != null) {
+            strayWriter = null;
+            to.onFault(stray);
+        } else {
+            disk.reportFault(to);
+        }
+    }
+
+    @Override
+    public boolean skip() {
+        checkIdle();
+        boolean skipped = peek() == Step.MESSAGE
+                && (live != null ? live.skip() : disk.reader().skip());
+        if (skipped && live == null) {
+            disk.movedTo(++position);
+        }
+        unreceived += skipped ? 1 : 0;
+        return skipped;
+    }
+
+    @Override
+    public void endBatch() {
+        super.endBatch();
+        disk.reader().endBatch();
+        ring.source().endBatch();
+    }
+
+    @Override
+    public boolean isFinished() {
+        checkOpen();
+        return endsWithJournal && ring.subscriber().isEmpty() && isDrained();
+    }
+
+    /** Whether all is read, and the ring's publisher has ended, or there is neither a ring nor a writer. */
+    boolean isDrained() {
+        checkOpen();
+        Subscriber source = live;
+        if (polling || (source == null && isReady())) {
+            return false;
+        } else if (source == null) {
+            return live != null
+                    ? isDrained()
+                    : !ring.isAnyPresent() && (complete || !disk.files().hasWriter()) && !isReady();
+        } else if (!source.isFinished()) {
+            return false;
+        } else if (source.isUnlinked()) { // a successor must not be missed for want of a look
+            lastLook = System.nanoTime() - LOOK_INTERVAL_NANOS;
+            return !ring.isAnyPresent() && !isReady();
+        }
+        return !isReady();
+    }
+
+    @Override
+    public MessageSource until(End end) {
+        checkIdle();
+        endsWithJournal |= end.kind() == End.Kind.PUBLISHER_ENDED;
+        if (end.kind() == End.Kind.TIME) {
+            needsTimes = true;
+            leaveRing();
+        }
+        return super.until(end);
+    }
+
+    @Override
+    public Optional<RunInfo> run() {
+        return run;
+    }
+
+    @Override
+    public long sequence() {
+        return live == null ? position : live.position();
+    }
+
+    @Override
+    public Optional<Subscriber> subscriber() {
+        checkOpen();
+        return ring.subscriber();
+    }
+
+    boolean isLive() {
+        return live != null;
+    }
+
+    long received() {
+        return sequence() - unreceived;
+    }
+
+    long lost() {
+        return lost;
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+        CloseHelper.closeAll(ring::close, disk::close);
+    }
+
+    @Override
+    public String toString() {
+        return "subscriber of " + ring.path() + " and its journal "
+                + disk.files().directory();
+    }
+
+    private void begin(StartResolver.Place start) {
+        Subscriber own = ring.of(start.run());
+        run = Optional.ofNullable(start.run());
+        position = start.sequence();
+        unreceived = position;
+        since = start.since();
+        announced = disk.beginAt(start.run(), position, own != null);
+        if (own != null && position >= own.oldest()) {
+            join(own);
+        } else if (own != null) {
+            own.skipTo(position);
+        }
+    }
+
+    // Each of these gives null if it has changed what is to be read, so that another look is due.
+
+    private @Nullable Step peekAtRing(Subscriber source) {
+        if (ring.isLapped(source)) {
+            leaveRing();
+            return null;
+        } else if (followerIsReady || (polling && (hasMoved || ++polls % POLLS_PER_CLOCK_READ != 0))) {
+            return Step.MESSAGE;
+        }
+        followerIsReady = ring.source().isReady();
+        long now = followerIsReady ? lastLook : System.nanoTime();
+        if (now - lastLook >= LOOK_INTERVAL_NANOS) {
+            lastLook = now;
+            if (source.isUnlinked() && hasLaterRun(source) && source.pending() == 0) { // whose ring has come and gone
+                finishRun();
+                ring.reattach();
+                return null;
+            }
+        }
+        return followerIsReady ? Step.MESSAGE : Step.NONE;
+    }
+
+    private boolean hasLaterRun(Subscriber source) {
+        return disk.peek(source.run(), END_OF_RUN, source.position()) != Step.NONE;
+    }
+
+    private @Nullable Step peekAtEither(Subscriber own) {
+        long oldest = ring.oldest(own); // before the look at the disk
+        boolean inRing = position >= oldest;
+        // In the older half of the ring, we would soon be lapped again.
+        if (!inRing
+                || position < middle(own, oldest)
+                || (needsTimes && !own.run().hasTimestamps())) {
+            Step step = disk.peek(own.run(), position, -1);
+            step = disk.isPastRun() ? Step.NONE : step;
+            if (step == Step.MESSAGE || step == Step.FAULT) {
+                return step;
+            } else if (!inRing) {
+                gapEnd = step == Step.GAP ? takeGapUpTo(oldest) : isLappedRepeatedly() ? middle(own, oldest) : oldest;
+                return Step.GAP;
+            }
+        }
+        join(own);
+        return null;
+    }
+
+    private @Nullable Step peekAtDisk() {
+        if (strayWriter != null) {
+            return Step.FAULT;
+        }
+        Step step = nextOnDisk();
+        awaitsWriter &= step == Step.NONE;
+        if (step == Step.GAP) {
+            gapEnd = takeGapUpTo(Long.MAX_VALUE);
+        } else if (step == Step.RUN && !hasMoved) {
+            long first = disk.enterRun();
+            enterRun(disk.reader().run().orElseThrow(), run.isPresent() ? first : position);
+            return null;
+        } else if (step == Step.RUN || step == Step.NONE) {
+            return hasMoved ? Step.NONE : peekPastJournal(); // a poll stays within one run
+        }
+        return step;
+    }
+
+    /** A writer that is behind may be all that still has an old ring. It starts a run when it is done with that. */
+    private @Nullable Step peekPastJournal() {
+        ring.attachIfMissing();
+        Subscriber next = ring.subscriber().orElse(null);
+        if (next == null || ring.of(run.orElse(null)) != null) {
+            return next == null || complete ? Step.NONE : null;
+        }
+        boolean mayGrow = run.isPresent() && !complete && disk.files().hasWriter();
+        if (next.isUnlinked() && (mayGrow || ring.isPresent(run.orElse(null)))) {
+            ring.reattach();
+        } else if (mayGrow && !isWriterStray(next)) {
+            return Step.NONE;
+        } else if (strayWriter == null && nextOnDisk() == Step.NONE) { // a last look, now that the run has ended
+            enterRun(next.run(), run.isPresent() ? 0 : position);
+            disk.release();
+        }
+        return null;
+    }
+
+    private boolean isWriterStray(Subscriber next) {
+        long now = System.nanoTime();
+        if (!awaitsWriter || next.published() == 0) {
+            awaitsWriter = true;
+            waitingSince = now;
+        } else if (now - waitingSince >= WRITER_WAIT_NANOS) {
+            waitingSince = now;
+            if (!RingPath.isKnown(disk.files())) {
+                complete = true;
+                strayWriter = new StampringException(
+                        StampringException.Reason.MISMATCH,
+                        "the writer of " + disk.files().directory() + " has not come to " + ring.path()
+                                + "; it is stopped, or this is the journal of another ring");
+            }
+        }
+        return strayWriter != null;
+    }
+
+    private Step nextOnDisk() {
+        return disk.peek(run.orElse(null), complete ? END_OF_RUN : position, position);
+    }
+
+    /** Takes the reader's gap, and returns where it ends for us: what the ring has of it is not lost. */
+    private long takeGapUpTo(long limit) {
+        long end = disk.reader().takeGap();
+        disk.movedTo(end);
+        return Math.min(end, limit);
+    }
+
+    private void deliverFromDisk(int limit) {
+        try {
+            disk.reader().deliver(relay, limit);
+        } finally {
+            disk.movedTo(position);
+        }
+        Subscriber own = ring.of(run.orElse(null));
+        if (own != null) {
+            own.skipTo(position); // for those who look at its lag
+        }
+    }
+
+    private static long middle(Subscriber own, long oldest) {
+        return oldest + Math.max(0, own.published() - oldest) / 2;
+    }
+
+    private boolean isLappedRepeatedly() {
+        long read = received() + passedOver;
+        lapsWithoutAMessage = read == readAtLap ? lapsWithoutAMessage + 1 : 1;
+        readAtLap = read;
+        return lapsWithoutAMessage > MOST_LAPS_WITHOUT_A_MESSAGE
+                && !disk.files().hasWriter();
+    }
+
+    private void join(Subscriber own) {
+        own.skipTo(position);
+        live = own;
+        disk.release();
+    }
+
+    private void leaveRing() {
+        position = sequence();
+        live = null;
+        followerIsReady = false;
+    }
+
+    private void finishRun() {
+        leaveRing();
+        complete = true;
+        disk.onRingFinished(run.orElseThrow());
+    }
+
+    private void enterRun(RunInfo next, long first) {
+        unreceived += first - position;
+        position = first;
+        run = Optional.of(next);
+        announced = false;
+        complete = false;
+        awaitsWriter = false;
+        gapEnd = 0;
+    }
+
+    private void relay(long sequence, int type, DirectBuffer message) {
+        if (since != NO_TIME && timeOf(message) < since) {
+            unreceived++;
+            passedOver++;
+        } else {
+            since = NO_TIME;
+            handler.onMessage(sequence, type, message);
+            checkOpen();
+        }
+        position = sequence + 1;
+    }
+
+    /** For a message without a time: the latest at which it can have been published. */
+    private static long timeOf(DirectBuffer message) {
+        long time = MessageHandler.timeOf(message);
+        return time != NO_TIME ? time : TimeUnit.MILLISECONDS.toNanos(System.currentTimeMillis() + 1);
+    }
+
+    /** The position is past it already. Nobody knows the times of lost messages, so they count from the start on. */
+    private void onGap(long first, long count) {
+        unreceived += count;
+        lost += count;
+        gaps++;
+        listener.onGap(first, count);
+    }
+
+    private final class RingEvents implements SourceListener {
+        @Override
+        public void onRun(RunInfo next) {
+            disk.checkKeeps(ring.path(), next);
+            if (live != null) {
+                finishRun();
+            }
+            ring.adopt();
+        }
+
+        @Override
+        public void onGap(long first, long count) {
+            SwitchingSource.this.onGap(first, count);
+        }
+
+        @Override
+        public void onLateMessages(Position first, long count) {
+            lost += count;
+            listener.onLateMessages(first, count);
+        }
+    }
+}
