@@ -70,7 +70,7 @@ final class RunsOnDisk {
         if (inRun && isRingsRun) {
             reader.markAnnounced();
         }
-        return inRun && !isRingsRun;
+        return inRun && reader.isInNewRun();
     }
 
     /**

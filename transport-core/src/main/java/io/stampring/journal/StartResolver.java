@@ -42,25 +42,32 @@ final class StartResolver {
 
     Place resolve(Start start) {
         disk.noteLastRun();
-        boolean isRings = ring != null
-                && (start.kind() == Start.Kind.SEQUENCE || ring.run().ringId() == start.ringId());
         return switch (start.kind()) {
             case OLDEST -> orOlderInRing(seek(start));
             case LAST -> last(start.value());
             case TIME -> ring == null ? seek(start).since(start.value()) : time(ring, start.value());
-            case SEQUENCE, POSITION -> ring != null && isRings ? new Place(ring.run(), start.value()) : seek(start);
+            case SEQUENCE -> ring != null ? new Place(ring.run(), start.value()) : seek(start);
+            case POSITION -> position(start.ringId(), start.value());
         };
     }
 
     private Place seek(Start start) {
-        if (!journal.seek(start)) {
+        journal.seek(start);
+        return new Place(journal.run().orElse(null), journal.sequence());
+    }
+
+    private Place position(long ringId, long sequence) {
+        if (ring != null && ring.run().ringId() == ringId) {
+            return new Place(ring.run(), sequence);
+        }
+        SegmentHeader found = journal.seekWithinRun(ringId, sequence) ? journal.announced() : null;
+        if (found == null || found.source().id() != ringId) {
             throw new StampringException(
                     StampringException.Reason.NOT_FOUND,
                     attached.path() + " and its journal " + disk.files().directory() + " hold nothing of the ring "
-                            + HexFormat.of().toHexDigits(start.ringId())
-                            + "; `stampring info` lists a journal's runs");
+                            + HexFormat.of().toHexDigits(ringId) + "; `stampring info` lists a journal's runs");
         }
-        return new Place(journal.run().orElse(null), journal.sequence());
+        return new Place(found.source().run(), sequence);
     }
 
     private Place last(long count) {

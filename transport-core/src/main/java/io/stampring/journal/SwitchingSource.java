@@ -80,7 +80,7 @@ final class SwitchingSource extends StepSource {
     private boolean needsTimes;
 
     SwitchingSource(Path path, Path directory, JournalSubscriberOptions.Settings settings, SourceListener listener) {
-        super(listener);
+        super("subscriber", listener);
         disk = new RunsOnDisk(directory);
         ring = new AttachedRing(path, settings.subscription(), new RingEvents());
         try {

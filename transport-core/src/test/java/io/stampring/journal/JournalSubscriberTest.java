@@ -140,8 +140,9 @@ class JournalSubscriberTest extends JournalSubscriberScene {
         Files.write(first, bytes);
         Reader reader = new Reader(fromOldest());
 
+        assertThat(reader.poll(10_000)).matches("run 0, 0-\\d+");
         assertThatThrownBy(reader::drain).isInstanceOf(StampringException.class).hasMessageContaining(first.toString());
-        assertThat(reader.drain()).matches("run 0, 0-\\d+, lost \\d+-\\d+, \\d+-999");
+        assertThat(reader.drain()).matches("lost \\d+-\\d+, \\d+-999");
     }
 
     @Test

@@ -122,7 +122,7 @@ class JournalWriterTest extends JournalScene {
         assertThat(files(".segment")).hasSize(2);
         now++;
         writer.poll();
-        assertThat(files("")).hasSize(3);
+        assertThat(files("")).hasSize(4); // a segment, its index, the lock and the ring's path
         assertThat(Journal.inspect(journal).runs().get(0).firstSequence()).isEqualTo(10);
 
         write(writer, 5);

@@ -61,6 +61,10 @@ final class Contract {
         return !upstreams.isEmpty();
     }
 
+    boolean haveUpstreamsFinished(long sequence) {
+        return upstreams.stream().allMatch(upstream -> upstream.hasFinished(sequence));
+    }
+
     boolean isGating() {
         return delivery != Delivery.LOSSY;
     }

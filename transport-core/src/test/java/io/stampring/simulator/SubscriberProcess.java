@@ -195,9 +195,11 @@ final class SubscriberProcess extends Machine.Process {
             long position = contract.next() + count;
             check(
                     count == 0
-                            ? position >= newest || contract.mayRefuseToSkip()
-                            : position >= newest && position < world.history.possibleEnd(),
-                    "a skip goes to the newest message",
+                            ? position >= newest || contract.mayRefuseToSkip() || contract.isFollower()
+                            : (position >= newest || contract.isFollower())
+                                    && position < world.history.possibleEnd()
+                                    && contract.haveUpstreamsFinished(position),
+                    "a skip goes to the newest message that the upstreams have released",
                     () -> contract.name + " went to " + position);
             if (count > 0) {
                 contract.passOver(count);

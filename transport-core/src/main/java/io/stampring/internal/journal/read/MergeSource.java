@@ -57,7 +57,7 @@ public class MergeSource extends StepSource {
 
     /** Takes at least one source. Until {@link #listen}, each keeps its own listener. */
     public MergeSource(List<StoredSource> sources) {
-        super(new SourceListener() {});
+        super("merge", new SourceListener() {});
         members = new Member[sources.size()];
         for (int i = 0; i < members.length; i++) {
             sources.get(i).until(End.caughtUp());

@@ -28,7 +28,11 @@ public abstract class StepSource implements MessageSource {
     protected boolean batchEnded;
     protected volatile boolean closed;
 
-    protected StepSource(SourceListener listener) {
+    private final String noun;
+
+    /** @param noun what errors call it */
+    protected StepSource(String noun, SourceListener listener) {
+        this.noun = noun;
         this.listener = listener;
     }
 
@@ -96,7 +100,8 @@ public abstract class StepSource implements MessageSource {
     protected void checkIdle() {
         checkOpen();
         if (polling) {
-            throw new IllegalStateException("a handler cannot move its own reader; call endBatch and return first");
+            throw new IllegalStateException(
+                    "a handler cannot move its own " + noun + "; call endBatch and return first");
         }
     }
 

@@ -74,7 +74,7 @@ public final class StoredSource extends StepSource {
     }
 
     public StoredSource(Cursor cursor, SourceListener listener) {
-        super(listener);
+        super("reader", listener);
         this.cursor = cursor;
         guard = new CursorGuard(cursor);
     }
