@@ -49,30 +49,6 @@ public final class StoredSource extends StepSource {
     private Seek seek = new Seek();
     private boolean reportsCuts;
 
-    /** What the last seek asked for, and how far it has got. */
-    private static final class Seek {
-        final ArrayDeque<StampringException> laterFaults = new ArrayDeque<>();
-        OptionalLong ringId = OptionalLong.empty();
-        /** Whether the listener knows of that ring's run already. */
-        boolean isAnnounced;
-        /** Whether it passes over gaps, and over all before its message. */
-        boolean searching;
-        /** Whether the search came to its message, or to a loss that may hide that. */
-        boolean found;
-
-        long messagesToPass;
-        /** Messages are passed over until one is of this time or later. {@code NO_TIME} from then on. */
-        long earliestTime = NO_TIME;
-        /** Whether it found no segment, so that all that the journal is ever given comes after it. */
-        boolean beforeFirstSegment;
-        /** Whether an item has begun at or before the position. */
-        boolean reached;
-        /** Where a run ended that was read elsewhere, and that is no loss if it is gone from here. */
-        long endReadElsewhere = -1;
-        /** Whether the listener has been told why a recording ends early. */
-        boolean endExplained;
-    }
-
     public StoredSource(Cursor cursor, SourceListener listener) {
         super("reader", listener);
         this.cursor = cursor;
@@ -139,6 +115,7 @@ public final class StoredSource extends StepSource {
     }
 
     public void markAnnounced() {
+        seek.runComesFirst = false;
         announced = header;
     }
 
@@ -163,7 +140,7 @@ public final class StoredSource extends StepSource {
             guard.leave();
             checkOpen();
         }
-        return isInNewRun() && step != Step.FAULT ? Step.RUN : Objects.requireNonNull(step);
+        return isInNewRun() && (step != Step.FAULT || seek.runComesFirst) ? Step.RUN : Objects.requireNonNull(step);
     }
 
     /** Delivers the message in hand, and those after it in its block. */
@@ -364,9 +341,11 @@ public final class StoredSource extends StepSource {
         position = sequence;
     }
 
-    /** Reads up to a seek's target. The faults on the way are kept for the next polls. */
+    /** Reads up to a seek's target. The faults on the way are kept, unless the sequence that was asked for is whole. */
     private void readToTarget() {
         ArrayDeque<StampringException> faults = new ArrayDeque<>();
+        long target = position;
+        seek.staysInRun = target != Cursor.UNKNOWN;
         while (peek() == Step.FAULT) {
             StampringException met = takeFailure();
             if (!isFault(met)) {
@@ -375,6 +354,11 @@ public final class StoredSource extends StepSource {
             faults.add(met);
             seek.searching &= seek.earliestTime == NO_TIME || header == null; // the damage may hide the message
         }
+        if (target == position && item == Item.MESSAGE && records().sequence() == target) {
+            faults.removeIf(fault -> fault.reason() == BAD_FILE);
+        }
+        seek.staysInRun = false;
+        seek.runComesFirst = !seek.isAnnounced && isInNewRun();
         failure = faults.poll();
         seek.laterFaults.addAll(faults);
         seek.beforeFirstSegment = header == null && position == Cursor.UNKNOWN;
@@ -430,6 +414,8 @@ public final class StoredSource extends StepSource {
         SegmentHeader old = header;
         if (old == null) {
             enterFirst(next);
+        } else if (seek.staysInRun && old.run() != next.run() && old.run() != next.previousRun()) {
+            return Step.NONE;
         } else {
             // The search has seen no message of its time, so if there was one before this segment, it is gone.
             seek.searching &= seek.earliestTime == NO_TIME || next.latestTime() < seek.earliestTime;
