@@ -78,6 +78,7 @@ final class SwitchingSource extends StepSource {
     private @Nullable StampringException strayWriter;
     private boolean endsWithJournal;
     private boolean needsTimes;
+    private boolean staysOnDisk;
 
     SwitchingSource(Path path, Path directory, JournalSubscriberOptions.Settings settings, SourceListener listener) {
         super("subscriber", listener);
@@ -208,6 +209,9 @@ final class SwitchingSource extends StepSource {
         if (end.kind() == End.Kind.TIME) {
             needsTimes = true;
             leaveRing();
+        } else if (end.kind() == End.Kind.CAUGHT_UP && ring.subscriber().isEmpty()) {
+            staysOnDisk = true;
+            disk.reader().until(end);
         }
         return super.until(end);
     }
@@ -325,7 +329,7 @@ final class SwitchingSource extends StepSource {
             enterRun(disk.reader().run().orElseThrow(), run.isPresent() ? first : position);
             return null;
         } else if (step == Step.RUN || step == Step.NONE) {
-            return hasMoved ? Step.NONE : peekPastJournal(); // a poll stays within one run
+            return hasMoved || staysOnDisk ? Step.NONE : peekPastJournal(); // a poll stays within one run
         }
         return step;
     }
