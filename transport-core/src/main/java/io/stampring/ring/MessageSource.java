@@ -34,7 +34,7 @@ public interface MessageSource extends AutoCloseable {
      * @throws StampringException if what is there now cannot be {@linkplain Subscriber#open subscribed to}
      */
     static MessageSource follow(Path ring, SubscriberOptions options) {
-        return RingSource.follow(ring, options);
+        return RingSource.follow(ring, options, null);
     }
 
     /**

@@ -45,8 +45,8 @@ final class RingSource implements MessageSource {
         }
     }
 
-    static RingSource follow(Path ring, SubscriberOptions options) {
-        Successors successors = new Successors(ring, options);
+    static RingSource follow(Path ring, SubscriberOptions options, @Nullable Refusals refusals) {
+        Successors successors = new Successors(ring, options, refusals);
         return new RingSource(options.settings, successors.openFirst(), successors);
     }
 
@@ -78,7 +78,7 @@ final class RingSource implements MessageSource {
         checkIdle();
         Subscriber subscriber = attached.orElse(null);
         return !announced
-                || (successors != null && (successors.room(subscriber) == 0 || successors.hasLateMessages()))
+                || (successors != null && (successors.room(subscriber) == 0 || successors.hasReport()))
                 || (subscriber != null && subscriber.isReady());
     }
 
@@ -169,7 +169,7 @@ final class RingSource implements MessageSource {
         }
         announce();
         if (!batchEnded) {
-            successors.reportLateMessages(listener);
+            successors.report(listener);
         }
         return room;
     }

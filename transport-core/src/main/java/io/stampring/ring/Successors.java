@@ -29,11 +29,16 @@ final class Successors {
 
     private final Path path;
     private final FileWatch watch;
+    /** Null if a successor that cannot be joined ends the reading. */
+    private final @Nullable Refusals refusals;
+
     private final List<Left> left = new CopyOnWriteArrayList<>();
     /** For the next ring. */
     private SubscriberOptions options;
 
     private volatile @Nullable Subscriber next;
+    /** For the next poll to throw. */
+    private @Nullable StampringException refusal;
     /** The sequence at which the current ring is left. */
     private long leaveAt = STAY;
 
@@ -55,7 +60,8 @@ final class Successors {
         }
     }
 
-    Successors(Path ring, SubscriberOptions options) {
+    Successors(Path ring, SubscriberOptions options, @Nullable Refusals refusals) {
+        this.refusals = refusals;
         path = FileNames.resolve(ring);
         watch = new FileWatch(path);
         this.options = options;
@@ -111,11 +117,16 @@ final class Successors {
         }
     }
 
-    boolean hasLateMessages() {
-        return withLateMessages() != null;
+    boolean hasReport() {
+        return refusal != null || withLateMessages() != null;
     }
 
-    void reportLateMessages(SourceListener listener) {
+    void report(SourceListener listener) {
+        StampringException met = refusal;
+        if (met != null) {
+            refusal = null;
+            throw met;
+        }
         Left ring = withLateMessages();
         if (ring != null) {
             Position first = new Position(ring.subscriber.run().ringId(), ring.accounted);
@@ -182,9 +193,13 @@ final class Successors {
             }
         } catch (StampringException e) {
             boolean mayPass = e.reason() == NOT_FOUND && (now - lastClear < UPSTREAM_WAIT_NANOS || !watch.exists());
-            if (!mayPass && (current == null || current.pending() == 0)) {
+            if (mayPass || (current != null && current.pending() > 0)) {
+                return;
+            } else if (refusals == null) {
                 lastLook = now - LOOK_INTERVAL_NANOS; // so that each call says it
                 throw e;
+            } else if (refusals.isNew(path, e)) {
+                refusal = e;
             }
         }
     }
@@ -200,6 +215,9 @@ final class Successors {
             subscriber = Subscriber.open(path, options.with(s -> s.readOnly = true));
         }
         options = options.from(0).with(s -> s.creation = null);
+        if (refusals != null) {
+            refusals.joined(path);
+        }
         return subscriber;
     }
 }

@@ -1,6 +1,8 @@
 package io.stampring.ring;
 
+import io.stampring.StampringException;
 import io.stampring.internal.os.FileWatch;
+import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -29,7 +31,11 @@ final class TopicWatch {
     private final Set<String> known = new HashSet<>();
 
     private final ArrayDeque<String> waiting = new ArrayDeque<>();
-    private SubscriberOptions options;
+    /** The topics that were there at the start, until each has been tried. */
+    private final Set<String> initial = new HashSet<>();
+
+    private final Refusals refusals = new Refusals();
+    private final SubscriberOptions options;
     private long lastLook;
     private long version;
     private long changed;
@@ -63,8 +69,8 @@ final class TopicWatch {
         changed = System.nanoTime();
         lastLook = changed;
         list();
+        initial.addAll(waiting);
         update();
-        options = Successors.forLaterRing(options);
     }
 
     /** Whether {@link #update} has a topic to take in. It drops those that are gone. */
@@ -80,7 +86,17 @@ final class TopicWatch {
     /** A topic that cannot be joined throws once, and is tried again when the directory changes. */
     void update() {
         for (String topic; (topic = waiting.poll()) != null; ) {
-            RingSource ring = RingSource.follow(topics.path(topic), options);
+            Path path = topics.path(topic);
+            RingSource ring;
+            try {
+                ring = RingSource.follow(
+                        path, initial.remove(topic) ? options : Successors.forLaterRing(options), refusals);
+            } catch (StampringException e) {
+                if (refusals.isNew(path, e)) {
+                    throw e;
+                }
+                continue;
+            }
             try {
                 MessageSource member = ring.until(end);
                 set.add(member, onTopic.apply(topic, member));
