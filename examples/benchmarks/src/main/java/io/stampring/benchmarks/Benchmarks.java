@@ -85,7 +85,9 @@ public final class Benchmarks implements Callable<Integer> {
         trials.addAll(UdpTrials.all());
         trials.addAll(StateTrials.all());
         trials.addAll(TimestampTrials.all());
-        trials.addAll(new JournalTrials(disk).all());
+        JournalTrials journals = new JournalTrials(disk);
+        trials.addAll(journals.all());
+        trials.addAll(new SourceTrials(journals).all());
         trials.add(CaptureWorker.trial(disk));
         if (list || !chosen.isEmpty()) {
             trials.addAll(AeronSettings.search());

@@ -75,7 +75,7 @@ final class JournalTrials {
         return "Aeron Archive, terms of " + term;
     }
 
-    private Trial.Lineup worker(Class<?> main, String settings, String... arguments) {
+    Trial.Lineup worker(Class<?> main, String settings, String... arguments) {
         return (group, common) -> {
             List<String> all = new ArrayList<>(Trial.join(common, settings));
             all.add("disk=" + group.directoryIn(disk));

@@ -67,10 +67,12 @@ final class Results {
             if (trial.rows().containsAll(List.of(ratio.row(), ratio.over()))) {
                 text.append(lines(
                         "**" + ratio.label() + "**",
-                        (column, figure, where) -> format(
-                                "ratio",
-                                median(ratio.row(), column, figure, where)
-                                        / median(ratio.over(), column, figure, where))));
+                        (column, figure, where) -> figure.equals("allocated")
+                                ? ""
+                                : format(
+                                        "ratio",
+                                        median(ratio.row(), column, figure, where)
+                                                / median(ratio.over(), column, figure, where))));
             }
         }
         return text.toString();
@@ -115,6 +117,8 @@ final class Results {
             case "sequence", "time" -> "by " + figure;
             case "opened" -> "with opening";
             case "uncached" -> "with opening, uncached";
+            case "micros" -> "µs";
+            case "reads" -> "read calls";
             case "millis" -> "ms";
             case "packets" -> "packets/s";
             default -> figure;

@@ -65,6 +65,17 @@ class BenchmarksIT {
     }
 
     @Test
+    void theSourcesTrialsReadAllThatTheyWrote() {
+        assertThat(run(
+                        "sources",
+                        "--only=alternating|^1000 runs|^1000 segments|no ring, 10",
+                        "--set=shrink=200",
+                        "--disk=" + sandbox.directory()))
+                .contains("| Two merged, alternating |", "| 1000 runs |", "| 1000 segments |", "10,000 segments |")
+                .doesNotContain("–");
+    }
+
+    @Test
     void theCaptureTrialPublishesAllThatItWrote() {
         assertThat(run("capture", "--only=^1 ", "--set=shrink=100", "--disk=" + sandbox.directory()))
                 .contains("| 1 million messages |")

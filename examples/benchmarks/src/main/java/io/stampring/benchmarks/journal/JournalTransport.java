@@ -15,7 +15,7 @@ public final class JournalTransport extends RingTransport {
     @Override
     public Receiver receiver(String channel, Handler handler) throws InterruptedException {
         JournalSubscriber subscriber = JournalSubscriber.open(
-                Settings.awaitFile(channel + ".ring"), emptyJournal(), JournalSubscriberOptions.fromOldest());
+                Settings.awaitFile(channel + ".ring"), emptyJournal(), JournalSubscriberOptions.defaults());
         MessageHandler adapter = (sequence, type, message) -> handler.onMessage(message, 0, message.capacity());
         return () -> subscriber.poll(adapter, Settings.POLL_LIMIT);
     }

@@ -40,7 +40,7 @@ public final class LiveWorker {
         writer = JournalWriter.open(ring, directory, JournalConfig.defaults().retainSize(RETAINED));
         if (journal) {
             JournalSubscriber live = JournalSubscriber.open(
-                    ring, directory, JournalSubscriberOptions.fromOldest().eager());
+                    ring, directory, JournalSubscriberOptions.defaults().eager());
             poll = () -> live.poll(checker, Settings.POLL_LIMIT);
         } else {
             Subscriber plain = Subscriber.open(ring, SubscriberOptions.lossy().eager());
