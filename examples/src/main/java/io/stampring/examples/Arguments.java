@@ -24,8 +24,13 @@ public final class Arguments {
 
     /** A number of subscribers. */
     public static int subscribers(String argument) {
-        if (!argument.matches("[0-9]{1,4}")) {
-            throw new IllegalArgumentException("SUBSCRIBERS must be a number such as 3, not " + argument);
+        return number("SUBSCRIBERS", argument);
+    }
+
+    /** A count, for the parameter of this name. */
+    public static int number(String parameter, String argument) {
+        if (!argument.matches("[0-9]{1,9}")) {
+            throw new IllegalArgumentException(parameter + " must be a number such as 3, not " + argument);
         }
         return Integer.parseInt(argument);
     }

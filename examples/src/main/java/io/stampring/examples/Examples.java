@@ -3,6 +3,8 @@ package io.stampring.examples;
 import io.stampring.StampringException;
 import io.stampring.examples.diamond.Diamond;
 import io.stampring.examples.flow.FlowPrinter;
+import io.stampring.examples.gateway.Client;
+import io.stampring.examples.gateway.Gateway;
 import io.stampring.examples.hello.HelloPublisher;
 import io.stampring.examples.hello.HelloSubscriber;
 import io.stampring.examples.iex.IexPublisher;
@@ -14,6 +16,7 @@ import io.stampring.examples.quotes.QuoteJournal;
 import io.stampring.examples.quotes.QuotePublisher;
 import io.stampring.examples.quotes.QuoteSubscriber;
 import io.stampring.examples.sbe.SbeQuotes;
+import io.stampring.examples.strategy.Trading;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Arrays;
@@ -34,6 +37,11 @@ public final class Examples {
             new Example("iex-state-subscriber", "RING STATE [slow]", IexStateSubscriber::main),
             new Example("order-server", "RING STREAM", Orders::serve),
             new Example("order-client", "RING STREAM", Orders::trade),
+            new Example("strategy-live", "RING", Trading::live),
+            new Example("strategy-backtest", "JOURNAL", Trading::backtest),
+            new Example("strategy-merged", "JOURNAL JOURNAL", Trading::merged),
+            new Example("gateway", "", Gateway::main),
+            new Example("gateway-client", "NAME ORDERS FILE", Client::main),
             new Example("sbe-publisher", "RING", SbeQuotes::publish),
             new Example("sbe-subscriber", "RING", SbeQuotes::subscribe),
             new Example("flow", "RING", FlowPrinter::main),
@@ -47,7 +55,7 @@ public final class Examples {
 
     private record Example(String name, String parameters, Main main) {
         boolean takes(int count) {
-            List<String> words = List.of(parameters.split(" "));
+            List<String> words = parameters.isEmpty() ? List.of() : List.of(parameters.split(" "));
             return count <= words.size()
                     && count
                             >= words.stream()
@@ -56,7 +64,7 @@ public final class Examples {
         }
 
         String usage() {
-            return "examples/run " + name + " " + parameters;
+            return ("examples/run " + name + " " + parameters).strip();
         }
     }
 

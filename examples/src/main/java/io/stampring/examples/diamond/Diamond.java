@@ -4,7 +4,9 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.stampring.StampringException;
 import io.stampring.examples.Arguments;
+import io.stampring.ring.End;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.MessageSource;
 import io.stampring.ring.RingConfig;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
@@ -80,10 +82,10 @@ public final class Diamond {
                 throw new UncheckedIOException(e); // the order stays unfinished, so trading never sees it
             }
         };
-        try (subscriber) {
-            while (!subscriber.isFinished()) {
-                subscriber.await(1, SECONDS);
-                subscriber.poll(handler, 256);
+        try (MessageSource orders = subscriber.asSource().until(End.publisherEnded())) {
+            while (!orders.isFinished()) {
+                orders.await(1, SECONDS);
+                orders.poll(handler, 256);
             }
         }
     }

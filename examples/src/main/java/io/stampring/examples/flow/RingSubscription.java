@@ -1,6 +1,8 @@
 package io.stampring.examples.flow;
 
+import io.stampring.ring.End;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.MessageSource;
 import io.stampring.ring.Subscriber;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Flow;
@@ -14,7 +16,7 @@ public final class RingSubscription implements Flow.Subscription {
     /** The most messages in one task, so that the loop's other work gets its turn. */
     private static final int BATCH = 256;
 
-    private final Subscriber ring;
+    private final MessageSource ring;
     private final Executor loop;
     private final Flow.Subscriber<? super byte[]> target;
     private final MessageHandler forward;
@@ -22,7 +24,7 @@ public final class RingSubscription implements Flow.Subscription {
     private boolean waiting;
     private boolean ended;
 
-    private RingSubscription(Subscriber ring, Executor loop, Flow.Subscriber<? super byte[]> target) {
+    private RingSubscription(MessageSource ring, Executor loop, Flow.Subscriber<? super byte[]> target) {
         this.ring = ring;
         this.loop = loop;
         this.target = target;
@@ -34,12 +36,14 @@ public final class RingSubscription implements Flow.Subscription {
     }
 
     /**
-     * Feeds the target until the ring's publisher has ended, and then closes the ring's subscriber.
+     * Feeds the target until the ring's publisher has ended, and then closes the ring's subscriber. A publisher that
+     * died is an error.
      *
      * @param loop must have a single thread
      */
     public static void feed(Subscriber ring, Executor loop, Flow.Subscriber<? super byte[]> target) {
-        loop.execute(() -> target.onSubscribe(new RingSubscription(ring, loop, target)));
+        loop.execute(() ->
+                target.onSubscribe(new RingSubscription(ring.asSource().until(End.publisherEnded()), loop, target)));
     }
 
     @Override

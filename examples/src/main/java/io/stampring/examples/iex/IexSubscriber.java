@@ -2,11 +2,11 @@ package io.stampring.examples.iex;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import io.stampring.ProcessState;
 import io.stampring.examples.Arguments;
+import io.stampring.ring.End;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.MessageSource;
 import io.stampring.ring.MessagesLostException;
-import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
 import java.io.IOException;
 
@@ -19,14 +19,11 @@ public final class IexSubscriber {
         MessageHandler handler = (sequence, type, message) -> market.apply(message);
         // One missed update makes a book wrong, so ask for everything from sequence 0, and let a gap throw.
         SubscriberOptions options = SubscriberOptions.lossless().from(0).name("books");
-        try (Subscriber subscriber = Subscriber.open(Arguments.awaitRing(args[0]), options)) {
-            while (!subscriber.isFinished()) {
-                subscriber.await(1, SECONDS);
-                subscriber.poll(handler, 256);
-            }
-            if (subscriber.publisher().state() == ProcessState.DEAD) {
-                throw new IOException("the publisher died after " + subscriber.received()
-                        + " messages, so the books are incomplete; publish the feed again on a new ring");
+        try (MessageSource feed =
+                MessageSource.follow(Arguments.ring(args[0]), options).until(End.publisherEnded())) {
+            while (!feed.isFinished()) {
+                feed.await(1, SECONDS);
+                feed.poll(handler, 256);
             }
         } catch (MessagesLostException e) {
             throw new IOException(

@@ -7,8 +7,11 @@ import io.stampring.examples.Arguments;
 import io.stampring.journal.JournalSubscriber;
 import io.stampring.journal.JournalSubscriberOptions;
 import io.stampring.journal.JournalWriter;
+import io.stampring.ring.End;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.MessageSource;
 import io.stampring.ring.RingInfo;
+import io.stampring.ring.Start;
 import java.nio.file.Path;
 
 /** The demo's journal: one process writes it, and another uses it to lose nothing although it stalls. */
@@ -30,7 +33,8 @@ public final class QuoteJournal {
     /** Stalls, then checks every quote from the first on, and prints its counts at the end. A gap would throw. */
     public static void audit(String[] args) throws InterruptedException {
         Path ring = Arguments.awaitRing(args[0]);
-        JournalSubscriberOptions options = JournalSubscriberOptions.from(0).name("audit");
+        JournalSubscriberOptions options =
+                JournalSubscriberOptions.defaults().start(Start.sequence(0)).name("audit");
         try (JournalSubscriber subscriber = JournalSubscriber.open(ring, Path.of(args[1]), options)) {
             long[] fromDisk = {0};
             MessageHandler handler = (sequence, type, message) -> {
@@ -42,9 +46,10 @@ public final class QuoteJournal {
             while (subscriber.info().filter(QuoteJournal::isYoung).isPresent()) {
                 Thread.sleep(20);
             }
-            while (!subscriber.isFinished()) {
-                subscriber.await(1, SECONDS);
-                subscriber.poll(handler, 256);
+            MessageSource quotes = subscriber.asSource().until(End.publisherEnded());
+            while (!quotes.isFinished()) {
+                quotes.await(1, SECONDS);
+                quotes.poll(handler, 256);
             }
             System.out.println(
                     "received " + subscriber.received() + " lost " + subscriber.lost() + " disk " + fromDisk[0]);

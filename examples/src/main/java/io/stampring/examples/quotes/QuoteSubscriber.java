@@ -3,7 +3,9 @@ package io.stampring.examples.quotes;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.stampring.examples.Arguments;
+import io.stampring.ring.End;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.MessageSource;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
 import java.util.concurrent.locks.LockSupport;
@@ -31,9 +33,10 @@ public final class QuoteSubscriber {
             }
         };
         try (Subscriber subscriber = Subscriber.open(Arguments.awaitRing(args[0]), options.name(args[1]))) {
-            while (!subscriber.isFinished()) {
-                subscriber.await(1, SECONDS);
-                subscriber.poll(handler, 256);
+            MessageSource quotes = subscriber.asSource().until(End.publisherEnded());
+            while (!quotes.isFinished()) {
+                quotes.await(1, SECONDS);
+                quotes.poll(handler, 256);
             }
             System.out.println("received " + subscriber.received() + " lost " + subscriber.lost());
         }

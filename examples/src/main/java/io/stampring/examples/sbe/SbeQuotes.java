@@ -9,10 +9,11 @@ import io.stampring.examples.sbe.codecs.QuoteDecoder;
 import io.stampring.examples.sbe.codecs.QuoteEncoder;
 import io.stampring.examples.sbe.codecs.Side;
 import io.stampring.ring.Claim;
+import io.stampring.ring.End;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.MessageSource;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.RingConfig;
-import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
 import java.io.IOException;
 import java.io.InputStream;
@@ -66,10 +67,11 @@ public final class SbeQuotes {
                     BigDecimal.valueOf(quote.price().mantissa(), -quote.price().exponent());
             System.out.println(quote.symbol() + " " + quote.side() + " " + quote.size() + " at " + price);
         };
-        try (Subscriber subscriber = Subscriber.open(Arguments.awaitRing(args[0]), options)) {
-            while (!subscriber.isFinished()) {
-                subscriber.await(1, SECONDS);
-                subscriber.poll(print, 256);
+        try (MessageSource quotes =
+                MessageSource.follow(Arguments.ring(args[0]), options).until(End.publisherEnded())) {
+            while (!quotes.isFinished()) {
+                quotes.await(1, SECONDS);
+                quotes.poll(print, 256);
             }
         }
     }
