@@ -149,6 +149,39 @@ class JournalIT {
         assertThat(info.get("gaps").asLong()).isEqualTo(1);
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aRunThatIsDamagedOrRemovedIsReportedAlikeWithAndWithoutTheRing(boolean removed) throws Exception {
+        for (String day : List.of("mon", "tue", "wed")) {
+            Files.deleteIfExists(cli.ring("q"));
+            cli.run("publish q --slots 16 -m", day);
+            cli.run("journal q --until-closed", journal);
+        }
+        Path middle = journal.resolve("000000000002.segment");
+        byte[] bytes = Files.readAllBytes(middle);
+        bytes[60] ^= 1;
+        Files.write(middle, bytes);
+        if (removed) {
+            Files.delete(middle);
+        }
+
+        Child alone = cli.start("tail --from oldest", journal).expectExit(removed ? 3 : 1);
+        Child both = cli.start("tail q --from oldest --journal", journal).expectExit(removed ? 3 : 1);
+
+        assertThat(both.out()).isEqualTo(alone.out()).isEqualTo("mon\nwed\n");
+        assertThat(both.err()).isEqualTo(alone.err()).isNotEmpty();
+    }
+
+    @Test
+    void theJournalOfAnotherRingIsRefused() {
+        cli.run("publish quotes --slots 16 -m quote");
+        cli.run("publish orders --slots 16 -m order");
+        cli.start("journal orders", journal);
+        cli.start("tail -f --count 1", journal).expectExit(0);
+
+        assertThat(cli.refused(1, "tail quotes --journal", journal)).contains(journal.toString(), "orders");
+    }
+
     @Test
     void aBareNameIsATopicFirstAndMistakesAreExplained() throws Exception {
         write(0, 3, "");

@@ -9,6 +9,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.stampring.internal.journal.format.RecordEncoder;
 import io.stampring.internal.journal.format.RecordLayout;
 import io.stampring.internal.journal.format.Source;
+import io.stampring.journal.JournalReader;
+import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingConfig;
@@ -21,7 +23,12 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
 import java.util.stream.Stream;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
@@ -173,7 +180,6 @@ class RecordIT {
         assertThat(cli.refused(1, "bridge send --channel aeron:ipc", file))
                 .contains("is a recording, not a ring", "`replay`");
         assertThat(cli.refused(1, "lag", journal)).contains("is a journal, not a ring");
-        assertThat(cli.refused(1, "record", journal, sandbox.file("new.rec"))).contains("is a journal, not a ring");
         assertThat(cli.refused(1, "rm", journal)).contains("is a journal", "`rm -r`");
         assertThat(cli.refused(1, "state dump", file)).contains("is a recording, not a state tree");
         assertThat(cli.refused(1, "pipe connect", file)).contains("is a recording, not a stream");
@@ -275,6 +281,46 @@ class RecordIT {
         assertThat(Ring.inspect(cli.ring("slow")).published()).isEqualTo(1);
         slow.signal("TERM");
         slow.expectExit(143);
+    }
+
+    @Test
+    void noMessageOfARingWithoutTimestampsIsDatedBeforeItWasPublished() throws InterruptedException {
+        long[] before = new long[50_000];
+        Publisher publisher = sandbox.own(Publisher.open(cli.ring("q")));
+        Child recorder = cli.start("record q --lossless --until-closed --wait spin --eager", file);
+        Await.until("it has begun", () -> file.toFile().length() > 0);
+        for (int i = 0; i < before.length; i++) {
+            before[i] = Instant.EPOCH.until(Instant.now(), ChronoUnit.NANOS);
+            publisher.publish(0, new byte[1]);
+        }
+        publisher.close();
+        recorder.expectExit(0);
+
+        List<Long> early = new ArrayList<>();
+        try (JournalReader reader = JournalReader.open(file)) {
+            while (!reader.isFinished()) {
+                reader.poll(
+                        (sequence, type, message) -> early.add(before[(int) sequence] - MessageHandler.timeOf(message)),
+                        1024);
+            }
+        }
+        assertThat(early).hasSize(before.length);
+        assertThat(Collections.max(early))
+                .as("nanoseconds, of clocks that may give only microseconds")
+                .isLessThan(2000);
+    }
+
+    @Test
+    void aSequenceIsOfTheFirstRunThatReachesIt() throws IOException {
+        cli.run("publish q -m a0 -m a1");
+        Child recorder = cli.start("record q --count 6", file);
+        Await.until("it has begun", () -> file.toFile().length() > 0);
+        Files.delete(cli.ring("q"));
+        cli.run("publish q -m b0 -m b1 -m b2 -m b3");
+        recorder.expectExit(0);
+
+        assertThat(cli.run("tail --from 1", file).out()).isEqualTo("a1\nb0\nb1\nb2\nb3\n");
+        assertThat(cli.run("tail --from 3", file).out()).isEqualTo("b3\n");
     }
 
     @Test

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.stampring.ring.Publisher;
 import io.stampring.ring.RingConfig;
+import io.stampring.ring.Subscriber;
 import io.stampring.testing.Await;
 import io.stampring.testing.Child;
 import io.stampring.testing.Sandbox;
@@ -98,6 +99,48 @@ class TailIT {
         tail.awaitOutput("11\n").signal("TERM");
         assertThat(tail.expectExit(143).out()).isEqualTo(numbers(0, 4) + numbers(0, 12));
         assertThat(tail.err()).contains("was replaced");
+    }
+
+    @Test
+    void aDurableTailNeverHoldsThePublisherOfARingThatItLeftAndReportsWhatGoesThere() throws Exception {
+        Publisher old = publishNumbers(open(16), 1);
+        Child tail = cli.start("tail q -f --durable --name far --count 42").awaitOutput("0\n");
+        Files.delete(cli.ring("q"));
+        cli.run("create q --slots 16");
+        cli.awaitSubscribers("q", 1);
+        publishNumbers(old, 39); // it stays with the old publisher until the new ring has one
+        tail.awaitOutput("39\n");
+        Publisher next = open(16);
+        next.publish(0, "new".getBytes(UTF_8));
+        tail.awaitOutput("new\n");
+
+        assertThat(old.info().subscribers()).isEmpty();
+        old.publish(0, "late".getBytes(UTF_8));
+        tail.awaitOutput("lost 1 messages (40..40)");
+        next.publish(0, "last".getBytes(UTF_8));
+
+        assertThat(tail.expectExit(3).out()).isEqualTo(numbers(0, 40) + "new\nlast\n");
+    }
+
+    @Test
+    void aDeclaredGapBeforeTheFirstMessageIsALossFromTheOldest() {
+        Publisher publisher = open(16);
+        publisher.offerGap(3);
+        publisher.offer(0, "a".getBytes(UTF_8));
+
+        assertThat(cli.start("tail q --from oldest").expectExit(3).err()).isEqualTo("lost 3 messages (0..2)\n");
+        assertThat(cli.run("tail q").out()).isEqualTo("a\n");
+    }
+
+    @Test
+    void withEveryRowTakenItReadsWithoutOneAndSaysSo() {
+        cli.run("publish q --subscribers 1 -m a");
+        sandbox.own(Subscriber.open(cli.ring("q")));
+
+        Child tail = cli.start("tail q").expectExit(0);
+
+        assertThat(tail.out()).isEqualTo("a\n");
+        assertThat(tail.err()).contains("every subscriber row").hasLineCount(1);
     }
 
     @Test

@@ -1,7 +1,7 @@
 package io.stampring.cli.internal.bridge;
 
 import io.stampring.StampringException;
-import io.stampring.cli.internal.tail.RingAttachment;
+import io.stampring.cli.internal.tail.RingOrigin;
 import io.stampring.internal.file.MappedFile;
 import io.stampring.internal.ring.RingFile;
 import io.stampring.internal.ring.RingReader;
@@ -23,16 +23,16 @@ final class Backlog implements AutoCloseable {
 
     private record Range(long first, long end) {}
 
-    Backlog(RingAttachment attachment) {
-        ring = RingFile.open(attachment.path(), MappedFile.Access.READ);
-        if (ring.header().file().id() != attachment.ringId()) {
+    Backlog(RingOrigin origin) {
+        ring = RingFile.open(origin.path(), MappedFile.Access.READ);
+        if (ring.header().file().id() != origin.ring().run().ringId()) {
             close();
             throw new StampringException(
-                    StampringException.Reason.NOT_FOUND, attachment.path() + " has just been replaced; start again");
+                    StampringException.Reason.NOT_FOUND, origin.path() + " has just been replaced; start again");
         }
         reader = new RingReader(ring, LATEST_JOIN_POINT);
-        follower = attachment.follower();
-        withheld.add(new Range(0, attachment.floor()));
+        follower = origin.isFollower();
+        withheld.add(new Range(0, origin.floor()));
     }
 
     RingFile ring() {

@@ -1,15 +1,15 @@
 package io.stampring.cli.internal.bridge;
 
-import io.stampring.cli.internal.tail.RemoteSink;
-import io.stampring.cli.internal.tail.RingAttachment;
-import io.stampring.internal.journal.format.Source;
+import io.stampring.cli.internal.tail.Origin;
+import io.stampring.cli.internal.tail.Sink;
+import io.stampring.ring.RunInfo;
 import java.time.Duration;
 import java.util.Objects;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** Sends what a tail reads: one {@link Connection}, and a {@link Transfer} for each ring file that the tail comes to. */
-public final class BridgeSender implements RemoteSink, AutoCloseable {
+/** Sends what is read: one {@link Connection}, and a {@link Transfer} for each ring file that the reading comes to. */
+public final class BridgeSender implements Sink, AutoCloseable {
     private final Link link;
     private final Connection connection;
     private final boolean lossless;
@@ -22,14 +22,10 @@ public final class BridgeSender implements RemoteSink, AutoCloseable {
     }
 
     @Override
-    public void attach(RingAttachment attachment) {
+    public void begin(Origin origin, RunInfo run) {
         endTransfer();
-        transfer = new Transfer(link, connection, lossless, attachment);
-    }
-
-    @Override
-    public void begin(Source source) {
-        transfer().begin();
+        transfer = new Transfer(link, connection, lossless, origin.live().orElseThrow());
+        transfer.begin();
     }
 
     @Override
@@ -48,18 +44,21 @@ public final class BridgeSender implements RemoteSink, AutoCloseable {
     }
 
     @Override
-    public void advanceTo(long position) {
-        transfer().advanceTo(position);
-    }
-
-    @Override
     public void flush() {
-        transfer().flush();
+        if (transfer != null) {
+            transfer.catchUp();
+            transfer.flush();
+        }
     }
 
     @Override
-    public long confirmed() {
-        return transfer().confirmed();
+    public boolean confirmsLater() {
+        return true;
+    }
+
+    @Override
+    public long confirmed(long handed) {
+        return transfer == null ? 0 : transfer.confirmed();
     }
 
     @Override
@@ -70,9 +69,12 @@ public final class BridgeSender implements RemoteSink, AutoCloseable {
         }
     }
 
+    /** Waits until all is confirmed. After Ctrl-C it waits briefly. */
     @Override
     public void finish() {
-        transfer().finish();
+        if (transfer != null) {
+            transfer.finish();
+        }
     }
 
     @Override

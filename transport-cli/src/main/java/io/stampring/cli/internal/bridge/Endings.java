@@ -6,7 +6,6 @@ import io.stampring.internal.ring.Epochs.Epoch;
 import io.stampring.internal.ring.RingFile;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,7 +19,7 @@ final class Endings {
     private static final int MOST_KEPT = 1 << 16;
 
     private final Epochs epochs;
-    private final LongSupplier lastEpoch;
+    private final long lastEpoch;
     private final long floor;
     private final List<Epoch> ended = new ArrayList<>();
     private long status;
@@ -31,7 +30,7 @@ final class Endings {
     private long dueAt = Long.MAX_VALUE;
 
     /** Leaves out what ended before the sequence {@code floor}, and what comes after {@code lastEpoch}. */
-    Endings(RingFile ring, long floor, LongSupplier lastEpoch) {
+    Endings(RingFile ring, long floor, long lastEpoch) {
         epochs = new Epochs(ring);
         this.floor = floor;
         this.lastEpoch = lastEpoch;
@@ -48,7 +47,7 @@ final class Endings {
     /** Notices a death too, by a system call. */
     void probe() {
         status = epochs.recordedStatus();
-        latest = Math.min(PublisherBlock.epoch(status), lastEpoch.getAsLong());
+        latest = Math.min(PublisherBlock.epoch(status), lastEpoch);
         for (collected = Math.max(collected, latest - PublisherBlock.EPOCH_LOG_ENTRIES);
                 collected < latest;
                 collected++) {

@@ -4,7 +4,7 @@ import io.stampring.StampringException;
 import io.stampring.cli.internal.publishing.GapPublisher;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
-import io.stampring.cli.internal.tail.CountingSink;
+import io.stampring.cli.internal.tail.Reading;
 import io.stampring.internal.file.Backoff;
 import io.stampring.internal.journal.format.Source;
 import io.stampring.internal.ring.Origin;
@@ -165,7 +165,7 @@ public final class Mirror implements AutoCloseable {
             for (long attempt = 0; !GapPublisher.offer(open, target - next); attempt++) {
                 awaitRoom(attempt);
             }
-            CountingSink.sayLost(next, target - next);
+            Stderr.line(Reading.describeLoss(next, target - next));
             gaps = true;
             next = target;
         }

@@ -5,7 +5,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
-import io.stampring.cli.internal.tail.RingAttachment;
+import io.stampring.cli.internal.tail.RingOrigin;
 import io.stampring.internal.journal.format.Source;
 import java.util.concurrent.locks.LockSupport;
 import org.agrona.DirectBuffer;
@@ -26,6 +26,7 @@ final class Transfer implements AutoCloseable {
     private final Link link;
     private final Connection connection;
     private final boolean lossless;
+    private final RingOrigin origin;
     private final Backlog backlog;
     private final Endings endings;
     private final Encoder encoder;
@@ -37,13 +38,14 @@ final class Transfer implements AutoCloseable {
     private long confirmedEpoch;
     private long startedAt;
 
-    Transfer(Link link, Connection connection, boolean lossless, RingAttachment attachment) {
+    Transfer(Link link, Connection connection, boolean lossless, RingOrigin origin) {
         this.link = link;
+        this.origin = origin;
         this.connection = connection;
         this.lossless = lossless;
-        backlog = new Backlog(attachment);
-        next = Math.min(attachment.position(), backlog.ring().published());
-        endings = new Endings(backlog.ring(), Math.min(attachment.floor(), next), attachment.lastEpoch());
+        backlog = new Backlog(origin);
+        next = Math.min(origin.position(), backlog.ring().published());
+        endings = new Endings(backlog.ring(), Math.min(origin.floor(), next), origin.lastEpoch());
         encoder = new Encoder(connection, endings, Source.of(backlog.ring().header()));
     }
 
@@ -64,6 +66,11 @@ final class Transfer implements AutoCloseable {
         awaitOpen();
         encoder.onMessage(sequence, type, message);
         next = sequence + 1;
+    }
+
+    /** Nothing more will come before the subscriber's position, whether or not a gap was reported. */
+    void catchUp() {
+        advanceTo(origin.position());
     }
 
     void advanceTo(long position) {

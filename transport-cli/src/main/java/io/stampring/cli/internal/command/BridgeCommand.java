@@ -5,10 +5,10 @@ import io.stampring.cli.internal.bridge.BridgeSender;
 import io.stampring.cli.internal.bridge.ChannelCheck;
 import io.stampring.cli.internal.bridge.Link;
 import io.stampring.cli.internal.bridge.Mirror;
-import io.stampring.cli.internal.tail.Start;
-import io.stampring.cli.internal.tail.Tail;
+import io.stampring.cli.internal.tail.Rings;
 import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.ring.RingConfig;
+import io.stampring.ring.Start;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -67,7 +67,8 @@ final class BridgeCommand {
             String channel = ChannelCheck.forSender(link.channel, lossless);
             try (Link aeron = new Link(link.directory);
                     BridgeSender sender = new BridgeSender(aeron, channel, link.stream, lossless)) {
-                return Tail.run(path, options.prepare(Start.OLDEST, TailSettings.Until.STOPPED), sender);
+                return Rings.read(
+                        path, options.prepare(new TimeOptions(), Start.oldest(), TailSettings.Until.STOPPED), sender);
             }
         }
     }
@@ -94,7 +95,7 @@ final class BridgeCommand {
             try (Mirror mirror = new Mirror(
                             path,
                             source -> options.openAtOnce(
-                                    path, source == null ? asked : options.geometry.like(source, path)),
+                                    path, source == null ? asked : options.geometry.like(source.run(), path)),
                             publisher -> options.awaitSubscribers(publisher, path));
                     Link aeron = new Link(link.directory)) {
                 options.tuning.pin();

@@ -5,10 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.stampring.cli.internal.sbe.SbeSchema;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.internal.journal.format.Source;
 import io.stampring.internal.ring.Sizing;
 import io.stampring.ring.RingConfig;
 import io.stampring.ring.RingInfo;
+import io.stampring.ring.RunInfo;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
@@ -118,10 +118,10 @@ final class GeometryOptions {
     }
 
     /** For a ring that is to take another's messages. What the options say goes first. */
-    RingConfig like(Source source, Path ring) {
+    RingConfig like(RunInfo source, Path ring) {
         byte[] xml = ownSchema();
         RingConfig config = config(xml);
-        boolean timed = timestamps || (source.timestamps() && Files.notExists(ring));
+        boolean timed = timestamps || (source.hasTimestamps() && Files.notExists(ring));
         config = timed ? config.timestamps() : config;
         String type = Objects.requireNonNullElse(contentType, SbeSchema.CONTENT_TYPE);
         if (xml == null && contentType == null) {

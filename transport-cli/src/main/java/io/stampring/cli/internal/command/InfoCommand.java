@@ -26,7 +26,7 @@ import picocli.CommandLine.Parameters;
             "  stampring info quotes",
             "  stampring info /dev/shm/books.ring --json",
             "  stampring info cme --schema > templates.xml",
-            "  stampring info /data/quotes --since 09:30"
+            "  stampring info /data/quotes --since 09:30 --until 16:00"
         })
 final class InfoCommand implements Callable<Integer> {
     @Parameters(paramLabel = "RING", description = PathArguments.RING + " Any file of ours, or a journal.")
@@ -45,7 +45,7 @@ final class InfoCommand implements Callable<Integer> {
     public Integer call() {
         TailOptions.exclude(schema && json, "--schema", "--json");
         Path path = PathArguments.toDescribe(name);
-        Description file = range.isGiven() ? Description.from(path, range.start()) : Description.of(path);
+        Description file = range.isGiven() ? Description.from(path, range.settings()) : Description.of(path);
         if (schema) {
             printSchema(path, file.schema());
         } else {

@@ -150,6 +150,22 @@ final class PathArguments {
         }
     }
 
+    /** Whether a file, which need not exist, is this recording or lies in this journal, under whatever name. */
+    static boolean isPartOf(Path file, Path stored) throws IOException {
+        if (!Files.isDirectory(stored)) {
+            return isSameFile(file, stored);
+        }
+        try (Stream<Path> parts = Files.list(stored)) {
+            return isSameFile(file.toAbsolutePath().resolveSibling("."), stored)
+                    || parts.anyMatch(part -> isSameFile(file, part));
+        }
+    }
+
+    /** Whether a name stands for all the topics that match it. A file that has this very name goes first. */
+    static boolean isPattern(String name) {
+        return (name.contains("*") || name.contains("?")) && Files.notExists(existing(name));
+    }
+
     static boolean isStandardStream(Path file) {
         return file.toString().equals("-");
     }

@@ -2,12 +2,15 @@ package io.stampring.cli.internal.command;
 
 import io.stampring.cli.internal.recording.FileKind;
 import io.stampring.cli.internal.recording.Replayer;
-import io.stampring.cli.internal.recording.StoredReader;
+import io.stampring.cli.internal.recording.StoredFiles;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Failure;
-import io.stampring.internal.journal.format.Source;
+import io.stampring.cli.internal.tail.Printer;
+import io.stampring.cli.internal.tail.TailSettings;
+import io.stampring.ring.RunInfo;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -17,6 +20,7 @@ import picocli.CommandLine.Parameters;
 @Command(
         description = {
             "Publish a recording or a journal, with its gaps, and then close.",
+            "Several are merged by time.",
             "Creates the ring if need be, like the recorded one, timestamps included."
         },
         footer = {
@@ -25,17 +29,17 @@ import picocli.CommandLine.Parameters;
             "  stampring replay monday.rec quotes",
             "  stampring replay monday.rec.gz backtest --speed max --wait-for 1",
             "  stampring replay /data/quotes backtest --since 09:30 --speed 10",
+            "  stampring replay /data/quotes /data/trades backtest --since 09:30 --until 16:00",
             "  ssh archive cat monday.rec.zst | stampring replay - backtest"
         })
 final class ReplayCommand implements Callable<Integer> {
     @Parameters(
-            index = "0",
-            paramLabel = "FILE|DIR",
-            description = "A recording, which may be compressed, a journal, or - for stdin.")
-    Path file = Path.of("");
-
-    @Parameters(index = "1", paramLabel = "RING", description = PathArguments.RING)
-    String ring = "";
+            arity = "2..*",
+            paramLabel = "FILE|DIR... RING",
+            hideParamSyntax = true,
+            description =
+                    "Recordings, which may be compressed, journals, or - for stdin. RING is a topic, or a path if it holds a '/'.")
+    List<Path> arguments = List.of();
 
     @Option(names = "--speed", paramLabel = "X|max", description = "A multiple of the original pace (default: 1).")
     String speed = "1";
@@ -49,23 +53,37 @@ final class ReplayCommand implements Callable<Integer> {
     @Override
     public Integer call() throws InterruptedException {
         double multiple = multiple(speed);
-        try (StoredReader reader = open()) {
-            Source first = reader.source().orElse(null);
-            if (first != null) {
-                Path path = PathArguments.ring(ring);
-                options.run(
-                        path,
-                        options.geometry.like(withLongestMessage(first, reader, path), path),
-                        reader::progress,
-                        publisher -> new Replayer(reader, first, publisher, multiple).run());
+        List<Path> paths = arguments.subList(0, arguments.size() - 1);
+        TailSettings settings = range.settings();
+        paths.forEach(ReplayCommand::checkInput);
+        if (paths.size() > 1) {
+            StartConverter.checkForSeveral(settings.start());
+            Errors.refuseIf(
+                    paths.stream().filter(PathArguments::isStandardStream).count() > 1,
+                    "stdin can be read only once; give - once");
+        }
+        try (StoredFiles files =
+                new StoredFiles(paths.stream().map(Path::toString).toList(), paths, settings)) {
+            Path path = PathArguments.ring(arguments.get(paths.size()).toString());
+            RunInfo like = files.ringForAll(options.geometry.takesLongestFromSource(path))
+                    .orElse(null);
+            if (like == null) {
+                return files.read(
+                        new Printer(null, false, null, false)); // there is no message, but there may be a fault
             }
-            return reader.finish(true, Exit.DONE);
+            int[] code = {Exit.DONE};
+            options.run(
+                    path,
+                    options.geometry.like(like, path),
+                    files::progress,
+                    publisher -> code[0] = new Replayer(files, like, publisher, multiple).run());
+            return code[0];
         }
     }
 
-    private StoredReader open() {
+    private static void checkInput(Path file) {
         if (PathArguments.isStandardStream(file)) {
-            return StoredReader.stdin(range.start());
+            return;
         }
         if (Files.notExists(file)) {
             throw new Failure("cannot read " + file + ": No such file or directory; the order is FILE RING");
@@ -76,16 +94,6 @@ final class ReplayCommand implements Callable<Integer> {
                     file + " is a " + kind.noun()
                             + ", not a recording or a journal; the order is FILE RING, and `stampring record` makes a recording of a ring");
         }
-        return StoredReader.open(file, range.start(), false);
-    }
-
-    /** The recorded ring may have been re-created for longer messages, and ours has to take those too. */
-    private Source withLongestMessage(Source first, StoredReader reader, Path path) {
-        if (!options.geometry.takesLongestFromSource(path)) {
-            return first;
-        }
-        int longest = Math.max(first.maxMessage(), reader.longestAllowed());
-        return new Source(first.id(), longest, first.contentType(), first.schema(), first.timestamps());
     }
 
     static double multiple(String speed) {

@@ -1,9 +1,9 @@
 package io.stampring.cli.internal.command;
 
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.cli.internal.tail.Start;
 import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.ring.Delivery;
+import io.stampring.ring.Start;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -25,8 +25,8 @@ final class TailOptions {
 
     @Option(
             names = "--from",
-            paramLabel = Start.LABEL,
-            converter = Start.Converter.class,
+            paramLabel = StartConverter.LABEL,
+            converter = StartConverter.class,
             description = "Start there. What is gone since SEQ is reported as lost.")
     @Nullable
     Start from;
@@ -77,8 +77,10 @@ final class TailOptions {
     @Mixin
     TuningOptions tuning = new TuningOptions();
 
-    /** Checks the options, and pins the thread if asked to. The arguments are the command's defaults. */
-    TailSettings prepare(Start start, TailSettings.Until until) {
+    /** Checks the options, and pins the thread if asked to. The start and the end are the command's defaults. */
+    TailSettings prepare(TimeOptions times, Start usual, TailSettings.Until until) {
+        exclude(times.since != null && last != null, "--since", "-n");
+        Start asked = last != null ? Start.last(last) : times.start(from);
         exclude(last != null && from != null, "-n", "--from");
         exclude(follow && untilClosed, "-f", "--until-closed");
         exclude(lossless && durable, "--lossless", "--durable");
@@ -88,8 +90,10 @@ final class TailOptions {
         tuning.pin();
         Delivery transientDelivery = lossless ? Delivery.LOSSLESS : Delivery.LOSSY;
         return new TailSettings(
-                last != null ? Start.last(last) : Objects.requireNonNullElse(from, start),
+                Objects.requireNonNullElse(asked, usual),
+                asked == null && usual.value() > 0 && (lossless || durable || untilClosed),
                 follow ? TailSettings.Until.STOPPED : untilClosed ? TailSettings.Until.CLOSED : until,
+                times.end(),
                 count,
                 types,
                 durable ? Delivery.DURABLE : transientDelivery,

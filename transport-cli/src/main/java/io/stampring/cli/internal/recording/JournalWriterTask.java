@@ -8,8 +8,8 @@ import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Ticker;
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.cli.internal.tail.CountingSink;
-import io.stampring.cli.internal.tail.Tail;
+import io.stampring.cli.internal.tail.RingOrigin;
+import io.stampring.cli.internal.tail.Rings;
 import io.stampring.journal.JournalConfig;
 import io.stampring.journal.JournalWriter;
 import io.stampring.ring.PublisherInfo;
@@ -28,7 +28,7 @@ public final class JournalWriterTask {
     public static int run(Path ring, Path directory, JournalConfig config, boolean untilClosed)
             throws InterruptedException {
         if (Files.notExists(ring)) {
-            Tail.awaitFile(ring, () -> {});
+            Rings.awaitFile(ring, () -> {});
         }
         try (JournalWriter writer = JournalWriter.open(ring, directory, config);
                 Ticker progress = new Ticker(() -> Stderr.progress(Units.count(writer.written()) + " written"))) {
@@ -65,7 +65,7 @@ public final class JournalWriterTask {
         PublisherInfo publisher = Ring.inspect(ring).publisher();
         boolean died = publisher.state() == ProcessState.DEAD;
         if (died) {
-            Stderr.say(CountingSink.describeEnd(publisher));
+            Stderr.say(RingOrigin.describeEnd(publisher));
         }
         return died;
     }

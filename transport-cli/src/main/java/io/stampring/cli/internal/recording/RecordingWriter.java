@@ -4,12 +4,16 @@ import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Host;
 import io.stampring.cli.internal.shell.Stdout;
 import io.stampring.cli.internal.shell.Terminal;
+import io.stampring.cli.internal.tail.Origin;
+import io.stampring.cli.internal.tail.RingOrigin;
 import io.stampring.cli.internal.tail.Sink;
 import io.stampring.internal.journal.format.RecordEncoder;
 import io.stampring.internal.journal.format.RecordLayout;
 import io.stampring.internal.journal.format.Source;
 import io.stampring.internal.os.FileErrors;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.RunInfo;
+import io.stampring.ring.Subscriber;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -18,12 +22,14 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import net.openhft.chronicle.core.time.TimeProvider;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** Appends what a tail reads to stdout or a new file, which it makes only once there is a ring to record. One thread. */
+/** Appends what is read to stdout or a new file, which it makes only once there is a ring to record. One thread. */
 public final class RecordingWriter implements Sink, AutoCloseable {
     /** Null for stdout. */
     private final @Nullable Path path;
@@ -36,15 +42,27 @@ public final class RecordingWriter implements Sink, AutoCloseable {
     private @Nullable Failure failure;
     private @Nullable RecordEncoder encoder;
     private boolean hasReadableStart;
+    private @Nullable Origin origin;
+    /** Null while what is stored is copied, which has its times already. */
+    private @Nullable Subscriber ring;
+    /** Stored gaps without a time, which take that of the next message, or else of the last. */
+    private final List<Gap> undated = new ArrayList<>();
+    /** Of a ring, it was read after all before {@link #receivedUpTo} had been published. Otherwise the last message's. */
     private long time;
+
+    private long receivedUpTo;
     private long messages;
+
+    private record Gap(long first, long count) {}
 
     public RecordingWriter(Path path, boolean overwrite) {
         this(path, overwrite, Host.clock());
     }
 
     RecordingWriter(@Nullable Path path, boolean overwrite, TimeProvider wallClock) {
-        this.clockOffset = wallClock.currentTimeNanos() - System.nanoTime();
+        long monotonic = System.nanoTime(); // first, so that a pause between the two makes no time early
+        this.clockOffset = wallClock.currentTimeNanos() - monotonic;
+        time = now();
         this.path = path;
         this.overwrite = overwrite;
         if (path != null && !overwrite && Files.exists(path, LinkOption.NOFOLLOW_LINKS)) {
@@ -65,15 +83,23 @@ public final class RecordingWriter implements Sink, AutoCloseable {
         return messages;
     }
 
+    public boolean hasBegun() {
+        return file != null;
+    }
+
     @Override
-    public void begin(Source source) {
+    public void begin(Origin from, RunInfo run) {
         if (file == null) {
             file = path == null ? new Stdout() : create(path);
             // Release 0.1.0 reads only the plain version.
-            encoder = new RecordEncoder(source.timestamps() ? RecordLayout.VERSION_BLOCKS : RecordLayout.VERSION_PLAIN);
+            encoder = new RecordEncoder(run.hasTimestamps() ? RecordLayout.VERSION_BLOCKS : RecordLayout.VERSION_PLAIN);
             encoder.beginFile();
         }
-        encoder().source(source, receiveTime());
+        dateGaps();
+        origin = from;
+        ring = from.live().map(RingOrigin::ring).orElse(null);
+        receivedUpTo = 0;
+        encoder().source(Source.of(run), now());
         flush();
         hasReadableStart = true;
     }
@@ -84,22 +110,25 @@ public final class RecordingWriter implements Sink, AutoCloseable {
     }
 
     @Override
-    public void beforePoll() {
-        time = 0;
-    }
-
-    @Override
     public void onMessage(long sequence, int type, DirectBuffer message) {
         long own = MessageHandler.timeOf(message);
-        encoder().message(sequence, type, own == MessageHandler.NO_TIME ? receiveTime() : own, message);
+        if (ring == null) {
+            time = own;
+            dateGaps();
+        }
+        encoder().message(sequence, type, own == MessageHandler.NO_TIME ? receiveTime(sequence) : own, message);
         messages++;
         flushIfFull();
     }
 
     @Override
     public void onGap(long first, long count) {
-        encoder().gap(first, count, receiveTime());
-        flushIfFull();
+        long received = ring == null ? Objects.requireNonNull(origin).gapTime() : receiveTime(first + count - 1);
+        undated.add(new Gap(first, count));
+        if (received != MessageHandler.NO_TIME) {
+            time = received;
+            dateGaps();
+        }
     }
 
     @Override
@@ -135,8 +164,8 @@ public final class RecordingWriter implements Sink, AutoCloseable {
     public void close() throws IOException {
         try (OutputStream open = file) {
             if (open != null && failure == null) {
-                beforePoll();
-                encoder().end(receiveTime());
+                dateGaps();
+                encoder().end(now());
                 flush();
                 if (open instanceof FileOutputStream own && path != null && Files.isRegularFile(path)) {
                     own.getFD().sync();
@@ -149,11 +178,25 @@ public final class RecordingWriter implements Sink, AutoCloseable {
         return Objects.requireNonNull(encoder);
     }
 
-    private long receiveTime() {
-        if (time == 0) {
-            time = clockOffset + System.nanoTime();
+    /** Never before the message was published, so that a start by time can pass over all that has an earlier time. */
+    private long receiveTime(long sequence) {
+        if (ring != null && sequence >= receivedUpTo) {
+            receivedUpTo = ring.published();
+            time = now();
         }
         return time;
+    }
+
+    private long now() {
+        return clockOffset + System.nanoTime();
+    }
+
+    private void dateGaps() {
+        for (int i = 0; i < undated.size(); i++) {
+            encoder().gap(undated.get(i).first(), undated.get(i).count(), time);
+            flushIfFull();
+        }
+        undated.clear();
     }
 
     private void flushIfFull() {

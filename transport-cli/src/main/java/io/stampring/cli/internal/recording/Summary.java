@@ -2,19 +2,21 @@ package io.stampring.cli.internal.recording;
 
 import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Failure;
-import io.stampring.cli.internal.tail.RunHandler;
-import io.stampring.cli.internal.tail.Start;
-import io.stampring.cli.internal.tail.Tail;
+import io.stampring.cli.internal.tail.Origin;
+import io.stampring.cli.internal.tail.Sink;
+import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.internal.journal.format.RunSummary;
 import io.stampring.internal.journal.format.Source;
 import io.stampring.journal.Journal;
 import io.stampring.journal.JournalInfo;
+import io.stampring.ring.End;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.RunInfo;
+import io.stampring.ring.Start;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.LongSupplier;
 import org.agrona.DirectBuffer;
 
 /** What a recording or a journal holds. */
@@ -33,7 +35,7 @@ public final class Summary {
         Summary summary = new Summary();
         summary.damage.addAll(journal.damage());
         for (JournalInfo.Run held : journal.runs()) {
-            RunSummary run = new RunSummary(Tail.source(held));
+            RunSummary run = new RunSummary(Source.of(held));
             run.firstSequence = held.firstSequence();
             run.endSequence = held.endSequence();
             run.messages = held.messages();
@@ -46,20 +48,30 @@ public final class Summary {
         return summary;
     }
 
-    /** From reading every message from a start on. Throws at a recording's damage. */
-    public static Summary read(Path path, Start start) {
+    /** From reading every message of a range. Throws at a recording's damage. */
+    public static Summary read(Path path, TailSettings range) {
         Summary summary = new Summary();
-        summary.add(path, start);
+        summary.add(path, range);
+        if (range.end().kind() != End.Kind.NEVER && !Files.isDirectory(path)) { // how the file ends lies past the range
+            Summary whole = read(path, TailSettings.between(Start.oldest(), End.never()));
+            summary.soundLength = whole.soundLength;
+            summary.complete = whole.complete;
+        }
         return summary;
     }
 
-    /** The longest message that any ring of a recording or a journal allowed, as far as it can be read. */
-    static int longestAllowed(Path path) {
-        Summary summary = Files.isDirectory(path) ? of(Journal.inspect(path)) : readSoundPart(path);
-        return summary.runs.stream()
-                .mapToInt(run -> run.source.maxMessage())
-                .max()
-                .orElse(0);
+    /** Of as much as can be read. Whoever reads as far as the damage hears of it. */
+    public static Summary ofSoundPart(Path path) {
+        Summary summary = new Summary();
+        try {
+            if (Files.isDirectory(path)) {
+                return of(Journal.inspect(path));
+            }
+            summary.add(path, TailSettings.between(Start.oldest(), End.never()));
+        } catch (StampringException e) {
+            summary.damage.add(String.valueOf(e.getMessage()));
+        }
+        return summary;
     }
 
     /** All runs as one, with the last one's ring. */
@@ -69,24 +81,15 @@ public final class Summary {
         return total;
     }
 
-    /** Whoever reads as far as the damage hears of it. */
-    static Summary readSoundPart(Path recording) {
-        Summary summary = new Summary();
-        try {
-            summary.add(recording, Start.OLDEST);
-        } catch (StampringException e) {
-            summary.damage.add(String.valueOf(e.getMessage()));
-        }
-        return summary;
+    /** The longest message that any of its rings allowed. */
+    int longestAllowed() {
+        return runs.stream().mapToInt(run -> run.source.maxMessage()).max().orElse(0);
     }
 
-    private void add(Path path, Start start) {
-        try (StoredReader reader = StoredReader.open(path, start, false)) {
-            reader.onDamage(damage::add);
-            // A journal's indexes know only the times of messages, and reading it must give the same answer.
-            reader.readAll(new Counter(Files.isDirectory(path) ? () -> MessageHandler.NO_TIME : reader::gapTime));
-            soundLength = reader.offset();
-            complete = reader.isComplete();
+    private void add(Path path, TailSettings range) {
+        try (StoredFiles files = new StoredFiles(List.of(""), List.of(path.toAbsolutePath()), range)) {
+            complete = true;
+            files.read(new Counter(files.inHand()));
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new Failure("stopped while reading " + path, e);
@@ -97,16 +100,16 @@ public final class Summary {
         return runs.get(runs.size() - 1);
     }
 
-    private final class Counter implements RunHandler {
-        private final LongSupplier gapTime;
+    private final class Counter implements Sink {
+        private final StoredFile file;
 
-        Counter(LongSupplier gapTime) {
-            this.gapTime = gapTime;
+        Counter(StoredFile file) {
+            this.file = file;
         }
 
         @Override
-        public void begin(Source source) {
-            runs.add(new RunSummary(source));
+        public void begin(Origin origin, RunInfo run) {
+            runs.add(new RunSummary(Source.of(run)));
         }
 
         @Override
@@ -114,9 +117,31 @@ public final class Summary {
             last().addMessage(sequence, MessageHandler.timeOf(message));
         }
 
+        /** A journal's indexes know only the times of messages, and reading it must give the same answer. */
         @Override
         public void onGap(long first, long count) {
-            last().addGap(first, count, gapTime.getAsLong());
+            last().addGap(first, count, file.isJournal ? MessageHandler.NO_TIME : file.gapTime());
+        }
+
+        @Override
+        public boolean reportsGaps() {
+            return false;
+        }
+
+        @Override
+        public void onFault(StampringException fault) {
+            if (file.isJournal) {
+                damage.add(String.valueOf(fault.getMessage()));
+            } else if (fault.reason() == StampringException.Reason.CUT_SHORT) {
+                complete = false;
+            } else {
+                throw fault;
+            }
+        }
+
+        @Override
+        public void finish() {
+            soundLength = file.reader.offset();
         }
     }
 }

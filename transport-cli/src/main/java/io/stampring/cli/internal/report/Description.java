@@ -4,10 +4,12 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import io.stampring.cli.internal.recording.FileKind;
 import io.stampring.cli.internal.recording.Summary;
 import io.stampring.cli.internal.shell.Table;
-import io.stampring.cli.internal.tail.Start;
+import io.stampring.cli.internal.tail.TailSettings;
 import io.stampring.journal.Journal;
 import io.stampring.journal.JournalInfo;
+import io.stampring.ring.End;
 import io.stampring.ring.Ring;
+import io.stampring.ring.Start;
 import io.stampring.state.StateReader;
 import io.stampring.stream.StreamChannel;
 import java.io.IOException;
@@ -18,7 +20,7 @@ import java.util.List;
 public interface Description {
     static Description of(Path path) {
         return switch (FileKind.of(path)) {
-            case RECORDING -> from(path, Start.OLDEST);
+            case RECORDING -> from(path, TailSettings.between(Start.oldest(), End.never()));
             case JOURNAL -> {
                 JournalInfo journal = Journal.inspect(path);
                 yield new JournalDescription(Summary.of(journal), journal.size(), journal.segments());
@@ -29,18 +31,18 @@ public interface Description {
         };
     }
 
-    /** Reads a recording or a journal from a start to its end. */
-    static Description from(Path path, Start start) {
+    /** Reads a recording or a journal from a start to an end. */
+    static Description from(Path path, TailSettings range) {
         FileKind kind = FileKind.of(path);
         if (kind == FileKind.JOURNAL) {
             JournalInfo journal = Journal.inspect(path);
-            return new JournalDescription(Summary.read(path, start), journal.size(), journal.segments());
+            return new JournalDescription(Summary.read(path, range), journal.size(), journal.segments());
         }
         if (kind != FileKind.RECORDING) {
             throw new IllegalArgumentException(
-                    path + " is not a recording or a journal, which --from and --since need; leave that out");
+                    path + " is not a recording or a journal, which --from, --since and --until need; leave that out");
         }
-        return new RecordingDescription(Summary.read(path, start), path.toFile().length());
+        return new RecordingDescription(Summary.read(path, range), path.toFile().length());
     }
 
     String kind();

@@ -5,9 +5,9 @@ import io.stampring.cli.internal.recording.Summary;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Times;
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.cli.internal.tail.Start;
 import io.stampring.internal.journal.format.RunSummary;
 import java.io.IOException;
+import java.util.HexFormat;
 import java.util.List;
 
 /** What a journal holds, in all and of each run. */
@@ -39,7 +39,7 @@ record JournalDescription(Summary journal, long fileSize, int segments) implemen
             contents(table, journal.total());
         }
         for (RunSummary run : journal.runs) {
-            table.row("").row("run", Start.id(run.source.id()));
+            table.row("").row("run", HexFormat.of().toHexDigits(run.source.id()));
             table.row("sequences", run.isEmpty() ? "none" : run.firstSequence + ".." + (run.endSequence - 1));
             contents(table, run);
             RingDescription.metadata(table, run.source);
@@ -53,7 +53,7 @@ record JournalDescription(Summary journal, long fileSize, int segments) implemen
         json.writeArrayFieldStart("runs");
         for (RunSummary run : journal.runs) {
             json.writeStartObject();
-            json.writeStringField("id", Start.id(run.source.id()));
+            json.writeStringField("id", HexFormat.of().toHexDigits(run.source.id()));
             json.writeNumberField("firstSequence", run.firstSequence);
             json.writeNumberField("endSequence", run.endSequence);
             contents(json, run);

@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.tail;
 
+import com.fasterxml.jackson.core.JsonGenerator;
 import io.stampring.cli.internal.sbe.NotDecoded;
 import io.stampring.cli.internal.sbe.SbeSchema;
 import io.stampring.cli.internal.shell.JsonLines;
@@ -8,6 +9,7 @@ import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Stdout;
 import io.stampring.cli.internal.shell.Times;
 import io.stampring.ring.MessageHandler;
+import java.io.IOException;
 import java.util.HexFormat;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -17,13 +19,16 @@ final class JsonFormat implements Printer.Format {
     private final @Nullable SbeSchema schema;
     private final boolean readable;
     private final boolean hex;
+    private final String source;
     private final Stdout out;
     private final JsonLines lines;
     private final JsonText text = new JsonText();
     private boolean warned;
 
-    JsonFormat(Stdout out, @Nullable SbeSchema schema, boolean readable, boolean hex) {
+    /** Each object names its source, unless that is "". */
+    JsonFormat(Stdout out, String source, @Nullable SbeSchema schema, boolean readable, boolean hex) {
         this.out = out;
+        this.source = source;
         this.schema = schema;
         this.readable = readable;
         this.hex = hex;
@@ -34,6 +39,7 @@ final class JsonFormat implements Printer.Format {
     public void onMessage(long sequence, int type, DirectBuffer message) {
         SbeSchema.Decoded decoded = decode(sequence, message);
         lines.write(json -> {
+            writeSource(json);
             json.writeNumberField("seq", sequence);
             json.writeNumberField("type", type);
             long time = MessageHandler.timeOf(message);
@@ -58,11 +64,18 @@ final class JsonFormat implements Printer.Format {
     @Override
     public void onGap(long first, long count) {
         lines.write(json -> {
+            writeSource(json);
             json.writeObjectFieldStart("gap");
             json.writeNumberField("first", first);
             json.writeNumberField("count", count);
             json.writeEndObject();
         });
+    }
+
+    private void writeSource(JsonGenerator json) throws IOException {
+        if (!source.isEmpty()) {
+            json.writeStringField("source", source);
+        }
     }
 
     private SbeSchema.@Nullable Decoded decode(long sequence, DirectBuffer message) {
@@ -72,8 +85,8 @@ final class JsonFormat implements Printer.Format {
             if (!warned) {
                 warned = true;
                 out.flush(); // keeps the notice in its place when both streams go to one screen
-                Stderr.say("message " + sequence + " does not decode: " + e.getMessage()
-                        + "; printing such messages raw (--schema FILE tries another schema)");
+                Stderr.say("message " + sequence + (source.isEmpty() ? "" : " of " + source) + " does not decode: "
+                        + e.getMessage() + "; printing such messages raw (--schema FILE tries another schema)");
             }
             return null;
         }

@@ -5,10 +5,12 @@ import io.stampring.cli.internal.sbe.SbeSchema;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Stdout;
-import io.stampring.internal.journal.format.Source;
 import io.stampring.ring.GapHandler;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.RunInfo;
+import java.util.Map;
 import java.util.Objects;
+import java.util.WeakHashMap;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +21,10 @@ public final class Printer implements Sink {
     private final boolean json;
     private final @Nullable SbeSchema given;
     private final boolean readable;
+    private final Format framed;
+    /** Weak, since a pattern's topics come and go. */
+    private final Map<Origin, Format> formats = new WeakHashMap<>();
+
     private Format format;
 
     /** One way to print. */
@@ -30,19 +36,27 @@ public final class Printer implements Sink {
         this.json = json;
         this.given = given;
         this.readable = readable;
-        format = json
-                ? new JsonFormat(out, null, false, framing == ReadWriteFraming.HEX)
-                : new FramedFormat(out, Objects.requireNonNullElse(framing, ReadWriteFraming.LINES));
+        framed = new FramedFormat(out, Objects.requireNonNullElse(framing, ReadWriteFraming.LINES));
+        format = framed;
     }
 
     @Override
-    public void begin(Source source) {
-        if (framing == null) {
-            SbeSchema schema = given != null ? given : schemaOf(source);
-            format = json || schema != null
-                    ? new JsonFormat(out, schema, readable, false)
-                    : new FramedFormat(out, ReadWriteFraming.LINES);
+    public void begin(Origin origin, RunInfo run) {
+        SbeSchema schema = framing != null ? null : given != null ? given : schemaOf(run);
+        if (json || schema != null) {
+            format = new JsonFormat(out, origin.label(), schema, readable, framing == ReadWriteFraming.HEX);
+        } else {
+            format = framed;
         }
+        formats.put(origin, format);
+    }
+
+    @Override
+    public void switchTo(Origin origin) {
+        if (!formats.containsKey(origin)) { // a merge does not tell of a run that was entered before it
+            begin(origin, origin.run().orElseThrow());
+        }
+        format = Objects.requireNonNull(formats.get(origin));
     }
 
     @Override
@@ -65,7 +79,7 @@ public final class Printer implements Sink {
         out.checkReader();
     }
 
-    private @Nullable SbeSchema schemaOf(Source source) {
+    private @Nullable SbeSchema schemaOf(RunInfo source) {
         if (!source.contentType().equals(SbeSchema.CONTENT_TYPE)) {
             if (readable) {
                 Stderr.say("the ring has no SBE schema for --readable to decode by; give one with --schema FILE");

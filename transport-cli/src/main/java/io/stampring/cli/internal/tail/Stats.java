@@ -7,9 +7,9 @@ import io.stampring.cli.internal.shell.JsonLines;
 import io.stampring.cli.internal.shell.Stdout;
 import io.stampring.cli.internal.shell.Times;
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.internal.journal.format.Source;
 import io.stampring.internal.os.WallClock;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.RunInfo;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.LocalTime;
@@ -39,7 +39,7 @@ public final class Stats implements Sink, AutoCloseable {
     }
 
     @Override
-    public void begin(Source source) {
+    public void begin(Origin origin, RunInfo run) {
         if (!begun) {
             begun = true;
             if (lines == null) {

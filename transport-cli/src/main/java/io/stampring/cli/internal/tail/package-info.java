@@ -1,4 +1,4 @@
-/** Following a ring, and printing what it holds. */
+/** The one loop that reads messages, its rings, and the sinks that print. */
 @NullMarked
 package io.stampring.cli.internal.tail;
 

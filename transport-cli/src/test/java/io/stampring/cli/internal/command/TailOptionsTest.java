@@ -2,8 +2,8 @@ package io.stampring.cli.internal.command;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.stampring.cli.internal.tail.Start;
 import io.stampring.cli.internal.tail.TailSettings;
+import io.stampring.ring.Start;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import picocli.CommandLine;
@@ -21,6 +21,6 @@ class TailOptionsTest {
         List<CommandLine> commands =
                 Stampring.tree().parseArgs(words.split(" ")).asCommandLineList();
         Object options = commands.get(commands.size() - 1).getMixins().get("options");
-        return ((TailOptions) options).prepare(Start.OLDEST, TailSettings.Until.STOPPED);
+        return ((TailOptions) options).prepare(new TimeOptions(), Start.oldest(), TailSettings.Until.STOPPED);
     }
 }

@@ -2,11 +2,13 @@ package io.stampring.cli.internal.recording;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.stampring.cli.internal.tail.Origin;
 import io.stampring.internal.journal.format.RecordLayout;
-import io.stampring.internal.journal.format.Source;
+import io.stampring.ring.RunInfo;
 import io.stampring.testing.Sandbox;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import net.openhft.chronicle.core.time.SetTimeProvider;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -24,7 +26,15 @@ class RecordingWriterTest {
         SetTimeProvider clock = new SetTimeProvider(START);
         long before = System.nanoTime();
         try (RecordingWriter writer = new RecordingWriter(sandbox.file("r"), false, clock)) {
-            writer.begin(new Source(1, 1 << 20, "", new byte[0]));
+            RunInfo run = new RunInfo(1, 1 << 20, "", new byte[0], false);
+            writer.begin(
+                    new Origin("") {
+                        @Override
+                        public Optional<RunInfo> run() {
+                            return Optional.of(run);
+                        }
+                    },
+                    run);
             clock.advanceNanos(TimeUnit.HOURS.toNanos(1));
         }
         long elapsed = System.nanoTime() - before;

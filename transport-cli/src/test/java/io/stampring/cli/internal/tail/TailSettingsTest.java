@@ -3,7 +3,8 @@ package io.stampring.cli.internal.tail;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.stampring.ring.Delivery;
-import io.stampring.ring.SubscriberOptions;
+import io.stampring.ring.End;
+import io.stampring.ring.Start;
 import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
@@ -14,8 +15,10 @@ class TailSettingsTest {
         for (Delivery delivery : Delivery.values()) {
             for (boolean eager : new boolean[] {false, true}) {
                 TailSettings settings = new TailSettings(
-                        Start.OLDEST,
+                        Start.oldest(),
+                        false,
                         TailSettings.Until.STOPPED,
+                        End.never(),
                         1,
                         Set.of(),
                         delivery,
@@ -25,9 +28,9 @@ class TailSettingsTest {
                         eager,
                         false);
 
-                assertThat(List.of(settings.subscriberOptions(false), settings.following(SubscriberOptions.readOnly())))
+                assertThat(settings.subscriberOptions(new Stats(false)))
                         .extracting("settings.eager")
-                        .containsOnly(eager);
+                        .isEqualTo(eager);
             }
         }
     }
