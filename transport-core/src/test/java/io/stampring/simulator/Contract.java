@@ -62,7 +62,8 @@ final class Contract {
     }
 
     boolean haveUpstreamsFinished(long sequence) {
-        return upstreams.stream().allMatch(upstream -> upstream.hasFinished(sequence));
+        return world.history.messagesIn(sequence, sequence + 1).isEmpty() // a declared gap is finished once it is told
+                || upstreams.stream().allMatch(upstream -> upstream.hasFinished(sequence));
     }
 
     boolean isGating() {

@@ -52,7 +52,7 @@ public final class FileWatch {
     }
 
     public synchronized boolean exists() {
-        return hasStatx || file == null ? identity() != 0 : file.exists();
+        return (hasStatx || file == null) ? identity() != 0 : file.exists();
     }
 
     /** Whether it is certain that nothing is there. */
