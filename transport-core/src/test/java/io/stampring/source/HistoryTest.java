@@ -6,11 +6,13 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.stampring.StampringException;
 import io.stampring.StampringException.Reason;
+import io.stampring.journal.JournalReader;
 import io.stampring.journal.JournalSubscriber;
 import io.stampring.journal.JournalWriter;
 import io.stampring.ring.Delivery;
 import io.stampring.ring.End;
 import io.stampring.ring.MessageSource;
+import io.stampring.ring.Position;
 import io.stampring.ring.Publisher;
 import io.stampring.state.StateConfig;
 import io.stampring.state.StateSubscriber;
@@ -19,6 +21,8 @@ import io.stampring.testing.LinuxOnly;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -41,6 +45,22 @@ class HistoryTest extends Rings {
 
         assertThat(told.finish(subscribe(path, journal).until(End.caughtUp())))
                 .isEqualTo("run 0, 0-2, " + (removed ? "" : "BAD_FILE, ") + "MESSAGES_LOST, run 2, 0-2");
+    }
+
+    @Test
+    void aLossBeforeTheEndIsToldThoughTheReaderHasComeToALaterRun() throws IOException {
+        for (int run = 0; run < 3; run++) {
+            journalRun(journal, 1, 2, 3);
+        }
+        Files.delete(segment(journal, 2));
+        End pastTheFirst = End.at(new Position(ringIds.get(0), 5));
+        End beforeTheLast = End.at(new Position(ringIds.get(2), 0));
+
+        for (Supplier<MessageSource> open : List.<Supplier<MessageSource>>of(
+                () -> sandbox.own(JournalReader.open(journal)).asSource(), () -> subscribe(path, journal))) {
+            assertThat(told.finish(open.get().until(pastTheFirst))).isEqualTo("run 0, 0-2, MESSAGES_LOST");
+            assertThat(told.finish(open.get().until(beforeTheLast))).isEqualTo("run 0, 0-2, MESSAGES_LOST, run 2");
+        }
     }
 
     @Test

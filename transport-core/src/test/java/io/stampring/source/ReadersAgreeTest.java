@@ -59,6 +59,67 @@ class ReadersAgreeTest {
         }
     }
 
+    @ParameterizedTest(name = "seed {0}")
+    @MethodSource("seeds")
+    void anEndCutsTheSameStretchFromEveryReader(long seed) throws IOException {
+        HarmedJournal journal = new HarmedJournal(sandbox.directory(), seed);
+        Start start = Start.oldest();
+        Transcript whole = new Transcript(journal.ringIds);
+        whole.drain(reader(journal, start).asSource());
+        for (End end : journal.ends()) {
+            Transcript stored = new Transcript(journal.ringIds);
+            String expected =
+                    stored.finish(reader(journal, start).asSource().until(end).until(End.caughtUp()));
+            String description = "seed " + seed + ", " + end + ", told " + expected + journal;
+            assertThat(stored.events())
+                    .as(description)
+                    .isEqualTo(whole.events().subList(0, stored.events().size()));
+            assertThat(messagesOf(stored.events()))
+                    .as(description)
+                    .isEqualTo(messagesBefore(end, whole.events(), journal.ringIds));
+
+            Path ring = journal.ringAddsNothing() ? journal.ring : sandbox.file("none");
+            assertThat(new Transcript(journal.ringIds)
+                            .finish(subscriber(ring, journal, start)
+                                    .until(End.caughtUp())
+                                    .until(end)))
+                    .as(description)
+                    .isEqualTo(expected);
+        }
+    }
+
+    private static long messagesOf(List<Transcript.Event> events) {
+        return events.stream()
+                .filter(event -> event.what() == Transcript.What.MESSAGE)
+                .count();
+    }
+
+    /** The end of a run that is lost whole is never met. */
+    private static long messagesBefore(End end, List<Transcript.Event> events, List<Long> ringIds) {
+        int run = ringIds.indexOf(end.ringId());
+        boolean inRun = false;
+        long count = 0;
+        long position = 0;
+        for (Transcript.Event event : events) {
+            boolean message = event.what() == Transcript.What.MESSAGE;
+            position = Math.max(position, event.first());
+            inRun |= event.run() == run && event.what() == Transcript.What.RUN;
+            boolean reached =
+                    switch (end.kind()) {
+                        case COUNT -> count == end.value();
+                        case TIME -> message && event.time() >= end.value();
+                        case SEQUENCE -> position >= end.value();
+                        default -> inRun && (event.run() != run || event.first() >= end.value());
+                    };
+            if (reached) {
+                break;
+            }
+            count += message ? 1 : 0;
+            position = Math.max(position, event.end());
+        }
+        return count;
+    }
+
     private Map<String, Function<Transcript, String>> ways(HarmedJournal journal, Start start) {
         Map<String, Function<Transcript, String>> ways = new LinkedHashMap<>();
         ways.put(

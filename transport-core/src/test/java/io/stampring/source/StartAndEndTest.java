@@ -42,6 +42,7 @@ class StartAndEndTest {
         assertThat(from(Start.time(0))).isEqualTo(Scene.ALL);
         assertThat(from(Start.time(Scene.timeOf(4)))).isEqualTo("run 0, 4-9, lost 10-14, 15-39");
         assertThat(from(Start.time(Scene.timeOf(20) + 1))).isEqualTo("run 0, 21-39");
+        assertThat(from(Start.time(Scene.timeOf(12)))).isEqualTo("run 0, 15-39");
     }
 
     @ParameterizedTest

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.stampring.journal.JournalConfig;
 import io.stampring.journal.JournalWriter;
+import io.stampring.ring.End;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Position;
 import io.stampring.ring.Publisher;
@@ -117,6 +118,16 @@ public final class HarmedJournal {
                 .toList();
         starts.add(Start.time(timed.get(random.nextInt(timed.size())).time - random.nextInt(2)));
         return starts;
+    }
+
+    /** A count, a time, a sequence and a position. */
+    public List<End> ends() {
+        Entry some = entries.get(random.nextInt(entries.size()));
+        return List.of(
+                End.count(random.nextInt(entries.size())),
+                End.time(Math.max(0, some.time)),
+                End.sequence(some.sequence),
+                End.at(new Position(ringIds.get(some.run), some.sequence)));
     }
 
     /**
