@@ -31,6 +31,8 @@ final class BoundedSource implements MessageSource {
     private long endRing;
     /** Whether the source has been in that ring's run, so that any other run is past the end. */
     private boolean wasInEndRun;
+    /** A source that has looked ahead into another run than this may have a fault to tell before that. */
+    private @Nullable RunInfo heard;
 
     /** The subscriber whose publisher is to end, and a sequence before which all is that publisher's or earlier. */
     private @Nullable Subscriber watched;
@@ -172,10 +174,10 @@ final class BoundedSource implements MessageSource {
         if (run != null && (kind == End.Kind.SEQUENCE || run.ringId() == endRing)) {
             wasInEndRun = kind != End.Kind.SEQUENCE;
             room = endSequence - source.sequence();
+            room = heard != null && heard.ringId() == run.ringId() ? room : Math.max(1, room);
             ended = room <= 0;
         } else if (run != null) {
-            room = NO_LIMIT;
-            ended = wasInEndRun;
+            room = NO_LIMIT; // if this run is past the end, its announcement says so
         }
         ended |= messagesLeft == 0;
         return ended ? 0 : room;
@@ -216,6 +218,7 @@ final class BoundedSource implements MessageSource {
     private void endAt(long ringId, long sequence) {
         endRing = ringId;
         endSequence = sequence;
+        heard = heard != null ? heard : source.run().orElse(null);
     }
 
     private void relay(long sequence, int type, DirectBuffer message) {
@@ -245,6 +248,7 @@ final class BoundedSource implements MessageSource {
             }
             source.endBatch();
             listener.onRun(run);
+            heard = run;
         }
 
         @Override
