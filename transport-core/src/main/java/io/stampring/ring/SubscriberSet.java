@@ -39,12 +39,12 @@ public final class SubscriberSet implements AutoCloseable {
 
     /** Adds a subscriber that is not in the set yet. */
     public SubscriberSet add(Subscriber subscriber, MessageHandler handler) {
-        return add(new SetMember.OfSubscriber(Objects.requireNonNull(subscriber), Objects.requireNonNull(handler)));
+        return add(new SubscriberMember(Objects.requireNonNull(subscriber), Objects.requireNonNull(handler)));
     }
 
     /** Adds a source that is not in the set yet. It stays there when it is finished. */
     public SubscriberSet add(MessageSource source, MessageHandler handler) {
-        return add(new SetMember.OfSource(Objects.requireNonNull(source), Objects.requireNonNull(handler)));
+        return add(new SourceMember(Objects.requireNonNull(source), Objects.requireNonNull(handler)));
     }
 
     /**
@@ -247,7 +247,7 @@ public final class SubscriberSet implements AutoCloseable {
             return Sleeper.pollStep(waited);
         }
         sleepers.add(sleeper);
-        return member instanceof SetMember.OfSource ? SourceWait.LONGEST_SLEEP_NANOS : Long.MAX_VALUE;
+        return member instanceof SourceMember ? SourceWait.LONGEST_SLEEP_NANOS : Long.MAX_VALUE;
     }
 
     /** Only for a set that follows a pattern, which must take in no more. It may have done so during the close. */
