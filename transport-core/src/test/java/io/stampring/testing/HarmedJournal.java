@@ -98,9 +98,16 @@ public final class HarmedJournal {
         }
     }
 
-    /** Whether the last ring holds nothing of a harmed segment, so that a reader of both gains nothing. */
+    /**
+     * Whether the last ring holds nothing of a harmed segment, so that a reader of both gains nothing. Nor may it begin
+     * inside a gap, which that reader would tell in two parts.
+     */
     public boolean ringAddsNothing() {
-        return harmEnd <= Math.max(runStarts.get(ringIds.size() - 1), entries.size() - SLOTS);
+        int first = Math.max(runStarts.get(ringIds.size() - 1), entries.size() - SLOTS);
+        return harmEnd <= first
+                && (first == 0
+                        || entries.get(first - 1).time != MessageHandler.NO_TIME
+                        || entries.get(first).time != MessageHandler.NO_TIME);
     }
 
     /** The oldest, a time, and a sequence and a position if their runs are still to be found. */
