@@ -293,7 +293,7 @@ final class SwitchingSource extends StepSource {
     }
 
     private boolean hasLaterRun(Subscriber source) {
-        return disk.peek(source.run(), END_OF_RUN, source.position()) != Step.NONE;
+        return disk.peek(source.run(), /* position= */ END_OF_RUN, /* end= */ source.position()) != Step.NONE;
     }
 
     private @Nullable Step peekAtEither(Subscriber own) {
