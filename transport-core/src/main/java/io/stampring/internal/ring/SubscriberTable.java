@@ -133,9 +133,10 @@ public final class SubscriberTable {
         return false;
     }
 
+    /** From the 0 that ends them backwards, so that a kill never uncovers what an earlier owner left after its own. */
     void setLinks(int row, long... links) {
-        for (int i = 0; i <= links.length && i < RowLayout.MAX_UPSTREAMS; i++) {
-            Memory.putLongOpaque(
+        for (int i = Math.min(links.length, RowLayout.MAX_UPSTREAMS - 1); i >= 0; i--) {
+            Memory.putLongRelease( // pairs with the loads in links, which go forwards
                     address(row, RowLayout.UPSTREAMS_OFFSET + i * Long.BYTES), i < links.length ? links[i] : 0);
         }
     }
