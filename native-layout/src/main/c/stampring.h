@@ -242,6 +242,9 @@ static inline void stampring_publisher_close(stampring_publisher *pub);
 #define STAMPRING_RING_HEADER_CONTENT_TYPE_LENGTH_OFFSET 88
 #define STAMPRING_RING_HEADER_SCHEMA_LENGTH_OFFSET 92
 #define STAMPRING_RING_HEADER_METADATA_CHECKSUM_OFFSET 96
+#define STAMPRING_RING_HEADER_PREVIOUS_ID_OFFSET 104
+#define STAMPRING_RING_HEADER_LAST_USED_ID_OFFSET 112
+#define STAMPRING_RING_HEADER_LAST_USED_END_OFFSET 120
 
 #define STAMPRING_SLOT_LAYOUT_STAMP_OFFSET 0
 #define STAMPRING_SLOT_LAYOUT_DESCRIPTOR_OFFSET 8
@@ -318,6 +321,7 @@ static inline void stampring_publisher_close(stampring_publisher *pub);
 #define STAMPRING_LOCKS_NAME_BASE 0x2000000000000000
 #define STAMPRING_LOCKS_PUBLISHER_ROLE 0
 #define STAMPRING_LOCKS_FIRST_ROW_ROLE 1
+#define STAMPRING_LOCKS_ROLLER_ROLE 65536
 
 #define STAMPRING_DOORBELL_LAYOUT_FLAG_OFFSET 0
 #define STAMPRING_DOORBELL_LAYOUT_GENERATION_OFFSET 128
@@ -366,6 +370,8 @@ extern long stampring_syscall_(long number, ...) __asm__("syscall");
 extern int stampring_clock_(int clock, struct timespec *now) __asm__("clock_gettime");
 extern int stampring_fallocate_(int fd, off_t offset, off_t length) __asm__("posix_fallocate");
 extern int stampring_lstat_(const char *path, struct stat *status) __asm__("lstat");
+extern char *stampring_realpath_(const char *path, char *resolved) __asm__("realpath");
+extern ssize_t stampring_readlink_(const char *path, char *target, size_t size) __asm__("readlink");
 
 enum {
     STAMPRING_CLOEXEC_ = 02000000,
@@ -880,6 +886,12 @@ static inline int stampring_fail_removed_(const stampring_ring *ring) {
     return STAMPRING_FAIL_(NOT_FOUND, "%s was removed while it was being opened; try again", ring->path_);
 }
 
+/* Whether an opening failed only because the ring was replaced meanwhile, as by a roll. */
+static inline bool stampring_has_successor_(int result, const char *path, int attempt) {
+    struct stat file;
+    return result == STAMPRING_E_NOT_FOUND && attempt < 100 && stat(path, &file) == 0;
+}
+
 /* Opens twice: a lock outlives its descriptor while that is mapped, and cannot be probed through it. */
 static inline int stampring_open_file_(stampring_ring *ring) {
     const char *path = ring->path_;
@@ -1232,6 +1244,12 @@ static inline int64_t stampring_join_(stampring_subscriber *sub, const stampring
     STAMPRING_RELEASE_(STAMPRING_ROW_(ring, row, POSITION), start); /* pairs with stampring_gating_position_ */
     stampring_set_word_(ring, row, generation, delivery, STAMPRING_ROW_LAYOUT_STATE_ACTIVE);
     if (lossless) sub->join_point_ = join_point;
+    __atomic_thread_fence(__ATOMIC_SEQ_CST); /* row before lock; pairs with Java's Roll.tryToReplace */
+    for (int step = 0; stampring_is_alive_(ring, STAMPRING_LOCKS_ROLLER_ROLE) && !stampring_is_unlinked(ring); step++) {
+        if (step == STAMPRING_LOCK_WAIT_STEPS_)
+            return STAMPRING_FAIL_(IN_USE, "a stopped process is in the middle of rolling %s; resume it or end it", ring->path_);
+        stampring_park_(200000);
+    }
     return stampring_is_unlinked(ring) ? stampring_fail_removed_(ring) : start;
 }
 
@@ -1252,7 +1270,7 @@ static inline int stampring_attach_(stampring_subscriber *sub, const stampring_o
     return 0;
 }
 
-static inline int stampring_subscribe(stampring_subscriber *sub, const char *path, const stampring_options *options) {
+static inline int stampring_subscribe_once_(stampring_subscriber *sub, const char *path, const stampring_options *options) {
     const stampring_options chosen = options ? *options : stampring_default_options();
     memset(sub, 0, sizeof *sub);
     sub->row_ = sub->idle_position_ = -1;
@@ -1267,6 +1285,13 @@ static inline int stampring_subscribe(stampring_subscriber *sub, const char *pat
     if (result == 0) result = stampring_attach_(sub, &chosen);
     if (result < 0) stampring_unsubscribe(sub);
     return result;
+}
+
+static inline int stampring_subscribe(stampring_subscriber *sub, const char *path, const stampring_options *options) {
+    for (int attempt = 1;; attempt++) {
+        int result = stampring_subscribe_once_(sub, path, options);
+        if (!stampring_has_successor_(result, path, attempt)) return result;
+    }
 }
 
 static inline void stampring_unsubscribe(stampring_subscriber *sub) {
@@ -1986,21 +2011,67 @@ static inline int stampring_refuse_second_(const stampring_ring *ring) {
                            ring->path_, holder);
 }
 
+/* A roll holds the claim only for a moment. */
+static inline int stampring_claim_publisher_(const stampring_ring *ring) {
+    for (int step = 0; step < STAMPRING_LOCK_WAIT_STEPS_; step++) {
+        STAMPRING_LET_(claimed, stampring_try_claim_(ring, STAMPRING_LOCKS_PUBLISHER_ROLE));
+        if (stampring_is_unlinked(ring)) return stampring_fail_removed_(ring);
+        if (claimed) return 0;
+        STAMPRING_LET_(status, stampring_probed_status_(ring));
+        if ((status & 0xFF) == STAMPRING_PUBLISHER_LIVE) break;
+        stampring_park_(200000);
+    }
+    return stampring_refuse_second_(ring);
+}
+
+static inline void stampring_break_seal_(const char *journal, uint64_t id) {
+    char seal[STAMPRING_MAX_PATH_ + 32];
+    snprintf(seal, sizeof seal, "%s/%016lx.whole.tmp", journal, id);
+    unlink(seal);
+    seal[strlen(seal) - 4] = 0;
+    int fd = unlink(seal) == 0 ? open(journal, O_RDONLY | STAMPRING_CLOEXEC_) : -1;
+    if (fd < 0) return;
+    fsync(fd);
+    close(fd);
+}
+
+/* Tells the ring's journals that they may no longer have all of it. Java's JournalLinks has the argument. */
+static inline void stampring_break_seals_(const stampring_ring *ring) {
+    char directory[STAMPRING_MAX_PATH_], prefix[32];
+    if (!stampring_realpath_(ring->path_, directory)) return;
+    char *name = strrchr(directory, '/') + 1;
+    uint64_t hash = 0xCBF29CE484222325u;
+    for (const char *at = name; *at; at++) hash = (hash ^ (unsigned char)*at) * 0x100000001B3u;
+    snprintf(prefix, sizeof prefix, ".stampring-%016lx-", hash);
+    *name = 0;
+    DIR *listing = opendir(directory);
+    if (!listing) return;
+    for (struct dirent *entry; (entry = readdir(listing)) != NULL;) {
+        char link[STAMPRING_MAX_PATH_ + 256], journal[STAMPRING_MAX_PATH_];
+        if (strncmp(entry->d_name, prefix, strlen(prefix)) != 0) continue;
+        snprintf(link, sizeof link, "%s%s", directory, entry->d_name);
+        ssize_t length = stampring_readlink_(link, journal, sizeof journal - 1);
+        if (length <= 0) continue;
+        journal[length] = 0;
+        stampring_break_seal_(journal, (uint64_t)ring->id);
+    }
+    closedir(listing);
+}
+
 static inline int stampring_take_over_(stampring_publisher *pub) {
     const stampring_ring *ring = &pub->ring;
-    STAMPRING_LET_(claimed, stampring_try_claim_(ring, STAMPRING_LOCKS_PUBLISHER_ROLE));
-    if (!claimed) return stampring_refuse_second_(ring);
-    if (stampring_is_unlinked(ring)) return stampring_fail_removed_(ring);
+    STAMPRING_TRY_(stampring_claim_publisher_(ring));
     pub->dead_words_ = (int64_t *)calloc((size_t)ring->max_subscribers, sizeof(int64_t));
     if (!pub->dead_words_) return stampring_errno_("allocate a table for", ring->path_);
     stampring_pre_touch_(ring, true);
     STAMPRING_TRY_(stampring_recover_(pub));
     STAMPRING_TRY_(stampring_begin_epoch_(ring, pub->next_sequence));
+    stampring_break_seals_(ring);
     stampring_reset_doorbell_(ring);
     return 0;
 }
 
-static inline int stampring_publisher_open(stampring_publisher *pub, const char *path) {
+static inline int stampring_publisher_open_once_(stampring_publisher *pub, const char *path) {
     memset(pub, 0, sizeof *pub);
     pub->given_time_ = STAMPRING_NO_TIME;
     STAMPRING_TRY_(stampring_open_as_(&pub->ring, path, STAMPRING_ACCESS_WRITE_));
@@ -2010,6 +2081,13 @@ static inline int stampring_publisher_open(stampring_publisher *pub, const char 
         stampring_close(&pub->ring);
     }
     return result;
+}
+
+static inline int stampring_publisher_open(stampring_publisher *pub, const char *path) {
+    for (int attempt = 1;; attempt++) {
+        int result = stampring_publisher_open_once_(pub, path);
+        if (!stampring_has_successor_(result, path, attempt)) return result;
+    }
 }
 
 static inline void stampring_publisher_close(stampring_publisher *pub) {

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.stampring.StampringException;
 import io.stampring.internal.layout.RingGeometry;
+import io.stampring.internal.layout.RingHeader;
 import io.stampring.internal.ring.RingFile;
 import java.util.Arrays;
 import java.util.zip.CRC32C;
@@ -31,6 +32,12 @@ final class ExpectedMetadata {
     ExpectedMetadata withSchema(byte[] bytes) {
         RingGeometry.checkRange("the schema's length", bytes.length, 0, RingGeometry.MAX_SCHEMA);
         return new ExpectedMetadata(contentType, bytes.clone());
+    }
+
+    /** With that ring's in place of "anything". */
+    ExpectedMetadata orElseOf(RingHeader ring) {
+        return new ExpectedMetadata(
+                contentType != null ? contentType : ring.contentType(), schema != null ? schema : ring.schema());
     }
 
     @Nullable

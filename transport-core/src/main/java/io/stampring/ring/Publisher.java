@@ -5,6 +5,7 @@ import io.stampring.internal.file.Backoff;
 import io.stampring.internal.file.FileCreator;
 import io.stampring.internal.file.MappedFile;
 import io.stampring.internal.file.Notifier;
+import io.stampring.internal.file.SharedFile;
 import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.layout.SlotLayout;
@@ -12,6 +13,7 @@ import io.stampring.internal.layout.Stamps;
 import io.stampring.internal.os.FileNames;
 import io.stampring.internal.os.Memory;
 import io.stampring.internal.ring.Epochs;
+import io.stampring.internal.ring.JournalLinks;
 import io.stampring.internal.ring.RingFile;
 import io.stampring.internal.ring.RingWriter;
 import io.stampring.internal.ring.SubscriberTable;
@@ -60,6 +62,7 @@ public final class Publisher implements AutoCloseable {
         ring.mapped().mapping().preTouch();
         writer = new RingWriter(ring);
         epochs.begin(writer.next());
+        JournalLinks.breakSeals(ring);
         notifier = new Notifier(ring.doorbell());
         notifier.reset();
     }
@@ -81,8 +84,10 @@ public final class Publisher implements AutoCloseable {
         } else {
             config.create(file);
         }
-        RingFile ring = RingFile.open(file, MappedFile.Access.WRITE);
-        return ring.mapped().handTo(() -> new Publisher(ring, config));
+        return SharedFile.retryIfReplaced(file, () -> {
+            RingFile ring = RingFile.open(file, MappedFile.Access.WRITE);
+            return ring.mapped().handTo(() -> new Publisher(ring, config));
+        });
     }
 
     /** Publishes a message if there is room. Returns its sequence, or {@link #BACK_PRESSURED}. */

@@ -9,8 +9,10 @@ import io.stampring.internal.file.Backoff;
 import io.stampring.internal.file.MappedFile;
 import io.stampring.internal.file.SharedFile;
 import io.stampring.internal.os.FileNames;
+import io.stampring.internal.ring.JournalLinks;
 import io.stampring.internal.ring.Registration;
 import io.stampring.internal.ring.RingFile;
+import io.stampring.internal.ring.Roll;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.StringJoiner;
@@ -31,6 +33,36 @@ public final class Ring {
             throw new StampringException(
                     ALREADY_EXISTS, path + " already exists; remove it first, or choose another name");
         }
+        return inspect(path);
+    }
+
+    /**
+     * The same for a boot script: a ring that is there already is left as it is.
+     *
+     * @throws StampringException with {@code MISMATCH} if that does not agree with the config
+     */
+    public static RingInfo createIfMissing(Path path, RingConfig config) {
+        config.create(path);
+        RingFile ring = RingFile.open(path, MappedFile.Access.READ);
+        return ring.mapped().useOnce(() -> {
+            config.check(ring);
+            return new RingInfo(ring);
+        });
+    }
+
+    /**
+     * Replaces a ring by an empty one, to resize it or change its schema, with nothing lost. It waits until the lossless
+     * and durable subscribers have read everything, and then swaps the files atomically. Durable names carry over, and so
+     * does whatever the config does not state; but a size or a typical message has the geometry chosen anew. Readers that
+     * {@linkplain MessageSource#follow follow} the path go on with no gap, and get up to a second to come over before a
+     * publisher is let in. Both rings take memory until the last user of the old one has left it.
+     *
+     * @throws StampringException with {@code IN_USE}, and nothing changed, if it has a live publisher or the time is up
+     * @throws IllegalArgumentException if the geometry is impossible
+     */
+    public static RingInfo roll(Path path, RingConfig changes, long timeout, TimeUnit unit)
+            throws InterruptedException {
+        Roll.run(path, changes::successorOf, unit.toNanos(timeout));
         return inspect(path);
     }
 
@@ -55,6 +87,7 @@ public final class Ring {
         if (!SharedFile.removeIfUnused(path)) {
             throw new StampringException(IN_USE, path + " is in use by " + users(path) + "; stop them first");
         }
+        JournalLinks.removeAll(path);
     }
 
     /**
@@ -64,8 +97,11 @@ public final class Ring {
      */
     public static void forget(Path path, String name) {
         SubscriberOptions.checkName(name);
-        RingFile ring = RingFile.open(path, MappedFile.Access.CONTROL);
-        ring.mapped().runOnce(() -> Registration.forget(ring, name));
+        SharedFile.retryIfReplaced(path, () -> {
+            RingFile ring = RingFile.open(path, MappedFile.Access.CONTROL);
+            ring.mapped().runOnce(() -> Registration.forget(ring, name));
+            return true;
+        });
     }
 
     private static String users(Path path) {

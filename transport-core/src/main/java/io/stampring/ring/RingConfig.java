@@ -8,11 +8,16 @@ import io.stampring.internal.file.ConfigChecks;
 import io.stampring.internal.file.FileCreator;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.layout.RingHeader;
+import io.stampring.internal.layout.RowLayout;
 import io.stampring.internal.ring.RingFile;
 import io.stampring.internal.ring.Sizing;
+import io.stampring.internal.ring.SubscriberTable;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,6 +55,7 @@ public final class RingConfig {
         Integer mode;
 
         boolean timestamps;
+        List<String> durables = List.of();
         ExpectedMetadata metadata = ExpectedMetadata.ANY;
     }
 
@@ -138,16 +144,40 @@ public final class RingConfig {
         return with(s -> s.metadata = s.metadata.withSchema(schema));
     }
 
+    /**
+     * Adds durable names that hold the ring from its first message, before their subscribers have ever run. A ring that
+     * exists already must have them.
+     */
+    public RingConfig durable(String... names) {
+        Stream.of(names).forEach(SubscriberOptions::checkName);
+        return with(s -> s.durables =
+                Stream.concat(s.durables.stream(), Stream.of(names)).distinct().toList());
+    }
+
     /** Returns false if something is at the path already. */
     boolean create(Path path) {
-        byte[] contentType =
-                Objects.requireNonNullElse(settings.metadata.contentType(), "").getBytes(UTF_8);
-        byte[] schema = Objects.requireNonNullElse(settings.metadata.schema(), new byte[0]);
-        RingGeometry geometry = geometry(contentType.length + schema.length);
-        byte[] start =
-                RingHeader.encode(geometry, contentType, schema, FileCreator.newId(), System.currentTimeMillis());
-        int mode = Objects.requireNonNullElse(settings.mode, FileCreator.PRIVATE_MODE);
-        return FileCreator.create(path, geometry.fileLength(), start, mode);
+        FileCreator.Contents contents = contents(List.of(), RingHeader.Lineage.NONE);
+        return FileCreator.create(path, contents.length(), contents.start(), contents.mode());
+    }
+
+    /** The old spill size carries over only if it still suits the rest. */
+    FileCreator.Contents successorOf(RingFile old, List<RingHeader.Durable> durables, RingHeader.Lineage lineage) {
+        RingGeometry before = old.geometry();
+        boolean isResized = settings.size != null || settings.typicalMessage > 0;
+        RingConfig merged = with(s -> {
+            s.slots = (s.slots != null || s.size != null) ? s.slots : Integer.valueOf(before.slots());
+            s.slotSize = (s.slotSize != null || s.typicalMessage > 0) ? s.slotSize : Integer.valueOf(before.slotSize());
+            s.maxMessage = Objects.requireNonNullElse(s.maxMessage, Math.max(before.maxMessage(), s.typicalMessage));
+            s.maxSubscribers = Objects.requireNonNullElse(s.maxSubscribers, before.rows());
+            s.mode = s.mode != null ? s.mode : FileCreator.modeOf(old.shared().path());
+            s.timestamps |= before.timestamps();
+            s.metadata = s.metadata.orElseOf(old.header());
+        });
+        if (settings.spillSize == null && !isResized && before.spillSize() > 0) {
+            int longest = Objects.requireNonNull(merged.settings.maxMessage);
+            merged = before.spillSize() >= longest ? merged.spillSize(before.spillSize()) : merged;
+        }
+        return merged.contents(durables, lineage);
     }
 
     void check(RingFile ring) {
@@ -169,8 +199,51 @@ public final class RingConfig {
                     StampringException.Reason.MISMATCH,
                     path + " has no timestamps; leave that setting out, or remove the file first");
         }
+        if (!settings.durables.isEmpty()) {
+            checkDurables(ring);
+        }
         settings.metadata.check(ring);
         ConfigChecks.requireMode(path, settings.mode);
+    }
+
+    private void checkDurables(RingFile ring) {
+        List<String> missing = new ArrayList<>(settings.durables);
+        new SubscriberTable(ring)
+                .snapshot().rows().stream()
+                        .filter(row -> RowLayout.isDurable(row.word()))
+                        .forEach(row -> missing.remove(row.name()));
+        if (!missing.isEmpty()) {
+            throw new StampringException(
+                    StampringException.Reason.MISMATCH,
+                    ring.shared().path() + " has no durable subscriber named '" + missing.get(0)
+                            + "'; leave that setting out, start that subscriber, or roll the ring with it");
+        }
+    }
+
+    private FileCreator.Contents contents(List<RingHeader.Durable> carried, RingHeader.Lineage lineage) {
+        List<RingHeader.Durable> durables = new ArrayList<>(carried);
+        settings.durables.stream()
+                .filter(name -> carried.stream().noneMatch(each -> each.name().equals(name)))
+                .forEach(name -> durables.add(new RingHeader.Durable(name, List.of())));
+        byte[] contentType =
+                Objects.requireNonNullElse(settings.metadata.contentType(), "").getBytes(UTF_8);
+        byte[] schema = Objects.requireNonNullElse(settings.metadata.schema(), new byte[0]);
+        RingGeometry geometry = geometry(contentType.length + schema.length);
+        if (durables.size() > geometry.rows()) {
+            throw new IllegalArgumentException(durables.size() + " durable names do not fit the " + geometry.rows()
+                    + " rows for subscribers; allow more subscribers");
+        }
+        return new FileCreator.Contents(
+                geometry.fileLength(),
+                RingHeader.encode(
+                        geometry,
+                        contentType,
+                        schema,
+                        FileCreator.newId(),
+                        System.currentTimeMillis(),
+                        lineage,
+                        durables),
+                Objects.requireNonNullElse(settings.mode, FileCreator.PRIVATE_MODE));
     }
 
     private RingGeometry geometry(int metadataLength) {
@@ -198,6 +271,7 @@ public final class RingConfig {
         copy.maxSubscribers = settings.maxSubscribers;
         copy.mode = settings.mode;
         copy.timestamps = settings.timestamps;
+        copy.durables = settings.durables;
         copy.metadata = settings.metadata;
         change.accept(copy);
         return new RingConfig(copy);

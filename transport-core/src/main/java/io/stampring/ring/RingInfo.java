@@ -9,6 +9,7 @@ import io.stampring.internal.ring.SubscriberTable;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import java.util.OptionalLong;
 
 /** A ring's geometry, and its state at one moment. Immutable. */
 public final class RingInfo {
@@ -31,6 +32,7 @@ public final class RingInfo {
         Instant now = Instant.now();
         subscribers = table.rows().stream()
                 .map(row -> new SubscriberInfo(
+                        path,
                         row,
                         table,
                         wanted,
@@ -46,6 +48,18 @@ public final class RingInfo {
     /** Random, and fixed at creation: a re-created file has another, and its sequences mean something else. */
     public long id() {
         return header.file().id();
+    }
+
+    /**
+     * How many sequences another ring had when a {@linkplain Ring#roll roll} replaced it. That is known for this ring's
+     * predecessor, and for the latest of its line that had any.
+     */
+    public OptionalLong predecessorEnd(long ringId) {
+        RingHeader.Lineage lineage = header.lineage();
+        if (ringId == 0 || (ringId != lineage.lastUsedId() && ringId != lineage.previousId())) {
+            return OptionalLong.empty();
+        }
+        return OptionalLong.of(ringId == lineage.lastUsedId() ? lineage.lastUsedEnd() : 0);
     }
 
     /** When the file was made. */

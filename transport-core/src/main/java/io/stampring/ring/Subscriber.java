@@ -5,6 +5,7 @@ import static io.stampring.StampringException.Reason.PERMISSION;
 import io.stampring.StampringException;
 import io.stampring.internal.file.Backoff;
 import io.stampring.internal.file.MappedFile;
+import io.stampring.internal.file.SharedFile;
 import io.stampring.internal.file.Sleeper;
 import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.internal.layout.RingGeometry;
@@ -88,8 +89,10 @@ public final class Subscriber implements AutoCloseable {
         if (options.settings.creation != null) {
             options.settings.creation.create(path);
         }
-        RingFile ring = openFile(path, options.settings);
-        return ring.mapped().handTo(() -> new Subscriber(ring, options.settings));
+        return SharedFile.retryIfReplaced(path, () -> {
+            RingFile ring = openFile(path, options.settings);
+            return ring.mapped().handTo(() -> new Subscriber(ring, options.settings));
+        });
     }
 
     /**
@@ -360,6 +363,13 @@ public final class Subscriber implements AutoCloseable {
 
     boolean isIdle() {
         return idle;
+    }
+
+    /** Whether a roll put a ring with messages between that subscriber's and this one's. */
+    boolean hasMissedRingsSince(Subscriber earlier) {
+        RingHeader.Lineage own = ring.header().lineage();
+        RingHeader.Lineage expected = earlier.ring.header().lineage().next(earlier.run.ringId(), earlier.published());
+        return own.lastUsedId() != 0 && own.lastUsedId() != expected.lastUsedId();
     }
 
     Path path() {

@@ -1,7 +1,9 @@
 package io.stampring.ring;
 
 import io.stampring.internal.layout.RowLayout;
+import io.stampring.internal.ring.JournalLinks;
 import io.stampring.internal.ring.SubscriberTable;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -19,13 +21,16 @@ public final class SubscriberInfo {
         AWAY
     }
 
+    private final Path ring;
     private final SubscriberTable.Row row;
     private final long published;
     private final long wanted;
     private final List<String> upstreams;
     private final @Nullable Duration delay;
 
-    SubscriberInfo(SubscriberTable.Row row, SubscriberTable.Snapshot table, long wanted, @Nullable Duration delay) {
+    SubscriberInfo(
+            Path ring, SubscriberTable.Row row, SubscriberTable.Snapshot table, long wanted, @Nullable Duration delay) {
+        this.ring = ring;
         this.row = row;
         published = table.published();
         upstreams = table.rows().stream()
@@ -95,6 +100,11 @@ public final class SubscriberInfo {
     /** The names of the listed subscribers that it {@linkplain SubscriberOptions#after comes after}. */
     public List<String> after() {
         return upstreams;
+    }
+
+    /** The directory of the journal that a writer last kept under this durable name. It looks now, with system calls. */
+    public Optional<Path> journal() {
+        return Optional.ofNullable(RowLayout.isDurable(row.word()) ? JournalLinks.find(ring, name()) : null);
     }
 
     /** Whether the publisher needs a slot or spill bytes that this subscriber has not finished with. */

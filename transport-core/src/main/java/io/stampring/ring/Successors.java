@@ -42,6 +42,9 @@ final class Successors {
     /** The sequence at which the current ring is left. */
     private long leaveAt = STAY;
 
+    /** Whether the listener has yet to hear that rings came and went unseen. */
+    private boolean missedRings;
+
     private long lastLook = System.nanoTime();
     private long lastReport = lastLook - LOOK_INTERVAL_NANOS;
     /** The last time at which there was nothing that we failed to join. */
@@ -101,10 +104,11 @@ final class Successors {
     }
 
     Subscriber take(@Nullable Subscriber current) {
+        Subscriber taken = Objects.requireNonNull(next);
         if (current != null) {
             left.add(new Left(current));
+            missedRings |= taken.hasMissedRingsSince(current);
         }
-        Subscriber taken = Objects.requireNonNull(next);
         next = null;
         leaveAt = STAY;
         return taken;
@@ -118,7 +122,7 @@ final class Successors {
     }
 
     boolean hasReport() {
-        return refusal != null || withLateMessages() != null;
+        return missedRings || refusal != null || withLateMessages() != null;
     }
 
     void report(SourceListener listener) {
@@ -126,6 +130,12 @@ final class Successors {
         if (met != null) {
             refusal = null;
             throw met;
+        }
+        if (missedRings) {
+            missedRings = false;
+            listener.onFault(new StampringException(
+                    StampringException.Reason.MESSAGES_LOST,
+                    path + " was rolled again before it was seen, and so whole runs were lost; subscribe durably"));
         }
         Left ring = withLateMessages();
         if (ring != null) {

@@ -18,6 +18,8 @@ public final class Locks {
 
     public static final int PUBLISHER_ROLE = 0;
     public static final int FIRST_ROW_ROLE = 1;
+    /** Alive while a ring is being replaced by its successor. */
+    public static final int ROLLER_ROLE = 1 << 16;
 
     private Locks() {}
 
@@ -35,10 +37,15 @@ public final class Locks {
 
     /** The lock that the user of a durable name holds: the top 60 bits of the name's 64-bit FNV-1a hash pick it. */
     public static long name(byte[] utf8) {
+        return NAME_BASE + (hash(utf8) >>> 4);
+    }
+
+    /** 64-bit FNV-1a. */
+    public static long hash(byte[] utf8) {
         long hash = 0xCBF29CE484222325L;
         for (byte b : utf8) {
             hash = (hash ^ (b & 0xFF)) * 0x100000001B3L;
         }
-        return NAME_BASE + (hash >>> 4);
+        return hash;
     }
 }

@@ -13,12 +13,16 @@ import io.stampring.internal.os.OpenFile;
 import io.stampring.internal.os.Platform;
 import java.io.File;
 import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.PosixFileAttributeView;
+import java.nio.file.attribute.PosixFileAttributes;
 import java.nio.file.attribute.PosixFilePermission;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.EnumSet;
@@ -47,12 +51,28 @@ public final class FileCreator {
         SWEPT_AWAY
     }
 
+    /** A new file: its length, the bytes that it starts with, and its mode. */
+    @SuppressWarnings("ArrayRecordComponent") // never compared, and never changed
+    public record Contents(long length, byte[] start, int mode) {}
+
+    /** Decides whether a file that is ready takes another's place. */
+    @FunctionalInterface
+    public interface Swap {
+        /** Returns whether it ran the rename. Locks that it takes on the new file last until it returns. */
+        boolean commit(OpenFile fresh, Runnable rename);
+    }
+
+    /** Gives a finished temporary file its name. */
+    private interface Naming {
+        Outcome name(OpenFile file, Path temporary) throws IOException;
+    }
+
     private FileCreator() {}
 
     /** Returns false, and changes nothing, if something is at the path already. */
     public static boolean create(Path given, long length, byte[] start, int mode) {
         Path path = FileNames.resolve(given);
-        Platform platform = Platform.current();
+        Platform.current(); // names a missing JVM flag before anything is made
         sweep(path);
         for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
             if (Files.exists(path, NOFOLLOW_LINKS)) {
@@ -60,7 +80,10 @@ public final class FileCreator {
             }
             try {
                 checkSpace(path, length, File::getFreeSpace);
-                Outcome outcome = attempt(platform, path, length, start, mode);
+                Outcome outcome = attempt(path, new Contents(length, start, mode), (file, temporary) -> {
+                    Files.createLink(path, temporary); // unlike a rename, never replaces
+                    return Outcome.CREATED;
+                });
                 if (outcome != Outcome.SWEPT_AWAY) {
                     return outcome == Outcome.CREATED;
                 }
@@ -79,6 +102,40 @@ public final class FileCreator {
                 "cannot create " + path + ": its temporary file was deleted or locked " + ATTEMPTS
                         + " times over; stop what does that to " + PREFIX + "*" + SUFFIX
                         + ", or use another directory");
+    }
+
+    /** Puts a new file, with the old one's owner and group, in place of the one at the path. False if it did not. */
+    public static boolean replace(Path path, Contents contents, Swap swap) {
+        sweep(path);
+        checkSpace(path, contents.length(), File::getFreeSpace);
+        return Outcome.CREATED
+                == attempt(path, contents, (file, temporary) -> {
+                    copyOwners(path, temporary);
+                    return swap.commit(file, () -> rename(temporary, path)) ? Outcome.CREATED : Outcome.EXISTS;
+                });
+    }
+
+    /** Makes a change to the names in a directory survive a power cut. */
+    public static void syncDirectory(Path directory) throws IOException {
+        boolean interrupted = Thread.interrupted(); // which would close the channel
+        try (FileChannel channel = FileChannel.open(directory)) {
+            channel.force(true);
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+
+    /** The mode of a file, or the private one where there is no such thing. */
+    public static int modeOf(Path path) {
+        try {
+            return (Integer) Files.getAttribute(path, "unix:mode") & ALL_PERMISSIONS;
+        } catch (UnsupportedOperationException | IllegalArgumentException notPosix) {
+            return PRIVATE_MODE;
+        } catch (IOException e) {
+            throw FileErrors.of("examine", path, e);
+        }
     }
 
     /** A random id for a new file. */
@@ -114,7 +171,7 @@ public final class FileCreator {
         }
     }
 
-    private static Outcome attempt(Platform platform, Path path, long length, byte[] start, int mode) {
+    private static Outcome attempt(Path path, Contents contents, Naming naming) {
         String random = HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());
         Path temporary = path.resolveSibling(PREFIX + random + SUFFIX);
         boolean posix = path.getFileSystem().supportedFileAttributeViews().contains("posix");
@@ -129,17 +186,16 @@ public final class FileCreator {
         }
         String action = "set the mode of";
         // Until we hold its lock, the file looks abandoned to a rival's sweep.
-        try (OpenFile file = platform.open(temporary, true)) {
+        try (OpenFile file = Platform.current().open(temporary, true)) {
             if (!file.tryLock(Locks.CREATOR, 1)) {
                 return Outcome.SWEPT_AWAY;
             }
-            file.initialise(length, start);
+            file.initialise(contents.length(), contents.start());
             if (posix) {
-                Files.setPosixFilePermissions(temporary, permissions(mode));
+                Files.setPosixFilePermissions(temporary, permissions(contents.mode()));
             }
             action = FileErrors.LINK;
-            Files.createLink(path, temporary); // unlike a rename, never replaces
-            return Outcome.CREATED;
+            return naming.name(file, temporary);
         } catch (FileAlreadyExistsException e) {
             return Outcome.EXISTS;
         } catch (NoSuchFileException e) {
@@ -153,6 +209,37 @@ public final class FileCreator {
             throw e;
         } finally {
             tryDelete(temporary);
+        }
+    }
+
+    private static void rename(Path temporary, Path path) {
+        try {
+            Files.move(temporary, path, StandardCopyOption.ATOMIC_MOVE);
+        } catch (IOException e) {
+            throw FileErrors.of("replace", path, e);
+        }
+    }
+
+    /** Or else those who use the file now might be shut out of its successor. */
+    private static void copyOwners(Path from, Path to) {
+        PosixFileAttributeView fresh = Files.getFileAttributeView(to, PosixFileAttributeView.class);
+        try {
+            if (fresh != null) {
+                PosixFileAttributes old = Files.readAttributes(from, PosixFileAttributes.class);
+                if (!old.group().equals(fresh.readAttributes().group())) {
+                    fresh.setGroup(old.group());
+                }
+                if (!old.owner().equals(fresh.getOwner())) {
+                    fresh.setOwner(old.owner());
+                }
+            }
+        } catch (NoSuchFileException e) {
+            throw FileErrors.of("replace", from, e);
+        } catch (IOException e) {
+            throw new StampringException(
+                    StampringException.Reason.PERMISSION,
+                    "cannot give the successor of " + from + " the same owner and group; do this as its owner",
+                    e);
         }
     }
 

@@ -18,6 +18,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.function.Supplier;
 
 /** An open file that knows the absolute name it was opened under, and the locks of its roles. Thread-safe. */
 public final class SharedFile implements AutoCloseable {
@@ -28,6 +29,14 @@ public final class SharedFile implements AutoCloseable {
     private final long identity;
     private final OpenFile file;
     private volatile boolean closed;
+
+    private static final class UnlinkedException extends StampringException {
+        private static final long serialVersionUID = 1L;
+
+        UnlinkedException(Path path) {
+            super(NOT_FOUND, path + " was removed while it was being opened; try again");
+        }
+    }
 
     private SharedFile(Path path, FileWatch watch, long identity, OpenFile file) {
         this.watch = watch;
@@ -53,6 +62,19 @@ public final class SharedFile implements AutoCloseable {
                 SYSTEM,
                 path + " was another file each of the " + ATTEMPTS + " times that it was opened; stop what keeps"
                         + " replacing it, or if nothing does, put it on a tmpfs such as /dev/shm");
+    }
+
+    /** Opens again for as long as the file turns out to have a successor by the time that a role in it is taken. */
+    public static <T> T retryIfReplaced(Path path, Supplier<T> opening) {
+        for (int attempt = 1; ; attempt++) {
+            try {
+                return opening.get();
+            } catch (UnlinkedException e) {
+                if (attempt == ATTEMPTS || !Files.exists(FileNames.resolve(path))) {
+                    throw e;
+                }
+            }
+        }
     }
 
     /** Deletes one of our files, sound or not, unless a process holds a role in it. */
@@ -94,7 +116,7 @@ public final class SharedFile implements AutoCloseable {
     /** For one who has just taken a role: removal holds every claim lock, so it is either over or yet to be refused. */
     public void checkLinked() {
         if (isUnlinked()) {
-            throw new StampringException(NOT_FOUND, path + " was removed while it was being opened; try again");
+            throw new UnlinkedException(path);
         }
     }
 

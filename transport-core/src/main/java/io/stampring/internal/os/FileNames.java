@@ -31,6 +31,16 @@ public final class FileNames {
         return path.toAbsolutePath();
     }
 
+    /** The absolute path with its symbolic links followed, as far as it exists. */
+    public static Path real(Path path) {
+        Path resolved = resolve(path);
+        try {
+            return resolved.toRealPath();
+        } catch (IOException missing) {
+            return resolved;
+        }
+    }
+
     /** Whether the path survives being a string, as {@code java.io} needs. */
     public static boolean isText(Path path) {
         return path.toString().indexOf(UNDECODABLE) < 0;

@@ -12,6 +12,7 @@ import static io.stampring.internal.layout.PublisherBlock.STATE_LIVE;
 import static io.stampring.internal.layout.PublisherBlock.STATE_NONE;
 
 import io.stampring.StampringException;
+import io.stampring.internal.file.LockWait;
 import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.internal.os.Memory;
 import org.jspecify.annotations.Nullable;
@@ -31,10 +32,14 @@ public final class Epochs {
         statusAddress = ring.publisherWord(PublisherBlock.STATUS_OFFSET);
     }
 
-    /** Takes the publisher's lock, or says who has it. */
+    /** Takes the publisher's lock, or says who has it. A roll holds it only for a moment. */
     public void claim() {
-        if (!ring.shared().tryClaim(PUBLISHER_ROLE)) {
+        for (LockWait wait = new LockWait(); !ring.shared().tryClaim(PUBLISHER_ROLE); ) {
+            ring.shared().checkLinked();
             Epoch current = current();
+            if (current.state() != STATE_LIVE && wait.pause()) {
+                continue;
+            }
             String holder = current.state() == STATE_LIVE
                     ? "process " + current.pid() + " (epoch " + current.number() + ")"
                     : "a process that is just starting or ending";

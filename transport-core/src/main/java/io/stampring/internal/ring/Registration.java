@@ -81,7 +81,7 @@ public final class Registration {
             Memory.putLongOpaque(table.address(row, POSITION_OFFSET), first);
             table.setWord(row, RowLayout.word(generation, delivery, RowLayout.STATE_ACTIVE));
         }
-        ring.shared().checkLinked();
+        Roll.awaitEnd(ring);
         return new Registration(ring, row);
     }
 
@@ -96,6 +96,7 @@ public final class Registration {
                             + "'; `stampring lag` lists its subscribers");
         }
         table.setWord(row, RowLayout.freed(table.word(row)));
+        Roll.awaitEnd(ring); // which may have carried the name over
     }
 
     public long start() {
