@@ -7,6 +7,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.stampring.StampringException.Reason;
 import io.stampring.testing.Await;
+import io.stampring.testing.Snapshots;
+import io.stampring.testing.WatchedLibrary;
+import java.nio.file.Path;
+import java.util.Map;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
@@ -209,5 +213,29 @@ class FollowerTest extends RingFixture {
         trading.close();
 
         assertThatThrownBy(wait::get).hasCauseInstanceOf(IllegalStateException.class);
+    }
+
+    /** Comes back to a row whose earlier owner followed two others, and follows one. */
+    public static final class Resuming implements WatchedLibrary.Script {
+        @Override
+        public void run(Path ring, Map<String, Long> notes) {
+            Subscriber.open(ring, SubscriberOptions.durable("heir").after("a")).close();
+        }
+    }
+
+    @Test
+    void aKillWhileResumingLeavesNoLinkOfTheRowsEarlierOwner() throws Exception {
+        Ring.create(path, TINY.maxSubscribers(3).durable("a", "b"));
+        Subscriber.open(path, SubscriberOptions.lossless().after("a", "b")).close();
+        Subscriber.open(path, SubscriberOptions.durable("heir")).close();
+
+        int steps = Snapshots.afterEachStep(
+                Resuming.class,
+                path,
+                Map.of(),
+                snapshot -> assertThat(Ring.inspect(path).subscribers().get(2).after())
+                        .doesNotContain("b"));
+
+        assertThat(steps).isGreaterThan(2);
     }
 }
