@@ -80,7 +80,18 @@ public final class JournalConfig {
         });
     }
 
-    /** The clock for rolling, retention and syncing, and for the times of messages that have none of their own. */
+    /**
+     * Starts a new journal at sequence 0 and not at the ring's oldest message, so that what the ring has overwritten is a
+     * gap. It is for a writer that was there before its ring. A journal's later runs always start at 0.
+     */
+    public JournalConfig fromFirstMessage() {
+        return with(s -> s.fromFirstMessage = true);
+    }
+
+    /**
+     * The clock for rolling, retention and syncing, and for the times of messages that have none of their own. Unlike with
+     * the wall clock, a step forward counts as time that has passed.
+     */
     public JournalConfig clock(EpochNanoClock clock) {
         Objects.requireNonNull(clock, "clock");
         return with(s -> s.clock = clock);

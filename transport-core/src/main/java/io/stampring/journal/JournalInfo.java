@@ -1,6 +1,7 @@
 package io.stampring.journal;
 
 import io.stampring.StampringException;
+import io.stampring.internal.journal.format.RunEnding;
 import io.stampring.internal.journal.format.RunSummary;
 import io.stampring.internal.journal.format.Segment;
 import io.stampring.internal.journal.format.SegmentHeader;
@@ -19,9 +20,22 @@ public final class JournalInfo {
     private long size;
     private int segments;
 
+    /** How a run ended. */
+    public enum Ending {
+        /** The journal has every sequence that entered the run's ring, as a message or in a gap. */
+        WHOLE,
+        /** The ring may have had more messages, which nobody can count. */
+        CUT,
+        /** It is the last run, which a writer may carry on. */
+        OPEN,
+        /** An older release ended it, or the segments that would say are gone. */
+        UNKNOWN
+    }
+
     /** A run, with what the journal holds of it. */
     public static final class Run extends JournalRun {
         private final RunSummary summary;
+        private Ending ending = Ending.OPEN;
 
         private Run(RunSummary summary) {
             super(summary.source.run());
@@ -36,6 +50,11 @@ public final class JournalInfo {
         /** The sequence after the last. */
         public long endSequence() {
             return summary.endSequence;
+        }
+
+        /** How it ended. */
+        public Ending ending() {
+            return ending;
         }
 
         /** How many messages there are. */
@@ -73,6 +92,7 @@ public final class JournalInfo {
                 if (segment != null) {
                     SegmentHeader header = segment.header();
                     if (runs.isEmpty() || header.run() != run) {
+                        endLastRun(header.previousRun() == run ? header.previousEnding() : RunEnding.UNKNOWN);
                         run = header.run();
                         runs.add(new Run(new RunSummary(header.source())));
                     }
@@ -81,6 +101,16 @@ public final class JournalInfo {
             }
             size += files.size(number);
             segments++;
+        }
+    }
+
+    private void endLastRun(RunEnding ending) {
+        if (!runs.isEmpty()) {
+            runs.get(runs.size() - 1).ending = switch (ending) {
+                case WHOLE -> Ending.WHOLE;
+                case CUT -> Ending.CUT;
+                case UNKNOWN -> Ending.UNKNOWN;
+            };
         }
     }
 

@@ -99,8 +99,8 @@ public final class JournalReader implements AutoCloseable {
     }
 
     /**
-     * This reader as a source. The two share their position, so the reader can still seek. From now on, a recording that
-     * lacks its end mark is a fault.
+     * This reader as a source. The two share their position, so the reader can still seek. From now on, a run that was
+     * cut and a recording that lacks its end mark are faults.
      */
     public MessageSource asSource() {
         source.reportCuts();

@@ -55,9 +55,10 @@ public final class JournalSubscriber implements AutoCloseable {
         return new JournalSubscriber(ring, directory, options.settings);
     }
 
-    /** This subscriber as a source. The two share their position and their counts. */
+    /** This subscriber as a source. The two share their position and their counts. From now on, a run that was cut is a fault. */
     public MessageSource asSource() {
         handlers.isSource = true;
+        source.reportCuts();
         return source;
     }
 

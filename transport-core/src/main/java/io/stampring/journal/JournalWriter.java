@@ -39,8 +39,8 @@ public final class JournalWriter implements AutoCloseable {
      * Starts a journal with the ring's oldest message, or carries one on with no repeat and no hole. It creates the
      * directory if need be. The ring must exist.
      *
-     * @throws StampringException if the journal has a writer, the durable name is in use, or the directory holds
-     *     something else
+     * @throws StampringException if the journal has a writer, the durable name is in use, the directory holds
+     *     something else, or the journal keeps another ring that still exists
      * @throws IllegalArgumentException if a segment's size or duration is more than what is to be retained
      */
     public static JournalWriter open(Path ring, Path directory, JournalConfig config) {
@@ -85,6 +85,11 @@ public final class JournalWriter implements AutoCloseable {
      */
     public long lost() {
         return loop.lost();
+    }
+
+    /** How many runs this writer has recorded as {@linkplain JournalInfo.Ending#CUT cut} since it was opened. */
+    public long cuts() {
+        return loop.cuts();
     }
 
     /**

@@ -37,6 +37,10 @@ final class RunsOnDisk {
     /** A seek can meet the same damage again. */
     private @Nullable String lastFault;
 
+    private boolean reportsCuts;
+    /** Whether the subscriber has heard that its run was cut, or has seen the end of it in the ring. */
+    private boolean knowsEnding;
+
     RunsOnDisk(Path directory) {
         files = Segments.open(directory);
         reader = new StoredSource(new JournalCursor(files), new SourceListener() {});
@@ -44,6 +48,20 @@ final class RunsOnDisk {
 
     Segments files() {
         return files;
+    }
+
+    void reportCuts() {
+        reportsCuts = true;
+        reader.reportCuts();
+    }
+
+    /** Whether the subscriber is to hear of it if its run was cut. */
+    boolean wantsCut() {
+        return reportsCuts && !knowsEnding;
+    }
+
+    void knowsEnding(boolean knows) {
+        knowsEnding = knows;
     }
 
     /** For finding the start, and for taking the step that {@link #peek} has shown. */
@@ -89,7 +107,7 @@ final class RunsOnDisk {
             if (step != Step.MESSAGE && reader.isJournalReplaced()) { // a position means the same in the new one
                 known = null;
                 readerAt = NOWHERE;
-            } else if (step == Step.FAULT && isNeedless(reader.failure(), position)) {
+            } else if (step == Step.FAULT && isNeedless(reader.failure(), run, position)) {
                 reader.takeFailure();
             } else if (step != Step.RUN || !passesOver(reader.run().orElseThrow(), run)) {
                 return step;
@@ -108,6 +126,7 @@ final class RunsOnDisk {
     }
 
     void reportFault(SourceListener listener) {
+        knowsEnding |= reader.failure().reason() == StampringException.Reason.CUT_SHORT;
         lastFault = reader.failure().reason() == StampringException.Reason.BAD_FILE
                 ? reader.failure().getMessage()
                 : null;
@@ -162,7 +181,10 @@ final class RunsOnDisk {
     }
 
     /** Damage is of no account once it has been told, or in a run that the ring has given whole. */
-    private boolean isNeedless(StampringException failure, long position) {
+    private boolean isNeedless(StampringException failure, @Nullable RunInfo run, long position) {
+        if (failure.reason() == StampringException.Reason.CUT_SHORT) {
+            return !wantsCut() || run == null || run.ringId() != reader.cutRingId();
+        }
         return failure.reason() == StampringException.Reason.BAD_FILE
                 && (String.valueOf(failure.getMessage()).equals(lastFault)
                         || (position == StoredSource.END_OF_RUN && !reader.isInNewRun()));

@@ -5,6 +5,7 @@ import static io.stampring.ring.MessageHandler.NO_TIME;
 
 import io.stampring.StampringException;
 import io.stampring.internal.journal.format.RingPath;
+import io.stampring.internal.journal.format.RunEnding;
 import io.stampring.internal.journal.read.StepSource;
 import io.stampring.ring.End;
 import io.stampring.ring.MessageHandler;
@@ -15,6 +16,7 @@ import io.stampring.ring.SourceListener;
 import io.stampring.ring.Subscriber;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.concurrent.TimeUnit;
 import org.agrona.CloseHelper;
 import org.agrona.DirectBuffer;
@@ -75,7 +77,9 @@ final class SwitchingSource extends StepSource {
     private long waitingSince;
 
     private boolean awaitsWriter;
-    private @Nullable StampringException strayWriter;
+    /** One that does not come from the disk's reader. */
+    private @Nullable StampringException fault;
+
     private boolean endsWithJournal;
     private boolean needsTimes;
     private boolean staysOnDisk;
@@ -142,7 +146,7 @@ final class SwitchingSource extends StepSource {
 
     @Override
     public void report(Step step, SourceListener to) {
-        StampringException stray = strayWriter;
+        StampringException own = fault;
         if (step == Step.RUN) {
             to.onRun(run.orElseThrow());
             announced = true;
@@ -150,9 +154,9 @@ final class SwitchingSource extends StepSource {
             long first = position;
             position = gapEnd;
             onGap(first, gapEnd - first);
-        } else if (stray != null) {
-            strayWriter = null;
-            to.onFault(stray);
+        } else if (own != null) {
+            fault = null;
+            to.onFault(own);
         } else {
             disk.reportFault(to);
         }
@@ -232,6 +236,10 @@ final class SwitchingSource extends StepSource {
         return ring.subscriber();
     }
 
+    void reportCuts() {
+        disk.reportCuts();
+    }
+
     boolean isLive() {
         return live != null;
     }
@@ -284,7 +292,7 @@ final class SwitchingSource extends StepSource {
         if (now - lastLook >= LOOK_INTERVAL_NANOS) {
             lastLook = now;
             if (source.isUnlinked() && hasLaterRun(source) && source.pending() == 0) { // whose ring has come and gone
-                finishRun();
+                finishRun(source.isFinished());
                 ring.reattach();
                 return null;
             }
@@ -317,7 +325,7 @@ final class SwitchingSource extends StepSource {
     }
 
     private @Nullable Step peekAtDisk() {
-        if (strayWriter != null) {
+        if (fault != null) {
             return Step.FAULT;
         }
         Step step = nextOnDisk();
@@ -346,11 +354,29 @@ final class SwitchingSource extends StepSource {
             ring.reattach();
         } else if (mayGrow && !isWriterStray(next)) {
             return Step.NONE;
-        } else if (strayWriter == null && nextOnDisk() == Step.NONE) { // a last look, now that the run has ended
+        } else if (fault == null) {
+            goOnTo(next);
+        }
+        return null;
+    }
+
+    /** To a ring that the journal does not have. The run in hand is judged as the next writer will judge it. */
+    private void goOnTo(Subscriber next) {
+        Position end = new Position(run.orElse(next.run()).ringId(), position);
+        OptionalLong count = run.isEmpty() || complete
+                ? OptionalLong.of(position)
+                : RunEnding.finalCount(disk.files(), end, next.info());
+        if (nextOnDisk() != Step.NONE) { // a last look, now that the run has ended and the seal has been read
+            return;
+        } else if (count.orElse(position) > position) {
+            gapEnd = count.getAsLong();
+        } else if (count.isEmpty() && disk.wantsCut()) {
+            disk.knowsEnding(true);
+            fault = RunEnding.cutAt(end);
+        } else {
             enterRun(next.run(), run.isPresent() ? 0 : position);
             disk.release();
         }
-        return null;
     }
 
     private boolean isWriterStray(Subscriber next) {
@@ -362,13 +388,13 @@ final class SwitchingSource extends StepSource {
             waitingSince = now;
             if (!RingPath.isKnown(disk.files())) {
                 complete = true;
-                strayWriter = new StampringException(
+                fault = new StampringException(
                         StampringException.Reason.MISMATCH,
                         "the writer of " + disk.files().directory() + " has not come to " + ring.path()
                                 + "; it is stopped, or this is the journal of another ring");
             }
         }
-        return strayWriter != null;
+        return fault != null;
     }
 
     private Step nextOnDisk() {
@@ -418,7 +444,8 @@ final class SwitchingSource extends StepSource {
         followerIsReady = false;
     }
 
-    private void finishRun() {
+    private void finishRun(boolean knowsEnding) {
+        disk.knowsEnding(knowsEnding);
         leaveRing();
         complete = true;
         disk.onRingFinished(run.orElseThrow());
@@ -430,6 +457,7 @@ final class SwitchingSource extends StepSource {
         run = Optional.of(next);
         announced = false;
         complete = false;
+        disk.knowsEnding(false);
         awaitsWriter = false;
         gapEnd = 0;
     }
@@ -465,7 +493,7 @@ final class SwitchingSource extends StepSource {
         public void onRun(RunInfo next) {
             disk.checkKeeps(ring.path(), next);
             if (live != null) {
-                finishRun();
+                finishRun(true); // the follower tells of what is published there later
             }
             ring.adopt();
         }

@@ -26,7 +26,7 @@ public interface SourceListener {
     /**
      * Something may be missing that cannot be counted, and the source can go on. The reason is {@code BAD_FILE} at a
      * damaged place of a journal or recording, {@code MESSAGES_LOST} where whole runs are gone, {@code CUT_SHORT} where
-     * a recording stops without its end mark, and {@code PEER_ENDED} where a publisher that was to end the source died.
+     * a run was cut or a recording lacks its end mark, and {@code PEER_ENDED} where a publisher that was to end the source died.
      */
     default void onFault(StampringException fault) {
         throw fault;

@@ -23,6 +23,7 @@ import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -33,6 +34,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class JournalReaderTest extends JournalScene {
     @Test
@@ -193,6 +195,25 @@ class JournalReaderTest extends JournalScene {
 
         assertThatThrownBy(() -> reader.poll((sequence, type, message) -> {}, 1))
                 .hasMessageContainingAll(sound + " of its unpacked data", "`gzip -dc | head -c " + sound + "`");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void joinedSegmentsAreCuredBySplittingThem(boolean firstHasItsEndMark) throws IOException {
+        config = config.segmentSize(4096);
+        write(writer(), 100);
+        byte[] first = Files.readAllBytes(firstHasItsEndMark ? files(".segment").get(0) : lastSegment());
+        Path joined = Files.write(sandbox.file("joined"), first);
+        Files.write(joined, first, StandardOpenOption.APPEND);
+        JournalReader reader = sandbox.own(JournalReader.open(joined));
+
+        assertThatThrownBy(() -> {
+                    while (reader.isReady()) {
+                        reader.poll((sequence, type, message) -> {}, 100);
+                    }
+                })
+                .hasMessageContainingAll(
+                        "`head -c " + first.length + "`", "`tail -c +" + (first.length + 1) + "` the rest");
     }
 
     @Test

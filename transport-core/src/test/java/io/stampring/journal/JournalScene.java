@@ -33,7 +33,8 @@ abstract class JournalScene {
     Publisher publisher;
     long published;
     long now;
-    JournalConfig config = JournalConfig.defaults().clock(() -> now);
+    JournalConfig config =
+            JournalSettings.removingAtOnce(JournalConfig.defaults().clock(() -> now));
 
     @BeforeEach
     void createRing() {

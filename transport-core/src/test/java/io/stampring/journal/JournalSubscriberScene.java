@@ -30,7 +30,8 @@ abstract class JournalSubscriberScene {
     Publisher publisher;
     JournalWriter writer;
     long now = 1000;
-    JournalConfig config = JournalConfig.defaults().segmentSize(4096).clock(() -> now);
+    JournalConfig config = JournalSettings.removingAtOnce(
+            JournalConfig.defaults().segmentSize(4096).clock(() -> now));
 
     @BeforeEach
     void start() throws IOException {

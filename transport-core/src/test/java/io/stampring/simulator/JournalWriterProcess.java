@@ -6,6 +6,7 @@ import io.stampring.journal.Journal;
 import io.stampring.journal.JournalConfig;
 import io.stampring.journal.JournalInfo;
 import io.stampring.journal.JournalReader;
+import io.stampring.journal.JournalSettings;
 import io.stampring.journal.JournalWriter;
 import io.stampring.ring.Ring;
 import io.stampring.ring.SubscriberInfo;
@@ -57,6 +58,7 @@ final class JournalWriterProcess extends Machine.Process {
         JournalConfig config = JournalConfig.defaults().segmentSize(4096).clock(machine::now);
         config = random.nextBoolean() ? config.segmentDuration(Duration.ofMillis(50)) : config;
         config = random.nextInt(4) == 0 ? config.syncEachBatch() : config;
+        JournalSettings.removingAtOnce(config);
         boolean removes = random.nextInt(12) == 0;
         mayRemove |= removes;
         machine.call(() -> "journal writer opens" + (removes ? ", and retains little" : ""));

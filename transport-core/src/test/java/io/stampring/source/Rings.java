@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import org.agrona.CloseHelper;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Rings that come and go in a sandbox, numbered in the order in which they were made. */
@@ -57,6 +58,7 @@ abstract class Rings {
                 }
                 Await.until("it is written", () -> writer.poll() >= 0 && writer.position() == publisher.nextSequence());
             }
+            CloseHelper.close(publisher); // ahead of the writer, so that the run is whole
         }
     }
 

@@ -28,6 +28,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
+import org.agrona.CloseHelper;
 
 /** A seeded journal of many runs and segments with parts damaged, removed and compressed, and a model of its reading. */
 public final class HarmedJournal {
@@ -239,6 +240,7 @@ public final class HarmedJournal {
                     writer.poll();
                 }
             }
+            CloseHelper.close(publisher); // ahead of the writer, so that the run is whole
         }
     }
 

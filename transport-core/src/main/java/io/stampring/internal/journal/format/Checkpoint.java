@@ -25,7 +25,6 @@ public final class Checkpoint {
     public Checkpoint(SegmentHeader header, long offset) {
         this.offset = offset;
         sequence = header.firstSequence();
-        latestTime = header.latestTime();
     }
 
     /** The next one. */
@@ -49,7 +48,7 @@ public final class Checkpoint {
         return lastTime;
     }
 
-    /** Of any message so far in the whole journal. Unlike the messages' own times it never falls, so it can be searched. */
+    /** No message so far in the segment is later. Unlike the messages' own times it never falls, so it can be searched. */
     public long latestTime() {
         return latestTime;
     }
@@ -62,6 +61,11 @@ public final class Checkpoint {
         }
         messages++;
         sequence++;
+    }
+
+    /** After damage, whose messages may have had any time. */
+    void forgetLatestTime() {
+        latestTime = Long.MAX_VALUE;
     }
 
     public void addGapUpTo(long end) {

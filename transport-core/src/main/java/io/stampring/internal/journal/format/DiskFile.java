@@ -82,7 +82,7 @@ public final class DiskFile implements AutoCloseable {
     }
 
     /** As {@link Input#read}. */
-    int read(ByteBuffer into, long offset) {
+    public int read(ByteBuffer into, long offset) {
         return (int) run(Operation.READ, into, offset);
     }
 

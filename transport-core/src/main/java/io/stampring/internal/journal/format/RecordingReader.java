@@ -194,12 +194,24 @@ public final class RecordingReader implements AutoCloseable {
     }
 
     StampringException damage(String problem) {
+        String place = "byte offset " + offset + (input.isPacked() ? " of its unpacked data" : "");
+        String unpack = input.isPacked() ? "gzip -dc | " : "";
+        String head = "`" + unpack + "head -c " + offset + "`";
+        if (!isSegment && startsAnotherFile()) {
+            return new StampringException(
+                    BAD_FILE,
+                    name() + " is several files joined, and the second starts at " + place + "; read the files that it"
+                            + " was made from, or split it: " + head + " gives the first, and `" + unpack + "tail -c +"
+                            + (offset + 1) + "` the rest");
+        }
         String cure = isSegment
                 ? "what is sound after it can still be read, and a backup of the file may have the rest"
-                : "all before that is sound, and `" + (input.isPacked() ? "gzip -dc | " : "") + "head -c " + offset
-                        + "` keeps it";
-        String place = "byte offset " + offset + (input.isPacked() ? " of its unpacked data" : "");
+                : "all before that is sound, and " + head + " keeps it";
         return new StampringException(BAD_FILE, name() + " is damaged at " + place + " (" + problem + "); " + cure);
+    }
+
+    private boolean startsAnotherFile() {
+        return buffer.require(input, offset, Long.BYTES) && view.getLong(buffer.index(offset)) == RecordLayout.MAGIC;
     }
 
     private @Nullable Item nextRecord() {
@@ -275,7 +287,7 @@ public final class RecordingReader implements AutoCloseable {
     }
 
     private @Nullable Item readSegmentHeader() {
-        SegmentHeader header = SegmentHeader.decode(sequence, time, payload);
+        SegmentHeader header = SegmentHeader.decode(sequence, time, type, payload);
         if (header == null || offset != RecordLayout.FILE_HEADER_LENGTH) {
             throw damage("the segment's header is malformed");
         }

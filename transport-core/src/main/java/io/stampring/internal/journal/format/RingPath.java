@@ -38,6 +38,18 @@ public final class RingPath {
         }
     }
 
+    /** For a writer whose ring is not that of the last run. A ring that is gone has no claim on the journal. */
+    public static void refuseIfKeepsAnother(Segments files, Path ring) {
+        Path kept = otherThan(files, ring);
+        if (kept != null && Files.exists(kept)) {
+            throw new StampringException(
+                    StampringException.Reason.MISMATCH,
+                    files.directory() + " is the journal of " + kept + ", and not of " + ring
+                            + "; name that ring or another directory, or delete "
+                            + files.directory().resolve(NAME) + " if the journal is to change rings");
+        }
+    }
+
     public static boolean isKnown(Segments files) {
         return read(files) != null;
     }

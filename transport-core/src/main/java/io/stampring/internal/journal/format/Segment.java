@@ -86,6 +86,23 @@ public final class Segment implements AutoCloseable {
         return end;
     }
 
+    /**
+     * No message of it is later than this, by its index, which is rebuilt if need be. {@code Long.MAX_VALUE} if the segment
+     * may grow, or has to be read to tell.
+     */
+    public long latestTime() {
+        if (isPacked() || !(successorExists.getAsBoolean() || files.isKnownToGoBeyond(number))) {
+            return Long.MAX_VALUE;
+        }
+        moveTo(checkpoint -> true);
+        try (DiskFile indexFile = DiskFile.forReadingIfPresent(files.index(number))) {
+            Checkpoint last = indexFile == null ? null : lastOf(new IndexFile(indexFile, header));
+            return last == null ? Long.MAX_VALUE : last.latestTime();
+        } catch (StampringException unreadable) {
+            return Long.MAX_VALUE;
+        }
+    }
+
     @Override
     public void close() {
         records.close();
@@ -210,7 +227,11 @@ public final class Segment implements AutoCloseable {
         Checkpoint found = search(isEarlier, finished);
         if (found == null) {
             List<Checkpoint> index = new ArrayList<>();
-            Checkpoint end = scan(start(), index, damage -> {});
+            List<StampringException> damage = new ArrayList<>();
+            Checkpoint end = scan(start(), index, damage::add);
+            if (!damage.isEmpty() || !records.isComplete()) {
+                end.forgetLatestTime();
+            }
             found = index.stream().filter(isEarlier).reduce(start(), (earlier, later) -> later);
             if (finished && exists()) {
                 end.offset = file.size();
@@ -282,8 +303,7 @@ public final class Segment implements AutoCloseable {
 
     private @Nullable Checkpoint search(IndexFile index, Predicate<Checkpoint> isEarlier, boolean finished) {
         long size = file.size();
-        Checkpoint last = finished && index.count() > 0 ? index.get(index.count() - 1) : null;
-        if (finished && (last == null || last.offset != size)) {
+        if (finished && lastOf(index) == null) {
             return null;
         }
         Checkpoint found = start();
@@ -300,6 +320,12 @@ public final class Segment implements AutoCloseable {
             }
         }
         return found;
+    }
+
+    /** Null unless the index ends as that of a finished segment does. */
+    private @Nullable Checkpoint lastOf(IndexFile index) {
+        Checkpoint last = index.count() > 0 ? index.get(index.count() - 1) : null;
+        return last != null && last.offset == file.size() ? last : null;
     }
 
     private void tryToSave(List<Checkpoint> checkpoints) {

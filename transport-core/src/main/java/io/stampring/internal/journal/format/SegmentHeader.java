@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
  * @param runStart the run's first sequence
  * @param previousRun the run before this one, or 0
  * @param previousEnd the sequence after that run's last
- * @param latestTime the latest time of any message in earlier segments
+ * @param previousEnding how that run ended
+ * @param latestTime no message is later in the earlier segments that were there when this one was made
  */
 public record SegmentHeader(
         Source source,
@@ -25,11 +26,12 @@ public record SegmentHeader(
         long runStart,
         long previousRun,
         long previousEnd,
+        RunEnding previousEnding,
         long latestTime) {
     static final int LENGTH = 5 * Long.BYTES;
 
     /** Null if the bytes are malformed. The description comes in the next record, and {@link #of} adds it. */
-    static @Nullable SegmentHeader decode(long firstSequence, long created, DirectBuffer payload) {
+    static @Nullable SegmentHeader decode(long firstSequence, long created, int type, DirectBuffer payload) {
         ByteBuffer bytes = ByteBuffer.allocate(LENGTH).order(ByteOrder.LITTLE_ENDIAN);
         payload.getBytes(0, bytes.array());
         SegmentHeader header = new SegmentHeader(
@@ -40,6 +42,7 @@ public record SegmentHeader(
                 bytes.getLong(),
                 bytes.getLong(),
                 bytes.getLong(),
+                RunEnding.of(type),
                 bytes.getLong());
         boolean sound = header.previousRun >= 0
                 && header.previousRun < header.run
@@ -52,13 +55,13 @@ public record SegmentHeader(
 
     SegmentHeader of(Source described) {
         return new SegmentHeader(
-                described, firstSequence, created, run, runStart, previousRun, previousEnd, latestTime);
+                described, firstSequence, created, run, runStart, previousRun, previousEnd, previousEnding, latestTime);
     }
 
     /** Of the segment that carries the run on from this point. */
-    public SegmentHeader next(Checkpoint end, long now) {
+    public SegmentHeader next(long sequence, long now, long latest) {
         return new SegmentHeader(
-                source, end.sequence(), now, run, runStart, previousRun, previousEnd, end.latestTime());
+                source, sequence, now, run, runStart, previousRun, previousEnd, previousEnding, latest);
     }
 
     public void encode(RecordEncoder encoder) {
@@ -69,7 +72,7 @@ public record SegmentHeader(
                 .putLong(previousEnd)
                 .putLong(latestTime);
         encoder.beginFile();
-        encoder.record(RecordLayout.KIND_SEGMENT, firstSequence, 0, created, new UnsafeBuffer(bytes));
+        encoder.record(RecordLayout.KIND_SEGMENT, firstSequence, previousEnding.code, created, new UnsafeBuffer(bytes));
         encoder.source(source, created);
     }
 

@@ -20,7 +20,7 @@ import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** A journal's directory. Segments are numbered from 1 in the order written, and no number is used twice. One thread, but for {@link #close}. */
+/** A journal's directory. Segments are numbered from 1 in the order written, and no number is used twice. One thread, but for {@link #close} and {@link #remove}. */
 public final class Segments implements AutoCloseable {
     public static final String LOCK = "writer.lock";
 
@@ -194,14 +194,29 @@ public final class Segments implements AutoCloseable {
         }
     }
 
+    /** All that the directory holds. */
+    public List<String> names() {
+        return listing.files().stream()
+                .map(file -> String.valueOf(file.getFileName()))
+                .toList();
+    }
+
     /** Whether the last listing had a later segment, which is still there. */
     boolean isKnownToGoBeyond(long number) {
         long highest = listing.highest();
         return highest > number && (presence(highest).getAsBoolean() || standIn(highest) != null);
     }
 
-    /** For a segment that is neither plain nor packed with gzip: throws if it is there in another form. */
+    /** For a segment that is neither plain nor packed with gzip: throws if it is there in another form, or as a link. */
     void refuseStandIn(long number) {
+        for (Path link : List.of(segment(number), packed(number))) {
+            if (Files.isSymbolicLink(link) && !Files.exists(link)) {
+                throw new StampringException(
+                        BAD_FILE,
+                        link + " is out of reach, since it is a symbolic link to a file that is not there; mount the"
+                                + " disk that it leads to, or remove the link to give up its messages");
+            }
+        }
         if (Files.isDirectory(directory) && list().length > 0) {
             Path other = standIn(number);
             if (other != null) {
@@ -252,6 +267,15 @@ public final class Segments implements AutoCloseable {
         }
     }
 
+    /** False if either is missing. */
+    public static boolean isSameFile(Path one, Path other) {
+        try {
+            return Files.isSameFile(one, other);
+        } catch (IOException missing) {
+            return false;
+        }
+    }
+
     private static boolean isOnlyName(Path path) {
         try {
             return !Files.isSymbolicLink(path) && Objects.equals(Files.getAttribute(path, "unix:nlink"), 1);
@@ -263,11 +287,5 @@ public final class Segments implements AutoCloseable {
     private Path file(long number, String suffix) {
         String digits = Long.toString(number);
         return directory.resolve("0".repeat(Math.max(0, Listing.DIGITS - digits.length())) + digits + suffix);
-    }
-
-    private List<String> names() {
-        return listing.files().stream()
-                .map(file -> String.valueOf(file.getFileName()))
-                .toList();
     }
 }

@@ -169,7 +169,17 @@ public final class JournalCursor implements Cursor {
 
     @Override
     public void moveToTime(long time) {
-        moveTo(files.list(), header -> header.latestTime() < time, checkpoint -> checkpoint.latestTime() < time);
+        long[] numbers = files.list();
+        int at = Math.max(0, search(numbers, header -> header.latestTime() < time));
+        // A header's time may be that of a message that is gone, so the segments' own times have the last word.
+        while (at + 1 < numbers.length && numbers[at + 1] == numbers[at] + 1 && endsBefore(numbers[at], time)) {
+            at++;
+        }
+        if (at < numbers.length && headerOf(numbers[at]) != null) {
+            enter(numbers[at], checkpoint -> checkpoint.latestTime() < time);
+        } else {
+            moveBefore(at < numbers.length ? numbers[at] : 1);
+        }
     }
 
     @Override
@@ -236,6 +246,16 @@ public final class JournalCursor implements Cursor {
 
     /** Goes to the last segment that passes one test, or the first, and in it to the last checkpoint that passes another. */
     private void moveTo(long[] numbers, Predicate<SegmentHeader> startsEarlier, Predicate<Checkpoint> isEarlier) {
+        int found = search(numbers, startsEarlier);
+        if (found >= 0) {
+            enter(numbers[found], isEarlier);
+        } else {
+            moveBefore(numbers.length == 0 ? 1 : numbers[0]);
+        }
+    }
+
+    /** The place of a segment that passes the test, or -1. If all that pass come first, it is the last of them. */
+    private int search(long[] numbers, Predicate<SegmentHeader> startsEarlier) {
         int found = -1;
         for (int low = 0, high = numbers.length - 1; low <= high; ) {
             int middle = (low + high) >>> 1;
@@ -251,10 +271,13 @@ public final class JournalCursor implements Cursor {
                 high = middle - 1;
             }
         }
-        if (found >= 0) {
-            enter(numbers[found], isEarlier);
-        } else {
-            moveBefore(numbers.length == 0 ? 1 : numbers[0]);
+        return found;
+    }
+
+    /** Whether all of a segment is before the time, and the next can be read. */
+    private boolean endsBefore(long wanted, long time) {
+        try (Segment probe = files.read(wanted)) {
+            return probe != null && probe.latestTime() < time && headerOf(wanted + 1) != null;
         }
     }
 

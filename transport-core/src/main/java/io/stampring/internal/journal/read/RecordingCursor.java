@@ -5,6 +5,7 @@ import io.stampring.internal.journal.format.DiskFile;
 import io.stampring.internal.journal.format.ReadBuffer;
 import io.stampring.internal.journal.format.RecordingReader;
 import io.stampring.internal.journal.format.RecordingReader.Item;
+import io.stampring.internal.journal.format.RunEnding;
 import io.stampring.internal.journal.format.SegmentHeader;
 import io.stampring.internal.journal.format.StreamInput;
 import io.stampring.internal.os.FileErrors;
@@ -71,7 +72,7 @@ public final class RecordingCursor implements Cursor {
 
     @Override
     public SegmentHeader header() {
-        return new SegmentHeader(records.source(), UNKNOWN, 0, run, UNKNOWN, run - 1, 0, 0);
+        return new SegmentHeader(records.source(), UNKNOWN, 0, run, UNKNOWN, run - 1, 0, RunEnding.UNKNOWN, 0);
     }
 
     @Override

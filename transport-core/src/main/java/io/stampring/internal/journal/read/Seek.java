@@ -12,6 +12,8 @@ final class Seek {
     OptionalLong ringId = OptionalLong.empty();
     /** Whether the listener knows of that ring's run already. */
     boolean isAnnounced;
+    /** Whether the call has yet to return. It keeps a cut, since the reader may be made a source afterwards. */
+    boolean isUnderWay;
     /** Whether it passes over gaps, and over all before its message. */
     boolean searching;
     /** Whether the search came to its message, or to a loss that may hide that. */

@@ -8,11 +8,13 @@ import static io.stampring.ring.MessageHandler.NO_TIME;
 import io.stampring.StampringException;
 import io.stampring.internal.journal.format.RecordingReader;
 import io.stampring.internal.journal.format.RecordingReader.Item;
+import io.stampring.internal.journal.format.RunEnding;
 import io.stampring.internal.journal.format.SegmentHeader;
 import io.stampring.internal.layout.Stamps;
 import io.stampring.ring.End;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.MessageSource;
+import io.stampring.ring.Position;
 import io.stampring.ring.RunInfo;
 import io.stampring.ring.SourceListener;
 import io.stampring.ring.Start;
@@ -48,6 +50,8 @@ public final class StoredSource extends StepSource {
     private long gapEnd;
     private Seek seek = new Seek();
     private boolean reportsCuts;
+    /** Of the last run that was found to be cut. */
+    private long cutRingId;
 
     public StoredSource(Cursor cursor, SourceListener listener) {
         super("reader", listener);
@@ -119,9 +123,14 @@ public final class StoredSource extends StepSource {
         announced = header;
     }
 
-    /** From now on, a recording without its end mark gives a fault. */
+    /** From now on, a run that was cut and a recording without its end mark give a fault. */
     public void reportCuts() {
         reportsCuts = true;
+    }
+
+    /** At a journal's {@code CUT_SHORT}: the ring whose run was cut. */
+    public long cutRingId() {
+        return cutRingId;
     }
 
     @Override
@@ -345,6 +354,7 @@ public final class StoredSource extends StepSource {
     private void readToTarget() {
         ArrayDeque<StampringException> faults = new ArrayDeque<>();
         long target = position;
+        seek.isUnderWay = true;
         seek.staysInRun = target != Cursor.UNKNOWN;
         while (peek() == Step.FAULT) {
             StampringException met = takeFailure();
@@ -357,6 +367,7 @@ public final class StoredSource extends StepSource {
         if (target == position && item == Item.MESSAGE && records().sequence() == target) {
             faults.removeIf(fault -> fault.reason() == BAD_FILE);
         }
+        seek.isUnderWay = false;
         seek.staysInRun = false;
         seek.runComesFirst = !seek.isAnnounced && isInNewRun();
         failure = faults.poll();
@@ -369,7 +380,11 @@ public final class StoredSource extends StepSource {
     /** Null if it has passed over an item. */
     private @Nullable Step examine() {
         if (failure != null) {
-            return Step.FAULT;
+            if (failure.reason() != CUT_SHORT || reportsCuts || seek.isUnderWay) {
+                return Step.FAULT;
+            }
+            takeFailure();
+            return null;
         } else if (item == null && (item = cursor.next()) == null) {
             failure = reportsCuts && !seek.endExplained ? cursor.cutShort() : null;
             seek.endExplained |= failure != null;
@@ -431,7 +446,7 @@ public final class StoredSource extends StepSource {
         if (position == Cursor.UNKNOWN || (seek.searching && position < gapEnd)) {
             position = gapEnd;
         } else if (position < gapEnd) {
-            return failure != null ? Step.FAULT : Step.GAP;
+            return failure != null ? null : Step.GAP;
         }
         item = null;
         return null;
@@ -444,6 +459,9 @@ public final class StoredSource extends StepSource {
             return false;
         } else if (!seek.searching && old.run() != next.previousRun()) {
             loseWholeRuns(next, position == END_OF_RUN ? "" : ", from sequence " + position + " of the one in hand");
+        } else if (!seek.searching && next.previousEnding() == RunEnding.CUT) {
+            cutRingId = old.source().id();
+            failure = RunEnding.cutAt(new Position(cutRingId, next.previousEnd()));
         }
         position = next.runStart();
         return true;

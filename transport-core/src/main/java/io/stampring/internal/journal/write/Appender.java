@@ -5,13 +5,14 @@ import io.stampring.internal.journal.format.Checkpoint;
 import io.stampring.internal.journal.format.RecordEncoder;
 import io.stampring.internal.journal.format.RecordLayout;
 import io.stampring.internal.journal.format.RingPath;
+import io.stampring.internal.journal.format.RunEnding;
 import io.stampring.internal.journal.format.Segment;
 import io.stampring.internal.journal.format.SegmentHeader;
 import io.stampring.internal.journal.format.Segments;
 import io.stampring.internal.journal.format.Source;
-import io.stampring.internal.journal.format.UnknownVersionException;
 import io.stampring.internal.os.FileErrors;
 import io.stampring.internal.os.FileNames;
+import io.stampring.ring.MessageHandler;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -33,6 +34,7 @@ final class Appender implements AutoCloseable {
     private final RecordEncoder encoder;
     private final long rollSize;
     private final DirectoryLock lock;
+    private final SteadyTime steady;
 
     /** Of the latest segment that can be read. Null in a new journal. */
     private @Nullable SegmentHeader header;
@@ -42,11 +44,14 @@ final class Appender implements AutoCloseable {
     private long number;
     /** The segments that are finished and have no successor yet. */
     private final List<Long> finished = new ArrayList<>();
+    /** No message of those is later. */
+    private long finishedLatestTime = MessageHandler.NO_TIME;
     /** After all that is gathered. */
     private final Checkpoint end = new Checkpoint();
 
     private @Nullable Source nextRun;
     private long nextRunStart;
+    private RunEnding lastRunEnding = RunEnding.UNKNOWN;
     /** Whether the end mark is gathered or written. */
     private boolean ending;
     /** Whether the latest segment has been made, and could not be opened yet. */
@@ -56,20 +61,22 @@ final class Appender implements AutoCloseable {
     private long batchLimit;
     private boolean unsynced;
     private long unsyncedSince;
-    private @Nullable StampringException syncFailure;
+    /** What this writer cannot go on after. */
+    private @Nullable StampringException failure;
 
-    Appender(Path directory, Settings settings, long now) {
+    Appender(Path directory, Path ring, long ringId, Settings settings, long now) {
         this.settings = settings;
         rollSize = settings.rollSize();
         createDirectory(FileNames.resolve(directory));
         files = Segments.open(directory);
         retention = new Retention(files, settings);
-        lock = new DirectoryLock(files.directory());
+        steady = new SteadyTime(settings, now);
+        lock = new DirectoryLock(files);
         encoder = new RecordEncoder(RecordLayout.VERSION_BLOCKS);
         try {
-            recover(now);
+            recover(ring, ringId, now);
         } catch (RuntimeException e) {
-            CloseHelper.quietCloseAll(segment, lock, files, encoder::release);
+            CloseHelper.quietCloseAll(segment, retention, lock, files, encoder::release);
             throw e;
         }
     }
@@ -85,12 +92,13 @@ final class Appender implements AutoCloseable {
         return nextRun != null ? nextRunStart : end.sequence();
     }
 
-    void nameRing(Path ring) {
-        RingPath.write(files, ring);
+    Segments files() {
+        return files;
     }
 
     /** Takes effect in {@link #maintain}. */
-    void beginRun(Source source, long firstSequence) {
+    void beginRun(Source source, long firstSequence, RunEnding endingOfLast) {
+        lastRunEnding = endingOfLast;
         nextRun = source;
         nextRunStart = firstSequence;
     }
@@ -111,21 +119,85 @@ final class Appender implements AutoCloseable {
 
     /** Whether {@link #maintain} has anything to do. */
     boolean isDue(long now) {
+        long time = steady.at(now);
         return segment == null
                 || encoder.size() > 0
-                || isSyncDue(now)
+                || isSyncDue(time)
                 || isRollDue(now)
-                || retention.isDue(now, segment.size());
+                || retention.isDue(time, segment.size());
     }
 
     /** Once this returns, all that was gathered may be acknowledged, and another batch gathered. */
     void maintain(long now) {
-        if (syncFailure != null) {
-            throw syncFailure;
+        checkNotFailed();
+        long time = steady.at(now);
+        retention.apply(time, segment == null ? 0 : segment.size()); // first, as it may make room for the rest
+        long size;
+        try {
+            size = advance(now, time);
+        } catch (StampringException e) {
+            if (e.reason() != StampringException.Reason.FULL) {
+                throw e;
+            }
+            retention.finish();
+            size = advance(now, time);
         }
-        retention.apply(now, segment == null ? 0 : segment.size()); // first, as it may make room for the rest
+        batchLimit = Math.min(rollSize, encoder.offset() + RecordEncoder.BATCH);
+        retention.apply(time, size);
+    }
+
+    /** Whether the journal's files hold all that was gathered, and nothing has failed for good. */
+    boolean isSettled() {
+        return failure == null && segment != null && encoder.size() == 0 && nextRun == null;
+    }
+
+    /** Ahead of the interval, if the writer syncs at all. */
+    void syncWritten() {
+        if (unsynced && failure == null) {
+            sync();
+        }
+    }
+
+    /** Or else messages would be acknowledged that nobody can ever read. */
+    void checkLinked() {
+        checkNotFailed();
+        if (segment != null && !segment.exists()) {
+            throw new StampringException(
+                    StampringException.Reason.NOT_FOUND,
+                    segment.file().path() + " was removed or moved while it was being written; start the writer again");
+        }
+        try {
+            lock.restore();
+        } catch (StampringException e) {
+            if (e.reason() != StampringException.Reason.FULL) { // the segment's lock will do until there is room
+                throw stopIfTaken(e);
+            }
+        }
+    }
+
+    @Override
+    public void close() {
+        CloseHelper.closeAll(this::syncWritten, segment, retention, lock, files, encoder::release);
+    }
+
+    private void checkNotFailed() {
+        if (failure != null) {
+            throw failure;
+        }
+    }
+
+    /** Once another writer has had the journal, this one does not know where that ends. */
+    private StampringException stopIfTaken(StampringException e) {
+        if (e.reason() == StampringException.Reason.IN_USE) {
+            failure = e;
+        }
+        return e;
+    }
+
+    /** Returns the size of the segment that is open then. */
+    private long advance(long now, long time) {
         write(now);
-        if (isSyncDue(now)) {
+        if (isSyncDue(time)) {
             sync();
         }
         if (segment != null && isRollDue(now)) {
@@ -134,37 +206,18 @@ final class Appender implements AutoCloseable {
         while (segment == null) {
             startSegment(now);
         }
-        retention.apply(now, segment.size());
-        batchLimit = Math.min(rollSize, encoder.offset() + RecordEncoder.BATCH);
+        return segment.size();
     }
 
-    /** Or else messages would be acknowledged that nobody can ever read. */
-    void checkLinked() {
-        if (segment != null && !segment.exists()) {
-            throw new StampringException(
-                    StampringException.Reason.NOT_FOUND,
-                    segment.file().path() + " was removed or moved while it was being written; start the writer again");
-        }
-    }
-
-    @Override
-    public void close() {
-        try {
-            if (unsynced && syncFailure == null) {
-                sync();
-            }
-        } finally {
-            CloseHelper.closeAll(segment, lock, files, encoder::release);
-        }
-    }
-
-    private boolean isSyncDue(long now) {
-        return unsynced && (now - unsyncedSince >= settings.syncNanos || now < unsyncedSince);
+    private boolean isSyncDue(long time) {
+        return unsynced && (settings.syncNanos == 0 || time - unsyncedSince >= settings.syncNanos);
     }
 
     private boolean isRollDue(long now) {
         boolean hasContent = header != null && end.sequence() > header.firstSequence();
-        return ending || nextRun != null || (hasContent && (end.offset >= rollSize || now >= rollTime));
+        return ending
+                || nextRun != null
+                || (hasContent && (end.offset >= rollSize || settings.isOutsidePeriod(rollTime, now)));
     }
 
     private void write(long now) {
@@ -180,7 +233,7 @@ final class Appender implements AutoCloseable {
     private void markUnsynced(long now) {
         if (!unsynced && settings.syncNanos != Settings.NEVER) {
             unsynced = true;
-            unsyncedSince = now;
+            unsyncedSince = steady.at(now);
         }
     }
 
@@ -190,9 +243,9 @@ final class Appender implements AutoCloseable {
             settings.device.sync(Objects.requireNonNull(segment).file());
             unsynced = false;
         } catch (StampringException e) {
-            syncFailure = new StampringException(
+            failure = new StampringException(
                     StampringException.Reason.SYSTEM, e.getMessage() + "; then start the writer again", e);
-            throw syncFailure;
+            throw failure;
         }
     }
 
@@ -207,6 +260,7 @@ final class Appender implements AutoCloseable {
         }
         open.addCheckpoint();
         finished.add(number);
+        finishedLatestTime = end.latestTime();
         segment = null;
         ending = false;
         open.close();
@@ -223,10 +277,15 @@ final class Appender implements AutoCloseable {
             rollTime = Settings.NEVER;
             unopened = true;
         }
-        syncDirectory(files.directory());
+        try {
+            lock.moveTo(number);
+        } catch (StampringException e) {
+            throw stopIfTaken(e);
+        }
+        settings.syncDirectory(files.directory());
         segment = new OpenSegment(files, number, Objects.requireNonNull(header), end, List.of());
         unopened = false;
-        finished.forEach(earlier -> retention.add(earlier, now));
+        finished.forEach(earlier -> retention.add(earlier, steady.at(now), finishedLatestTime));
         finished.clear();
         if (nextRun != null) {
             finishSegment(segment, now);
@@ -234,47 +293,41 @@ final class Appender implements AutoCloseable {
     }
 
     private SegmentHeader nextHeader(long now) {
+        long latest = Math.max(retention.latestTime(), finishedLatestTime);
         if (nextRun == null) {
-            return Objects.requireNonNull(header).next(end, now);
+            return Objects.requireNonNull(header).next(end.sequence(), now, latest);
         }
         long previous = header == null ? 0 : header.run();
         return new SegmentHeader(
-                nextRun, nextRunStart, now, number + 1, nextRunStart, previous, end.sequence(), end.latestTime());
+                nextRun, nextRunStart, now, number + 1, nextRunStart, previous, end.sequence(), lastRunEnding, latest);
     }
 
-    /** Finds where the journal ends, cuts off a torn tail, and mends the indexes. */
-    private void recover(long now) {
-        files.removeLeftovers();
-        long[] numbers = files.list();
-        long latest = 0;
-        for (long candidate : numbers) {
-            Path plain = files.segment(candidate);
-            if (Files.isRegularFile(plain) && Segments.size(plain) == 0) { // a power cut kept its name and nothing else
-                Segments.delete(plain);
-                Segments.delete(files.index(candidate));
-            }
-            try (Segment found = files.read(candidate, Appender::refuseIfNewer)) {
-                if (found != null) {
-                    finished.forEach(
-                            earlier -> retention.add(earlier, found.header().created()));
-                    finished.clear();
-                    latest = candidate;
-                    if (!found.isPacked() && found.isFinished()) {
-                        found.moveTo(checkpoint -> true);
-                    }
-                }
-            }
-            finished.add(candidate);
-            number = candidate;
+    /** Makes what room retention can, finds where the journal ends, and cuts off a torn tail. */
+    private void recover(Path ring, long ringId, long now) {
+        Survey survey = new Survey(files);
+        SegmentHeader lastHeader = survey.lastHeader();
+        if (lastHeader != null && lastHeader.source().id() != ringId) {
+            RingPath.refuseIfKeepsAnother(files, ring);
         }
-        for (long candidate : numbers) {
+        long latest = survey.last < 0 ? 0 : survey.numbers[survey.last];
+        survey.addFinishedTo(retention, now);
+        retention.apply(0, files.size(latest));
+        retention.finish();
+        for (long candidate : survey.numbers) {
             if (candidate >= latest) { // or else it could not tell where the journal ends
                 OpenSegment.unpack(files, candidate, settings.device);
+                finished.add(candidate);
+                number = candidate;
             }
         }
-        try (Segment last = files.read(latest)) {
-            if (last != null) {
-                resume(last, now);
+        if (lastHeader != null) {
+            lock.moveTo(latest);
+            OpenSegment.writeAgain(
+                    files.segment(latest)); // first, so that what is read cannot leave the cache unwritten
+            try (Segment last = files.read(latest)) {
+                if (last != null) {
+                    resume(last, now);
+                }
             }
         }
     }
@@ -293,17 +346,11 @@ final class Appender implements AutoCloseable {
         markUnsynced(now);
         if (unsynced) {
             sync(); // a writer that was killed may not have, and what it wrote is about to be acknowledged
-            syncDirectory(files.directory());
+            settings.syncDirectory(files.directory());
         }
         finished.remove(Long.valueOf(number)); // finishing the open segment adds the highest number
         if (last.number() < number) {
             finishSegment(segment, now);
-        }
-    }
-
-    private static void refuseIfNewer(StampringException damage) {
-        if (damage instanceof UnknownVersionException) {
-            throw damage;
         }
     }
 
@@ -318,13 +365,7 @@ final class Appender implements AutoCloseable {
             } catch (IOException e) {
                 throw FileErrors.of("create the directory", directory, e);
             }
-            syncDirectory(parent);
-        }
-    }
-
-    private void syncDirectory(Path directory) {
-        if (settings.syncNanos != Settings.NEVER) {
-            settings.device.syncDirectory(directory);
+            settings.syncDirectory(parent);
         }
     }
 }

@@ -1,6 +1,9 @@
 package io.stampring.internal.journal.write;
 
+import io.stampring.ProcessState;
 import io.stampring.StampringException;
+import io.stampring.internal.journal.format.RingPath;
+import io.stampring.internal.journal.format.RunEnding;
 import io.stampring.internal.journal.format.Source;
 import io.stampring.internal.os.FileNames;
 import io.stampring.ring.MessageHandler;
@@ -16,7 +19,9 @@ import io.stampring.ring.SubscriberOptions;
 import io.stampring.ring.Wakeup;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.OptionalLong;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import org.agrona.CloseHelper;
 import org.agrona.DirectBuffer;
@@ -34,6 +39,9 @@ public final class JournalWriteLoop {
     /** How often the segment's path is looked at. */
     private static final long FILE_CHECK_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
+    /** How long a ring that has gone during the opening gets to come back, for each attempt. */
+    private static final long MISSING_RING_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+
     private final Path ring;
     private final Settings settings;
     private final EpochNanoClock clock;
@@ -45,6 +53,8 @@ public final class JournalWriteLoop {
     private final MessageSource follower;
     /** The follower's subscriber. */
     private Subscriber durable;
+
+    private @Nullable Seal seal;
     /** Reads what lies between the journal's end and the durable position. */
     private @Nullable Subscriber backfill;
     /** Half of the ring, so that the publisher has the other half to fill during a write. */
@@ -60,14 +70,18 @@ public final class JournalWriteLoop {
     private long gathered;
 
     private long gatheredLost;
+    private long gatheredCuts;
     private long lastFileCheck = System.nanoTime();
     /** Whether the batch has begun a run. */
     private boolean hasNewRun;
+    /** Whether the seal has yet to be looked at for the run in hand. */
+    private boolean sealIsDue;
 
     private volatile boolean closed;
     private volatile long position;
     private volatile long written;
     private volatile long lost;
+    private volatile long cuts;
     /** Published to deleted rings after the writer had left them. */
     private volatile long unwritten;
 
@@ -76,8 +90,8 @@ public final class JournalWriteLoop {
         this.ring = FileNames.resolve(ring);
         this.settings = settings;
         clock = settings.newClock();
-        Ring.inspect(ring); // refuses what is no ring before the directory is made
-        appender = new Appender(directory, settings, clock.nanoTime());
+        long ringId = Ring.inspect(ring).id(); // refuses what is no ring before the directory is made
+        appender = new Appender(directory, this.ring, ringId, settings, clock.nanoTime());
         try {
             follower = follow();
         } catch (RuntimeException e) {
@@ -86,9 +100,9 @@ public final class JournalWriteLoop {
         }
         durable = follower.subscriber().orElseThrow();
         try {
-            appender.nameRing(this.ring);
-            follower.listen(new Events()).poll(handler, 1); // begins the run, and ends the batch there
+            RingPath.write(appender.files(), this.ring);
             now = clock.nanoTime();
+            follower.listen(new Events()).poll(handler, 1); // begins the run, and ends the batch there
             commit();
         } catch (RuntimeException e) {
             CloseHelper.quietCloseAll(backfill, follower, appender);
@@ -125,7 +139,7 @@ public final class JournalWriteLoop {
         long start = System.nanoTime();
         long step = Math.min(FILE_CHECK_NANOS, settings.syncNanos == 0 ? Settings.NEVER : settings.syncNanos);
         for (long left = Math.max(0, timeoutNanos); ; left = timeoutNanos - (System.nanoTime() - start)) {
-            boolean due = appender.isDue(clock.nanoTime()) || backfill != null;
+            boolean due = appender.isDue(clock.nanoTime()) || isBehindName();
             Wakeup wakeup = follower.await(due ? 0 : Math.min(left, step), TimeUnit.NANOSECONDS);
             if (due || wakeup == Wakeup.READY) {
                 return Wakeup.READY;
@@ -137,7 +151,7 @@ public final class JournalWriteLoop {
 
     public boolean isFinished() {
         try {
-            return backfill == null && position == next && durable.isFinished() && !hasSuccessor();
+            return !isBehindName() && position == next && durable.isFinished() && !hasSuccessor();
         } finally {
             checkOpen();
         }
@@ -155,12 +169,16 @@ public final class JournalWriteLoop {
         return lost + unwritten;
     }
 
+    public long cuts() {
+        return cuts;
+    }
+
     public void close() {
         writing.lock();
         try {
             if (!closed) {
                 closed = true;
-                CloseHelper.closeAll(backfill, follower, appender);
+                CloseHelper.closeAll(this::updateSeal, backfill, follower, appender);
             }
         } finally {
             writing.unlock();
@@ -170,6 +188,17 @@ public final class JournalWriteLoop {
     private void checkOpen() {
         if (closed) {
             throw new IllegalStateException("this journal writer of " + ring + " is closed");
+        }
+    }
+
+    /** Whether the ring counts as acknowledged what the journal lacks. */
+    private boolean isBehindName() {
+        return next < durable.position();
+    }
+
+    private void updateSeal() {
+        if (seal != null && appender.isSettled()) {
+            seal.update(durable, next);
         }
     }
 
@@ -184,6 +213,9 @@ public final class JournalWriteLoop {
         hasNewRun = false;
         if (backfill != null) {
             backfill.poll(handler, (int) Math.min(batchLimit, durable.position() - first));
+        } else if (isBehindName()) { // the ring was deleted before it could be opened a second time
+            onGap(next, first - next);
+            return true;
         } else {
             follower.poll(handler, batchLimit);
         }
@@ -228,9 +260,10 @@ public final class JournalWriteLoop {
     /** Writes what is gathered, and then acknowledges all that has been polled. */
     private void commit() {
         appender.maintain(now);
-        if (position != next) {
+        if (position != next || sealIsDue) {
             written = gathered;
             lost = gatheredLost;
+            cuts = gatheredCuts;
             position = next;
         }
         if (backfill != null && next >= durable.position()) {
@@ -240,24 +273,31 @@ public final class JournalWriteLoop {
         if (durable.position() > 0) {
             durable.acknowledge(durable.position() - 1);
         }
+        if (sealIsDue && seal != null) {
+            sealIsDue = false;
+            seal.removeEarlier();
+            updateSeal();
+        }
     }
 
     /** Where to start depends on which ring it is, so this tries again if that is replaced between the two looks. */
     private MessageSource follow() {
         SubscriberOptions options = settings.subscription.manualAcknowledge().eager();
         for (int attempt = 1; ; attempt++) {
-            RingInfo info = Ring.inspect(ring);
-            Start start = appender.source() == null
-                    ? Start.oldest()
-                    : Start.at(new Position(info.id(), continuesRun(info) ? appender.sequence() : 0));
             try {
+                RingInfo info = Ring.inspect(ring);
+                Start start = startsWithOldest()
+                        ? Start.oldest()
+                        : Start.at(new Position(info.id(), continuesRun(info) ? appender.sequence() : 0));
                 MessageSource source = MessageSource.follow(ring, options.from(start));
                 if (source.subscriber().isPresent()) {
                     return source;
                 }
                 source.close();
             } catch (StampringException e) {
-                if (e.reason() != StampringException.Reason.MISMATCH) {
+                if (e.reason() == StampringException.Reason.NOT_FOUND && attempt < MOST_ATTEMPTS) {
+                    LockSupport.parkNanos(MISSING_RING_NANOS);
+                } else if (e.reason() != StampringException.Reason.MISMATCH) {
                     throw e;
                 }
             }
@@ -279,22 +319,61 @@ public final class JournalWriteLoop {
      * The first run starts with the ring's oldest message, even if the name has acknowledged that for another journal. A
      * later run starts at 0, so that what the writer came too late for is a gap.
      */
-    private void beginRunIfNew() {
-        RingInfo info = durable.info();
+    private boolean startsWithOldest() {
+        return appender.source() == null && !settings.fromFirstMessage;
+    }
+
+    private void join(Subscriber joined) {
+        RingInfo info = joined.info();
         if (!continuesRun(info)) {
-            appender.beginRun(
-                    Source.of(info), appender.source() == null ? Math.min(durable.position(), info.oldest()) : 0);
+            long first = startsWithOldest() ? Math.min(joined.position(), info.oldest()) : 0;
+            RunEnding ending = endLastRun(info);
+            gatheredCuts += ending == RunEnding.CUT ? 1 : 0;
+            appender.beginRun(Source.of(info), first, ending);
         }
+        durable = joined;
         next = appender.sequence();
         position = next;
         batchLimit = info.slots() / 2;
-        if (next < durable.position()) {
-            backfill = Subscriber.open(
+        seal = new Seal(appender, settings, ring, info.id());
+        backfill = isBehindName() ? openBackfill(info.id()) : null;
+    }
+
+    /** Judges the journal's last run, and gathers a gap for what it is known to lack. */
+    private RunEnding endLastRun(RingInfo successor) {
+        Source last = appender.source();
+        if (last == null) {
+            return RunEnding.UNKNOWN;
+        }
+        long end = appender.sequence();
+        OptionalLong count = RunEnding.finalCount(appender.files(), new Position(last.id(), end), successor);
+        if (successor.predecessorEnd(last.id()).isEmpty()
+                && last.id() != successor.id()
+                && durable.run().ringId() == last.id()) { // it is leaving that ring itself
+            boolean mayGrow = durable.publisher().state() == ProcessState.LIVE; // before the count
+            return mayGrow || durable.published() != end ? RunEnding.CUT : RunEnding.WHOLE;
+        } else if (count.orElse(end) > end) {
+            appender.maintain(now); // the last segment may have its end mark
+            appender.gapUpTo(count.getAsLong(), now);
+            gatheredLost += count.getAsLong() - end;
+        }
+        return count.isPresent() ? RunEnding.WHOLE : RunEnding.CUT;
+    }
+
+    /** Null if the ring has lost its name. */
+    private @Nullable Subscriber openBackfill(long ringId) {
+        try {
+            return Subscriber.open(
                     ring,
                     SubscriberOptions.readOnly()
-                            .from(Start.at(new Position(info.id(), next)))
+                            .from(Start.at(new Position(ringId, next)))
                             .eager()
                             .onGap(this::onGap));
+        } catch (StampringException e) {
+            if (!durable.isUnlinked()) {
+                throw e;
+            }
+            return null;
         }
     }
 
@@ -306,6 +385,9 @@ public final class JournalWriteLoop {
         long time = System.nanoTime();
         if (time - lastFileCheck >= FILE_CHECK_NANOS) {
             appender.checkLinked();
+            if (seal != null && appender.isSettled()) {
+                seal.check(durable, next);
+            }
             lastFileCheck = time;
         }
     }
@@ -313,8 +395,8 @@ public final class JournalWriteLoop {
     private final class Events implements SourceListener {
         @Override
         public void onRun(RunInfo run) {
-            durable = follower.subscriber().orElseThrow();
-            beginRunIfNew();
+            join(follower.subscriber().orElseThrow());
+            sealIsDue = true;
             hasNewRun = true;
             follower.endBatch();
         }
@@ -328,6 +410,12 @@ public final class JournalWriteLoop {
         @SuppressWarnings("NonAtomicVolatileUpdate") // one thread writes it
         public void onLateMessages(Position first, long count) {
             unwritten += count;
+        }
+
+        /** Rings with messages came and went unseen. */
+        @Override
+        public void onFault(StampringException fault) {
+            cuts = ++gatheredCuts;
         }
     }
 }

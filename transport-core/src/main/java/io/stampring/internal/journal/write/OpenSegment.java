@@ -46,9 +46,7 @@ final class OpenSegment implements AutoCloseable {
         header.encode(encoder);
         try (DiskFile file = DiskFile.create(temporary)) {
             encoder.drainTo(file);
-            if (settings.syncNanos != Settings.NEVER) {
-                settings.device.sync(file);
-            }
+            settings.sync(file);
         }
         Segments.rename(temporary, files.segment(number));
     }
@@ -84,6 +82,20 @@ final class OpenSegment implements AutoCloseable {
         device.syncDirectory(files.directory());
         Segments.delete(files.packed(number));
         Segments.delete(files.packedIndex(number));
+    }
+
+    /**
+     * Writes a segment over itself. After a write to the device has failed, Linux keeps the pages and counts them as
+     * clean, so they can be read and a sync succeeds, although the device lacks them.
+     */
+    static void writeAgain(Path segment) {
+        try (DiskFile from = DiskFile.forReading(segment);
+                DiskFile to = DiskFile.forWriting(segment)) {
+            ByteBuffer bytes = ByteBuffer.allocate(IndexFile.INTERVAL);
+            for (long at = 0; from.read(bytes.clear(), at) >= 0; at += bytes.limit()) {
+                to.write(bytes.flip(), at);
+            }
+        }
     }
 
     DiskFile file() {

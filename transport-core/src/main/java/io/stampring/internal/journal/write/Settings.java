@@ -1,9 +1,13 @@
 package io.stampring.internal.journal.write;
 
+import io.stampring.internal.journal.format.DiskFile;
 import io.stampring.internal.os.WallClock;
 import io.stampring.ring.SubscriberOptions;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Locale;
+import java.util.concurrent.Executor;
+import java.util.function.LongSupplier;
 import org.agrona.concurrent.EpochNanoClock;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +35,14 @@ public final class Settings {
 
     public SubscriberOptions subscription = SubscriberOptions.durable(name);
     public @Nullable EpochNanoClock clock;
+    /** Measures how long things take. If null, {@code System.nanoTime} does, or the clock if one is given. */
+    public @Nullable LongSupplier monotonic;
+
     public Device device = new Device();
+    /** Runs the removal of segments. */
+    public Executor remover = Settings::runInNewThread;
+
+    public boolean fromFirstMessage;
 
     public Settings copy() {
         Settings copy = new Settings();
@@ -44,6 +55,9 @@ public final class Settings {
         copy.subscription = subscription;
         copy.clock = clock;
         copy.device = device;
+        copy.monotonic = monotonic;
+        copy.remover = remover;
+        copy.fromFirstMessage = fromFirstMessage;
         return copy;
     }
 
@@ -70,6 +84,25 @@ public final class Settings {
         return clock != null ? clock : new WallClock();
     }
 
+    /** If the writer syncs at all, as with {@link #syncDirectory}. */
+    void sync(DiskFile file) {
+        if (syncNanos != NEVER) {
+            device.sync(file);
+        }
+    }
+
+    void syncDirectory(Path directory) {
+        if (syncNanos != NEVER) {
+            device.syncDirectory(directory);
+        }
+    }
+
+    private static void runInNewThread(Runnable task) {
+        Thread thread = new Thread(task, "stampring-retention");
+        thread.setDaemon(true);
+        thread.start();
+    }
+
     long rollSize() {
         return segmentSize > 0 ? segmentSize : Math.min(DEFAULT_SEGMENT_SIZE, retainSize / SEGMENTS_RETAINED);
     }
@@ -79,7 +112,15 @@ public final class Settings {
         if (segmentNanos == 0 && retainNanos == NEVER) {
             return NEVER;
         }
-        long period = segmentNanos > 0 ? segmentNanos : retainNanos / SEGMENTS_RETAINED;
-        return (Math.floorDiv(now, period) + 1) * period;
+        return (Math.floorDiv(now, rollPeriod()) + 1) * rollPeriod();
+    }
+
+    /** Whether the clock has left the period that ends at a {@link #rollTime}, in either direction. */
+    boolean isOutsidePeriod(long rollTime, long now) {
+        return rollTime != NEVER && (now >= rollTime || now < rollTime - rollPeriod());
+    }
+
+    private long rollPeriod() {
+        return segmentNanos > 0 ? segmentNanos : retainNanos / SEGMENTS_RETAINED;
     }
 }

@@ -1,0 +1,43 @@
+package io.stampring.internal.journal.format;
+
+import io.stampring.StampringException;
+import io.stampring.ring.Position;
+import io.stampring.ring.RingInfo;
+import java.util.OptionalLong;
+
+/** How a run ended, as the segments of the next run say it. */
+public enum RunEnding {
+    /** Release 0.2.0 does not say. */
+    UNKNOWN(0),
+    WHOLE(1),
+    CUT(2);
+
+    final int code;
+
+    RunEnding(int code) {
+        this.code = code;
+    }
+
+    static RunEnding of(int code) {
+        return code == WHOLE.code ? WHOLE : code == CUT.code ? CUT : UNKNOWN;
+    }
+
+    /**
+     * How many sequences a ring that is gone had in all, if a roll or the journal's seal tells.
+     *
+     * @param end as far as the caller has that ring
+     */
+    public static OptionalLong finalCount(Segments files, Position end, RingInfo successor) {
+        OptionalLong rolled = successor.predecessorEnd(end.ringId());
+        return rolled.isEmpty() && SealFile.says(files, end) ? OptionalLong.of(end.sequence()) : rolled;
+    }
+
+    /** What a reader is told as it leaves a run that was cut. */
+    public static StampringException cutAt(Position end) {
+        return new StampringException(
+                StampringException.Reason.CUT_SHORT,
+                "a run of the journal was cut at " + end + ": its ring may have had more messages, which nobody can"
+                        + " count; stop the publisher and let the writer finish before a reboot, and replace a ring"
+                        + " with `stampring roll`");
+    }
+}
