@@ -7,6 +7,7 @@ import io.aeron.logbuffer.FragmentHandler;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.shell.Waiting;
 import io.stampring.internal.journal.format.Source;
 import io.stampring.internal.layout.Stamps;
 import java.util.HashSet;
@@ -50,6 +51,7 @@ public final class BridgeReceiver {
     public int run(Link link, String channel, int stream, boolean untilClosed) throws InterruptedException {
         Images images = new Images(link, channel, stream);
         Stderr.chat("listening on " + channel);
+        Waiting waiting = Waiting.begin("a sender on " + channel);
         // Copied out first: publishing may wait for longer than Aeron keeps a buffer.
         FragmentHandler copy = (buffer, offset, length, header) -> load(buffer, offset, length, header.reservedValue());
         IdleStrategy idle = new BackoffIdleStrategy(10, 20, 1_000, MILLISECONDS.toNanos(1));
@@ -57,6 +59,7 @@ public final class BridgeReceiver {
             Signals.check();
             Session session = images.poll(copy);
             if (session != null) {
+                waiting.end();
                 open(session);
                 idle.reset();
             } else {

@@ -8,6 +8,8 @@ import io.aeron.Publication;
 import io.aeron.ReservedValueSupplier;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Signals;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.shell.Waiting;
 import java.util.concurrent.locks.LockSupport;
 import org.agrona.concurrent.BackoffIdleStrategy;
 import org.agrona.concurrent.IdleStrategy;
@@ -26,6 +28,9 @@ final class Connection implements AutoCloseable {
     /** A driver that could not make an image, or has given one up, ignores that publication but not the next. */
     private static final long UNANSWERED_NANOS = SECONDS.toNanos(10);
 
+    /** Aeron's header and the longest envelope that cannot be split, rounded up to a whole frame. */
+    private static final int LEAST_MTU = 96;
+
     private final Link link;
     private final String channel;
     private final int stream;
@@ -42,6 +47,9 @@ final class Connection implements AutoCloseable {
 
     private boolean open;
     private long mark;
+    private boolean waits;
+    private boolean told;
+    private long waitsSince;
 
     Connection(Link link, String channel, int stream, Runnable whileWaiting) {
         this.link = link;
@@ -50,6 +58,10 @@ final class Connection implements AutoCloseable {
         this.whileWaiting = whileWaiting;
         toOneHost = ChannelCheck.isToOneHost(channel);
         publication = add();
+        if (longestEnvelope() < Envelope.POSITION_LENGTH) {
+            throw new IllegalArgumentException("the channel's mtu leaves no room for a message; give mtu=" + LEAST_MTU
+                    + " or more, or leave it out");
+        }
         feedback = watch(publication);
         addedAt = System.nanoTime();
         link.onConnection();
@@ -110,6 +122,7 @@ final class Connection implements AutoCloseable {
     /** Waits for room, as long as the connection is open. */
     void send(Envelope envelope) {
         envelope.seal();
+        beginWait();
         for (idle.reset(); isOpen(); pause()) {
             long result = publication.offer(envelope.bytes, 0, envelope.length, marker);
             if (result >= 0) {
@@ -125,11 +138,27 @@ final class Connection implements AutoCloseable {
         }
     }
 
-    /** One step of a wait for the receiver. Throws after Ctrl-C. */
+    /** The next {@link #pause} is the first of a wait. */
+    void beginWait() {
+        waits = false;
+    }
+
+    /** One step of a wait for the receiver, which is told once if it is long. Throws after Ctrl-C. */
     void pause() {
         link.checkDriver();
         if (Signals.received()) {
             throw new Failure("stopped while waiting for the receiver");
+        }
+        if (!waits) {
+            waits = true;
+            told = false;
+            waitsSince = System.nanoTime();
+        } else if (!told && System.nanoTime() - waitsSince > Waiting.QUIET_NANOS) {
+            told = true;
+            Stderr.say(
+                    isConnected()
+                            ? "waiting for the receiver on " + channel + " to take more; see what it says"
+                            : "waiting for a receiver on " + channel);
         }
         whileWaiting.run();
         idle.idle();

@@ -18,6 +18,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 final class Envelope {
     static final int VERSION = 1;
     static final int HEADER_LENGTH = 32;
+    static final int POSITION_LENGTH = 50;
 
     /** A part of the ring's {@code Source}, whose flags are the type. */
     static final int SOURCE = 1;
@@ -56,7 +57,6 @@ final class Envelope {
     private static final int EPOCH_OFFSET = 32;
     private static final int LATEST_EPOCH_OFFSET = 40;
     private static final int STATE_OFFSET = 48;
-    private static final int POSITION_LENGTH = 50;
 
     final UnsafeBuffer bytes;
     int length;

@@ -2,6 +2,7 @@ package io.stampring.cli.internal.bridge;
 
 import io.stampring.StampringException;
 import io.stampring.cli.internal.publishing.GapPublisher;
+import io.stampring.cli.internal.report.BackPressure;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.tail.Reading;
@@ -22,11 +23,13 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Mirror implements AutoCloseable {
     private static final int NO_CLAIM = -1;
+    private static final int ATTEMPTS_PER_LOOK = 512;
 
     private final Path path;
     private final Opener opener;
     private final Awaiter awaiter;
     private final Report report = new Report();
+    private final BackPressure backPressure = new BackPressure();
     /** A long message is put together where it will lie. */
     private final Claim claim = new Claim();
 
@@ -231,6 +234,9 @@ public final class Mirror implements AutoCloseable {
     private void awaitRoom(long attempt) throws InterruptedException {
         if (attempt == 0) {
             report(true);
+        }
+        if (attempt % ATTEMPTS_PER_LOOK == ATTEMPTS_PER_LOOK - 1) {
+            backPressure.notice(publisher().info(), System.nanoTime()).ifPresent(Stderr::say);
         }
         Backoff.pause(attempt);
     }

@@ -53,8 +53,6 @@ final class Transfer implements AutoCloseable {
     void begin() {
         if (connection.isOpen()) {
             start();
-        } else if (!tryResume()) {
-            Stderr.chat("waiting for a receiver");
         }
         awaitOpen();
     }
@@ -151,6 +149,7 @@ final class Transfer implements AutoCloseable {
     }
 
     private void awaitOpen() {
+        connection.beginWait();
         while (!connection.isOpen() && !tryResume()) {
             connection.pause();
         }
@@ -191,6 +190,7 @@ final class Transfer implements AutoCloseable {
         remind();
         long remindedAt = System.nanoTime();
         long movedAt = remindedAt;
+        connection.beginWait();
         for (long before = confirmed; !isAllConfirmed(); connection.pause()) {
             long now = System.nanoTime();
             if (confirmed != before || mirrorPosition() == UNKNOWN || !report.heldBack) {

@@ -3,8 +3,10 @@ package io.stampring.cli.internal.command;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.stampring.cli.internal.shell.Units;
+import io.stampring.cli.internal.shell.Waiting;
 import io.stampring.stream.StreamChannel;
 import io.stampring.stream.StreamConfig;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -53,7 +55,10 @@ final class PipeCommand {
             StreamConfig config = StreamConfig.defaults().mode(GeometryOptions.octal(mode));
             config = send == null ? config : config.sendBuffer(send);
             config = receive == null ? config : config.receiveBuffer(receive);
-            return StreamCopier.join(StreamChannel.listen(PathArguments.stream(path), config));
+            Path file = PathArguments.stream(path);
+            StreamChannel stream = StreamChannel.listen(file, config);
+            Waiting.sayIfStill(() -> stream.info().connector().pid() == 0, "a connector on " + file);
+            return StreamCopier.join(stream);
         }
     }
 
@@ -62,6 +67,8 @@ final class PipeCommand {
             description = "Connect to a listener.",
             footer = {"", "Example:", CONNECT})
     static final class Connect implements Callable<Integer> {
+        private static final Duration USUAL_TIMEOUT = Duration.ofSeconds(5);
+
         @Parameters(paramLabel = "PATH", description = "The stream's file.")
         String path = "";
 
@@ -70,11 +77,18 @@ final class PipeCommand {
                 paramLabel = "D",
                 converter = Units.Time.class,
                 description = "How long to wait for a listener (default: 5s).")
-        Duration timeout = Duration.ofSeconds(5);
+        Duration timeout = USUAL_TIMEOUT;
 
         @Override
         public Integer call() throws InterruptedException {
-            return StreamCopier.join(StreamChannel.connect(PathArguments.stream(path), timeout.toNanos(), NANOSECONDS));
+            Path file = PathArguments.stream(path);
+            Waiting waiting = Waiting.begin("a listener on " + file);
+            if (timeout.compareTo(USUAL_TIMEOUT) <= 0) {
+                waiting.end(); // the error comes soon enough, and says the same
+            }
+            StreamChannel stream = StreamChannel.connect(file, timeout.toNanos(), NANOSECONDS);
+            waiting.end();
+            return StreamCopier.join(stream);
         }
     }
 }

@@ -3,7 +3,8 @@ package io.stampring.cli.internal.command;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.stampring.cli.internal.shell.Failure;
-import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.shell.Units;
+import io.stampring.cli.internal.shell.Waiting;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.RingConfig;
 import java.nio.file.Path;
@@ -69,15 +70,18 @@ final class PublisherOptions {
     }
 
     void awaitSubscribers(Publisher publisher, Path path) throws InterruptedException {
+        if (publisher.awaitSubscribers(subscribers, 0, MILLISECONDS)) {
+            return;
+        }
+        Waiting waiting = Waiting.begin(Units.count(subscribers, "subscriber") + " of " + path);
         try {
             while (!publisher.awaitSubscribers(subscribers, 500, MILLISECONDS)) {
                 if (publisher.isUnlinked()) {
                     throw new Failure(path + " was deleted while waiting for subscribers; publish again");
                 }
-                Stderr.progress("waiting for " + subscribers + " subscribers");
             }
         } finally {
-            Stderr.progress("");
+            waiting.end();
         }
     }
 }

@@ -2,6 +2,7 @@ package io.stampring.cli.internal.recording;
 
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Host;
+import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Stdout;
 import io.stampring.cli.internal.shell.Terminal;
 import io.stampring.cli.internal.tail.Origin;
@@ -17,6 +18,8 @@ import io.stampring.ring.Subscriber;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.channels.FileChannel;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -159,7 +162,7 @@ public final class RecordingWriter implements Sink, AutoCloseable {
         }
     }
 
-    /** Marks the recording complete, and syncs it. */
+    /** Marks the recording complete, and syncs it and its directory. */
     @Override
     public void close() throws IOException {
         try (OutputStream open = file) {
@@ -169,7 +172,29 @@ public final class RecordingWriter implements Sink, AutoCloseable {
                 flush();
                 if (open instanceof FileOutputStream own && path != null && Files.isRegularFile(path)) {
                     own.getFD().sync();
+                    syncName(path);
                 }
+            }
+        } finally {
+            if (encoder != null) {
+                encoder.release();
+                encoder = null;
+                file = null;
+            }
+        }
+    }
+
+    /** Without this, a power cut may leave the content on the disk and the name not. */
+    private static void syncName(Path path) throws IOException {
+        Path directory = Objects.requireNonNull(path.toRealPath().getParent());
+        boolean interrupted = Thread.interrupted(); // which would close the channel
+        try (FileChannel channel = FileChannel.open(directory)) {
+            channel.force(true);
+        } catch (AccessDeniedException e) {
+            Stderr.say("cannot read " + directory + " to sync it, so a power cut may lose " + path + "; run `sync`");
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
             }
         }
     }

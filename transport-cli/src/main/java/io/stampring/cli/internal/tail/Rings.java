@@ -2,7 +2,7 @@ package io.stampring.cli.internal.tail;
 
 import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Failure;
-import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.shell.Waiting;
 import io.stampring.journal.JournalSubscriber;
 import io.stampring.journal.JournalSubscriberOptions;
 import io.stampring.ring.Delivery;
@@ -43,6 +43,9 @@ public final class Rings {
             start = start.kind() == Start.Kind.LAST && Files.notExists(path) ? Start.oldest() : start;
             awaitFile(journal, sink::check);
         }
+        if (settings.until() != TailSettings.Until.CAUGHT_UP && Files.notExists(path)) {
+            sayIfMissing(path);
+        }
         JournalSubscriberOptions options = JournalSubscriberOptions.defaults().start(start);
         options = settings.name().isEmpty() ? options : options.name(settings.name());
         try (Reading reading = new Reading(settings, sink)) {
@@ -59,7 +62,7 @@ public final class Rings {
         RingInfo before = inspect(path, asked);
         TailSettings settings = before == null ? asked.inNewFile(Start.sequence(0)) : asked;
         if (before == null) {
-            Stderr.chat("waiting for " + path + " to appear");
+            sayIfMissing(path);
         }
         MessageSource source = MessageSource.follow(path, settings.subscriberOptions(sink))
                 .until(settings.until().end());
@@ -77,7 +80,9 @@ public final class Rings {
                 .filter(topic -> topic.matches(regex))
                 .forEach(topic -> before.put(topic, inspect(topics.path(topic), settings)));
         if (before.isEmpty()) {
-            Stderr.chat("waiting for a topic that matches " + pattern);
+            Waiting.sayIfStill(
+                    () -> topics.list().stream().noneMatch(topic -> topic.matches(regex)),
+                    "a topic that matches " + pattern);
         }
         reading.follow(
                 pattern,
@@ -87,11 +92,15 @@ public final class Rings {
 
     /** The check throws if there is no point in waiting. */
     public static void awaitFile(Path path, Runnable check) throws InterruptedException {
-        Stderr.chat("waiting for " + path + " to appear");
+        sayIfMissing(path);
         do {
             check.run();
             Thread.sleep(APPEARANCE_POLL_MILLIS);
         } while (!Files.exists(path));
+    }
+
+    private static void sayIfMissing(Path path) {
+        Waiting.sayIfStill(() -> !Files.exists(path), path + " to appear");
     }
 
     private static RingOrigin origin(
