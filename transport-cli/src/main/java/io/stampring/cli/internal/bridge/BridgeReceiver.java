@@ -10,7 +10,9 @@ import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Waiting;
 import io.stampring.internal.journal.format.Source;
 import io.stampring.internal.layout.Stamps;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Set;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.BackoffIdleStrategy;
@@ -33,6 +35,7 @@ public final class BridgeReceiver {
     private final Envelope envelope = new Envelope(LONGEST_DATAGRAM);
     private final UnsafeBuffer entry = new UnsafeBuffer(0, 0);
     private final Set<String> said = new HashSet<>();
+    private final Map<Long, Long> ignoredSince = new HashMap<>();
     private long mark;
     private boolean senderListens;
     private @Nullable Session heard;
@@ -131,12 +134,14 @@ public final class BridgeReceiver {
         } else if (heard != null
                 && heard != session
                 && !heard.hasEnded()
-                && System.nanoTime() - heardAt < SILENCE_NANOS) {
+                && (System.nanoTime() - heardAt < SILENCE_NANOS || isRival(source.id()))) {
+            ignoredSince.putIfAbsent(source.id(), System.nanoTime());
             sayOnce("ignoring a second ring on this channel; give each ring its own port or --stream");
         } else if (heard != null && !mirror.accepts(source)) {
             sayOnce("ignoring a ring with another content type or schema; receive it into a new ring");
         } else {
             awaitedEpoch = NOT_HEARD;
+            ignoredSince.clear();
             mirror.follow(source.withFlags(envelope.type()));
             hear(session);
         }
@@ -213,6 +218,12 @@ public final class BridgeReceiver {
                     + " bytes become gaps; use a ring with a larger --max-message");
         }
         return length <= mirror.maxMessage();
+    }
+
+    /** Whether the mirrored ring's sender has spoken since this ring was offered, so that a pause does not make it a successor. */
+    private boolean isRival(long ring) {
+        Long since = ignoredSince.get(ring);
+        return since != null && heardAt - since > 0;
     }
 
     private void hear(Session session) {

@@ -13,13 +13,14 @@ import io.stampring.ring.Claim;
 import io.stampring.ring.Publisher;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Objects;
 import java.util.function.Consumer;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The far copy of a ring. Each message goes under its own sequence, so a repeat is dropped and a jump becomes a gap. The
- * ring itself remembers whose copy it is, and so a restarted receiver needs nothing else.
+ * ring itself remembers whose copy it is, and {@link FormerOrigins} whose it was.
  */
 public final class Mirror implements AutoCloseable {
     private static final int NO_CLAIM = -1;
@@ -36,6 +37,7 @@ public final class Mirror implements AutoCloseable {
     private Consumer<Report> listener = unused -> {};
     private @Nullable Publisher publisher;
     private @Nullable Source own;
+    private @Nullable FormerOrigins former;
     private Origin origin = Origin.NONE;
     private long next;
     private int filled = NO_CLAIM;
@@ -88,7 +90,7 @@ public final class Mirror implements AutoCloseable {
         return own == null || own.hasMetadataOf(source);
     }
 
-    /** The messages of a source that is new to this ring come after whatever it holds. */
+    /** The messages of a source that this ring lacks come after whatever it holds. */
     void follow(Source source) throws InterruptedException {
         if (own != null && own.id() == source.id()) {
             throw new Failure(path + " is the very ring that is sent; on one host, receive it under another name");
@@ -99,9 +101,19 @@ public final class Mirror implements AutoCloseable {
         }
         abortClaim();
         Publisher opened = publisher == null ? open(source) : null;
-        origin = new Origin(source.id(), next, 0);
+        FormerOrigins known = Objects.requireNonNull(former);
+        FormerOrigins.Place place = known.of(source.id(), next);
+        if (origin.id() != 0) {
+            known.leave(origin.id(), new FormerOrigins.Place(next - origin.shift(), origin.endedEpoch()));
+        }
+        origin = place != null
+                ? new Origin(source.id(), next - place.position(), place.endedEpoch())
+                : new Origin(source.id(), next, 0);
         origin.store(path);
-        if (next > 0) {
+        if (place != null) {
+            Stderr.say("this is a ring that " + path + " has mirrored before; its sequence " + place.position() + " is "
+                    + next + " here");
+        } else if (next > 0) {
             Stderr.say("this is a ring that " + path + " has not mirrored before; its sequence 0 is " + next + " here");
         }
         if (opened != null) {
@@ -284,6 +296,7 @@ public final class Mirror implements AutoCloseable {
         }
         publisher = opened;
         own = Source.of(opened.info());
+        former = former == null ? new FormerOrigins(path, own.id()) : former;
         next = opened.nextSequence();
         return opened;
     }

@@ -75,6 +75,36 @@ class BridgeReceiverTest {
     }
 
     @Test
+    void aRingThatReturnsIsNotCopiedTwiceEvenAfterARestart() throws InterruptedException {
+        for (int round = 0; round < 2; round++) {
+            for (long ring = RING; ring < RING + 3; ring++) {
+                announce(ring, 1);
+                for (int sequence = 0; sequence <= round; sequence++) {
+                    message(ring, sequence, ring + ":" + sequence);
+                }
+            }
+            mirror.close();
+            start();
+        }
+
+        assertThat(contents()).containsExactly("0 77:0", "1 78:0", "2 79:0", "3 77:1", "4 78:1", "5 79:1");
+    }
+
+    @Test
+    void aNewMirrorOwesNothingToTheOneThatHadItsName() throws Exception {
+        for (int round = 0; round < 2; round++) {
+            announce(RING + 1 - round, 1);
+            message(RING + 1 - round, 0, "a");
+            announce(RING + round, 1);
+            message(RING + round, 0, "b");
+            assertThat(contents()).containsExactly("0 a", "1 b");
+            mirror.close();
+            Files.delete(path);
+            start();
+        }
+    }
+
+    @Test
     void theSourcesDeathShowsInTheMirrorUntilASuccessorsMessageComes() throws InterruptedException {
         announce(RING, 1);
         envelope.begin(Envelope.POSITION, Envelope.DEAD, RING, 0);
