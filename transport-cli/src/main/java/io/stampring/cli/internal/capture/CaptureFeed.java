@@ -1,12 +1,11 @@
 package io.stampring.cli.internal.capture;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
-
 import io.stampring.cli.internal.feed.Protocol;
 import io.stampring.cli.internal.feed.Sequencer;
 import io.stampring.cli.internal.framing.CheckedInput;
 import io.stampring.cli.internal.publishing.GapPublisher;
 import io.stampring.cli.internal.publishing.Pacer;
+import io.stampring.cli.internal.publishing.Timeline;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Signals;
@@ -24,8 +23,6 @@ import org.jspecify.annotations.Nullable;
 /** Publishes one feed from captures that follow one another. It allocates nothing for a packet. */
 @SuppressWarnings("EnumOrdinal") // counters by kind, with no boxing
 public final class CaptureFeed {
-    /** A step back in time beyond this is another file or a clock being set, and pacing goes on from there. */
-    private static final long TIME_STEP_NANOS = SECONDS.toNanos(1);
 
     private final Options options;
     private final Publisher publisher;
@@ -40,7 +37,7 @@ public final class CaptureFeed {
 
     private long taken;
     private boolean incomplete;
-    private long latestTime = MessageHandler.NO_TIME;
+    private final Timeline timeline = new Timeline();
     private long elapsed;
 
     /** What the command line says. An infinite speed means no pacing. */
@@ -171,17 +168,13 @@ public final class CaptureFeed {
         if (Double.isInfinite(options.speed) || time == MessageHandler.NO_TIME) {
             return;
         }
-        if (latestTime == MessageHandler.NO_TIME || time - latestTime < -TIME_STEP_NANOS) {
-            latestTime = time;
-        } else if (time > latestTime) {
-            long gapWait = options.gapWait.toNanos();
-            if (time - latestTime > gapWait) { // held packets are due then, and not only when the next one comes
-                awaitCaptureTime(elapsed + gapWait);
-                sequencer.advanceTo(latestTime + gapWait);
-            }
-            elapsed += time - latestTime;
-            latestTime = time;
+        long gapWait = options.gapWait.toNanos();
+        if (timeline.peek(time) - elapsed
+                > gapWait) { // held packets are due then, and not only when the next one comes
+            awaitCaptureTime(elapsed + gapWait);
+            sequencer.advanceTo(timeline.latest() + gapWait);
         }
+        elapsed = timeline.advanceTo(time);
         awaitCaptureTime(elapsed);
     }
 

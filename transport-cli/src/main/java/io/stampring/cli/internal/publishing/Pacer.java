@@ -4,6 +4,9 @@ import static java.util.concurrent.TimeUnit.MICROSECONDS;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.stampring.cli.internal.shell.Signals;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.shell.Waiting;
+import java.util.Locale;
 import java.util.concurrent.locks.LockSupport;
 
 /** Holds a loop to a timetable. After a long stall the timetable moves, so that no burst makes up for it. */
@@ -14,6 +17,13 @@ public final class Pacer {
 
     private boolean started;
     private long origin;
+    /** Doubles with each note, so that slow messages get one and a night among them gets another. */
+    private long longestUntold = Waiting.QUIET_NANOS;
+
+    /** Whether the wait for this time would be long enough to be told. */
+    public boolean isFarOff(long nanos) {
+        return started && nanos - (System.nanoTime() - origin) > Waiting.QUIET_NANOS;
+    }
 
     /** Waits until this long after the first call's time 0. */
     public void awaitTime(long nanos) throws InterruptedException {
@@ -21,6 +31,17 @@ public final class Pacer {
         if (!started || now - origin - nanos > STALL_NANOS) {
             started = true;
             origin = now - nanos;
+        }
+        long pause = nanos - (now - origin);
+        if (pause > longestUntold) {
+            longestUntold = Math.min(pause, Long.MAX_VALUE / 2) * 2;
+            long seconds = Math.round(pause / 1e9);
+            Stderr.say(String.format(
+                    Locale.ROOT,
+                    "waiting %d:%02d:%02d for the next message, as its time says; a higher --speed shortens such pauses",
+                    seconds / 3600,
+                    seconds / 60 % 60,
+                    seconds % 60));
         }
         for (long left = nanos - (now - origin); left > 0; left = nanos - (System.nanoTime() - origin)) {
             Signals.check();

@@ -1,10 +1,13 @@
 package io.stampring.cli.internal.recording;
 
+import io.stampring.StampringException;
 import io.stampring.cli.internal.framing.Inputs;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Terminal;
 import io.stampring.cli.internal.tail.Origin;
+import io.stampring.cli.internal.tail.TimeOrder;
 import io.stampring.journal.JournalReader;
+import io.stampring.ring.End;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Position;
 import io.stampring.ring.RunInfo;
@@ -110,6 +113,15 @@ public final class StoredFile extends Origin implements AutoCloseable {
     /** The longest message that any of its rings allowed, as far as it can be read. */
     int longestAllowed() {
         return path == null ? LONGEST_IN_A_PIPE : Summary.ofSoundPart(path).longestAllowed();
+    }
+
+    /** Says if a time out of order has ended the reading early. A pipe may be live, so it is read for one message more. */
+    void checkEnd(End end) {
+        try {
+            TimeOrder.checkEnd(label(), reader.asSource(), end, isPipe() ? 2 : TimeOrder.LOOK_AHEAD);
+        } catch (StampringException | Failure unreadable) {
+            // it lies past the end, and so nothing that was asked for is lost
+        }
     }
 
     private void seek(Start start) {

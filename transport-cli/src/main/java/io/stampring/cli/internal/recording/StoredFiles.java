@@ -56,8 +56,16 @@ public final class StoredFiles implements AutoCloseable {
             source = source.until(End.caughtUp());
         }
         try (Reading reading = new Reading(settings, sink)) {
-            reading.add(source, inHand);
-            return reading.run();
+            if (files.size() > 1) {
+                reading.addMerge(source, inHand);
+            } else {
+                reading.add(source, inHand);
+            }
+            int code = reading.run();
+            if (settings.end().kind() == End.Kind.TIME) {
+                files.forEach(file -> file.checkEnd(settings.end()));
+            }
+            return code;
         }
     }
 

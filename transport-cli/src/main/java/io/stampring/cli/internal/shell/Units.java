@@ -65,12 +65,19 @@ public final class Units {
         }
     }
 
-    /** {@code 500ms}, {@code 2s}. */
+    /** {@code 500ms}, {@code 2s}, {@code 1h30m}. */
     public static final class Time implements ITypeConverter<Duration> {
         @Override
         public Duration convert(String text) {
-            return Duration.ofNanos(
-                    parse(text, "a duration such as 500ms or 2s", unit -> NANOS.getOrDefault(unit, 0L)));
+            long nanos = 0;
+            for (String part : text.split("(?<=[a-zA-Z]) ?(?=\\d)", -1)) {
+                nanos += parse(
+                        text, part, "a duration such as 500ms, 2s or 1h30m", unit -> NANOS.getOrDefault(unit, 0L));
+                if (nanos < 0) {
+                    throw new TypeConversionException("'" + text + "' is too large; give 292 years at most");
+                }
+            }
+            return Duration.ofNanos(nanos);
         }
     }
 
@@ -80,13 +87,13 @@ public final class Units {
         public static final class Converter implements ITypeConverter<SizeOrTime> {
             @Override
             public SizeOrTime convert(String text) {
-                if (text.matches(".*\\d ?[mM]")) {
+                if (text.matches("[\\d_.]+ ?[mM]")) {
                     String number = text.substring(0, text.length() - 1).strip();
                     throw new TypeConversionException(
                             "'" + text + "' could be a size or a time; write " + number + "MiB or " + number + "min");
                 }
                 try {
-                    return text.matches("(?i).*(s|min|h|d)")
+                    return text.matches("(?i).*(s|m|min|h|d)")
                             ? new SizeOrTime(0, new Time().convert(text))
                             : new SizeOrTime(new Size().convert(text), null);
                 } catch (TypeConversionException e) {
@@ -146,7 +153,12 @@ public final class Units {
     }
 
     private static long parse(String text, String expected, ToLongFunction<String> factors) {
-        Matcher parts = QUANTITY.matcher(text);
+        return parse(text, text, expected, factors);
+    }
+
+    /** Reads one quantity of the text, all of which an error quotes. */
+    private static long parse(String text, String quantity, String expected, ToLongFunction<String> factors) {
+        Matcher parts = QUANTITY.matcher(quantity);
         long factor = parts.matches() ? factors.applyAsLong(parts.group(2).toLowerCase(Locale.ROOT)) : 0;
         if (factor == 0) {
             throw new TypeConversionException("'" + text + "' is not " + expected);

@@ -59,6 +59,9 @@ public abstract class Origin {
     /** Says what has become of the ring and its publishers. It may make system calls. */
     void check() {}
 
+    /** After a reading with an end by time: says if a time out of order has ended it early. */
+    void checkEnd() {}
+
     /** The fault in the command's words. */
     StampringException describe(StampringException fault) {
         return fault;

@@ -8,6 +8,7 @@ import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Signals;
 import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.ring.End;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.MessageSource;
 import io.stampring.ring.RunInfo;
@@ -58,6 +59,12 @@ public final class Reading implements AutoCloseable {
         set.add(bounded, member(bounded, origin));
     }
 
+    /** The same for a source that merges several by time. */
+    public void addMerge(MessageSource merge, Supplier<? extends Origin> origin) {
+        add(merge, origin);
+        members.get(members.size() - 1).order = new TimeOrder(settings.start(), true);
+    }
+
     /** Follows the topics that match, each with the origin that the function gives. */
     void follow(String pattern, SubscriberOptions options, BiFunction<String, MessageSource, Origin> origins) {
         set.follow(Topics.standard(), pattern, options, (topic, source) -> {
@@ -80,6 +87,9 @@ public final class Reading implements AutoCloseable {
         }
         flush();
         finish();
+        if (remaining > 0 && settings.end().kind() == End.Kind.TIME) {
+            members.forEach(member -> member.inHand().checkEnd());
+        }
         return exitCode;
     }
 
@@ -162,6 +172,8 @@ public final class Reading implements AutoCloseable {
         /** A run that the sink has been told of before the source came to it. */
         private @Nullable RunInfo early;
 
+        private TimeOrder order = new TimeOrder(settings.start(), false);
+
         Member(MessageSource source, Supplier<? extends Origin> origins) {
             this.source = source;
             this.origins = origins;
@@ -202,6 +214,7 @@ public final class Reading implements AutoCloseable {
                 origin.gapsFrom = 0;
                 if (types.isEmpty() || types.get(type)) {
                     switchTo(origin);
+                    order.onMessage(origin, sequence, message);
                     sink.onMessage(sequence, type, message);
                     remaining--;
                 }

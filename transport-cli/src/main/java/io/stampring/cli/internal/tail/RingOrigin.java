@@ -3,16 +3,21 @@ package io.stampring.cli.internal.tail;
 import io.stampring.ProcessState;
 import io.stampring.StampringException;
 import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.journal.JournalSubscriber;
+import io.stampring.journal.JournalSubscriberOptions;
 import io.stampring.ring.MessageSource;
+import io.stampring.ring.Position;
 import io.stampring.ring.PublisherInfo;
 import io.stampring.ring.RingInfo;
 import io.stampring.ring.RunInfo;
 import io.stampring.ring.Start;
 import io.stampring.ring.Subscriber;
+import io.stampring.ring.SubscriberOptions;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The rings that have one path in turn. It acknowledges to each, and says what becomes of it and of its publishers. */
@@ -21,6 +26,7 @@ public final class RingOrigin extends Origin {
     private final MessageSource source;
     private final TailSettings settings;
     private final boolean journaled;
+    private final Function<Start, MessageSource> reopen;
     private final boolean untilClosed;
     /** Stays with a ring that the source has left until the sink has finished it. */
     private @Nullable Subscriber ring;
@@ -33,12 +39,19 @@ public final class RingOrigin extends Origin {
     private boolean wantsAll;
     private boolean deleted;
 
-    RingOrigin(String label, Path path, MessageSource source, TailSettings settings, boolean journaled) {
+    RingOrigin(String label, Path path, MessageSource source, TailSettings settings, @Nullable Path journal) {
         super(label);
         this.path = path;
         this.source = source;
         this.settings = settings;
-        this.journaled = journaled;
+        journaled = journal != null;
+        reopen = start -> journal == null
+                ? Subscriber.open(path, SubscriberOptions.lossy().from(start)).asSource()
+                : JournalSubscriber.open(
+                                path,
+                                journal,
+                                JournalSubscriberOptions.defaults().start(start))
+                        .asSource();
         untilClosed = settings.until() == TailSettings.Until.CLOSED;
         attach();
     }
@@ -162,6 +175,20 @@ public final class RingOrigin extends Origin {
         if (mayGoOn && !deleted && ring().isUnlinked() && Files.notExists(path)) {
             deleted = true; // its publisher may well go on, so we do too
             Stderr.say(path + " was deleted; reading what is left until a new one appears");
+        }
+    }
+
+    /** Looks through a reader of its own, which leaves a durable name where it is. */
+    @Override
+    void checkEnd() {
+        Position at = source.position().orElse(null);
+        if (at == null) {
+            return;
+        }
+        try (MessageSource rest = reopen.apply(Start.at(at))) {
+            TimeOrder.checkEnd(label(), rest, settings.end(), TimeOrder.LOOK_AHEAD);
+        } catch (StampringException gone) {
+            // what was asked for has been read, and the rest is not there to look at
         }
     }
 

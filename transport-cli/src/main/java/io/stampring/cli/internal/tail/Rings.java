@@ -52,7 +52,7 @@ public final class Rings {
             MessageSource source = JournalSubscriber.open(path, journal, settings.eager() ? options.eager() : options)
                     .asSource()
                     .until(settings.until().end());
-            RingOrigin origin = new RingOrigin("", path, source, settings, true);
+            RingOrigin origin = new RingOrigin("", path, source, settings, journal);
             reading.add(source, () -> origin);
             return reading.run();
         }
@@ -105,7 +105,7 @@ public final class Rings {
 
     private static RingOrigin origin(
             String label, Path path, MessageSource source, TailSettings settings, @Nullable RingInfo before) {
-        RingOrigin origin = new RingOrigin(label, path, source, settings, false);
+        RingOrigin origin = new RingOrigin(label, path, source, settings, null);
         if (before != null) {
             origin.joined(before);
         }

@@ -12,8 +12,6 @@ import io.stampring.ring.MessageHandler;
 import io.stampring.ring.RunInfo;
 import java.io.IOException;
 import java.time.Duration;
-import java.time.LocalTime;
-import java.time.ZoneId;
 import java.util.Locale;
 import org.HdrHistogram.Histogram;
 import org.agrona.DirectBuffer;
@@ -99,7 +97,7 @@ public final class Stats implements Sink, AutoCloseable {
         double seconds = Math.max(1, now - periodStart) / 1e9;
         if (lines == null) {
             out.print(row(
-                    String.format(Locale.ROOT, "%tT", LocalTime.now(ZoneId.systemDefault())),
+                    String.format(Locale.ROOT, "%tT", Times.localNow()),
                     Units.count(Math.round(messages / seconds)),
                     Units.size(Math.round(bytes / seconds)),
                     Units.count(lost),

@@ -25,16 +25,23 @@ class TimesTest {
         "09:30,                          2017-04-25T13:30:00.000000000Z",
         "9:30:15.25,                     2017-04-25T13:30:15.250000000Z",
         "5m,                             2017-04-26T00:55:00.000000000Z",
+        "1h30m,                          2017-04-25T23:30:00.000000000Z",
+        "2017-03-12T02:30,               2017-03-12T07:30:00.000000000Z",
+        "2017-11-05T01:30,               2017-11-05T05:30:00.000000000Z",
         "2d ago,                         2017-04-24T01:00:00.000000000Z",
         "1969-12-31T23:59:59.9Z,         1969-12-31T23:59:59.900000000Z"
     })
     void aTimeIsAbsoluteLocalOrAgo(String text, String utc) {
-        assertThat(Times.format(Times.parse(text, CLOCK))).isEqualTo(utc);
+        assertThat(Times.format(parse(text))).isEqualTo(utc);
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"", "5", "-5m", "25:00", "2017-02-30", "yesterday", "9999-01-01T00:00:00Z"})
     void anythingElseIsRefused(String text) {
-        assertThatThrownBy(() -> Times.parse(text, CLOCK)).hasMessageStartingWith("'" + text + "' is ");
+        assertThatThrownBy(() -> parse(text)).hasMessageStartingWith("'" + text + "' is ");
+    }
+
+    private static long parse(String text) {
+        return Times.parse(text, CLOCK.instant(), CLOCK.getZone().getRules()::getOffset);
     }
 }

@@ -40,6 +40,14 @@ class UnitsTest {
     }
 
     @Test
+    void aDurationMayHaveSeveralPartsEachWithAUnit() {
+        assertThat(new Units.Time().convert("1d 2h30m5s")).isEqualTo(Duration.parse("P1DT2H30M5S"));
+        assertThat(new Units.SizeOrTime.Converter().convert("1h30m").time()).isEqualTo(Duration.ofMinutes(90));
+        assertThatThrownBy(() -> new Units.Time().convert("1h30")).hasMessageStartingWith("'1h30' is not");
+        assertThatThrownBy(() -> new Units.Time().convert("99999d99999d")).hasMessageContaining("too large");
+    }
+
+    @Test
     void durationsNeedAUnit() {
         assertThat(new Units.Time().convert("500ms")).isEqualTo(Duration.ofMillis(500));
         assertThatThrownBy(() -> new Units.Time().convert("500")).hasMessageContaining("such as 500ms");
