@@ -40,6 +40,8 @@ final class RunsOnDisk {
     private boolean reportsCuts;
     /** Whether the subscriber has heard that its run was cut, or has seen the end of it in the ring. */
     private boolean knowsEnding;
+    /** Whether the reader has only gone forward since the search for the start, which may have crossed a cut. */
+    private boolean isUnmoved = true;
 
     RunsOnDisk(Path directory) {
         files = Segments.open(directory);
@@ -125,8 +127,8 @@ final class RunsOnDisk {
         readerAt = position;
     }
 
-    void reportFault(SourceListener listener) {
-        knowsEnding |= reader.failure().reason() == StampringException.Reason.CUT_SHORT;
+    void reportFault(SourceListener listener, @Nullable RunInfo run) {
+        knowsEnding |= reader.failure().reason() == StampringException.Reason.CUT_SHORT && isCutOf(run);
         lastFault = reader.failure().reason() == StampringException.Reason.BAD_FILE
                 ? reader.failure().getMessage()
                 : null;
@@ -172,6 +174,7 @@ final class RunsOnDisk {
     }
 
     private void seek(@Nullable RunInfo run, long position, long end) {
+        isUnmoved = false;
         inRun = run != null && reader.seekWithinRun(run.ringId(), position);
         if (!inRun) {
             inRun = run != null && known != null && known.source().id() == run.ringId(); // and has been removed since
@@ -183,11 +186,15 @@ final class RunsOnDisk {
     /** Damage is of no account once it has been told, or in a run that the ring has given whole. */
     private boolean isNeedless(StampringException failure, @Nullable RunInfo run, long position) {
         if (failure.reason() == StampringException.Reason.CUT_SHORT) {
-            return !wantsCut() || run == null || run.ringId() != reader.cutRingId();
+            return isCutOf(run) ? knowsEnding : !isUnmoved;
         }
         return failure.reason() == StampringException.Reason.BAD_FILE
                 && (String.valueOf(failure.getMessage()).equals(lastFault)
                         || (position == StoredSource.END_OF_RUN && !reader.isInNewRun()));
+    }
+
+    private boolean isCutOf(@Nullable RunInfo run) {
+        return run != null && run.ringId() == reader.cutRingId();
     }
 
     /** The writer can be so far behind that it begins a run which the subscriber is in, or has finished. */

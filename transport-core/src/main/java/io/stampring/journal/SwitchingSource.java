@@ -4,7 +4,6 @@ import static io.stampring.internal.journal.read.StoredSource.END_OF_RUN;
 import static io.stampring.ring.MessageHandler.NO_TIME;
 
 import io.stampring.StampringException;
-import io.stampring.internal.journal.format.RingPath;
 import io.stampring.internal.journal.format.RunEnding;
 import io.stampring.internal.journal.read.StepSource;
 import io.stampring.ring.End;
@@ -34,8 +33,6 @@ import org.jspecify.annotations.Nullable;
 final class SwitchingSource extends StepSource {
     /** Looking for a new run takes system calls, so it is done this often, and only when all is read. */
     private static final long LOOK_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
-    /** How long a writer that does not say which ring it keeps gets to come to ours. */
-    private static final long WRITER_WAIT_NANOS = TimeUnit.SECONDS.toNanos(5);
 
     private static final int POLLS_PER_CLOCK_READ = 16;
     /** A poll returns after passing over this many messages that are before the starting time. */
@@ -45,6 +42,7 @@ final class SwitchingSource extends StepSource {
 
     private final RunsOnDisk disk;
     private final AttachedRing ring;
+    private final WriterWait writerWait;
     private final MessageHandler relay = this::relay;
     private MessageHandler handler = (sequence, type, message) -> {};
 
@@ -73,10 +71,6 @@ final class SwitchingSource extends StepSource {
     private int lapsWithoutAMessage;
     private long readAtLap;
     private long lastLook = System.nanoTime();
-    /** When the wait for a writer to leave an earlier run began, if {@link #awaitsWriter}. */
-    private long waitingSince;
-
-    private boolean awaitsWriter;
     /** One that does not come from the disk's reader. */
     private @Nullable StampringException fault;
 
@@ -87,6 +81,7 @@ final class SwitchingSource extends StepSource {
     SwitchingSource(Path path, Path directory, JournalSubscriberOptions.Settings settings, SourceListener listener) {
         super("subscriber", listener);
         disk = new RunsOnDisk(directory);
+        writerWait = new WriterWait(disk.files(), path);
         ring = new AttachedRing(path, settings.subscription(), new RingEvents());
         try {
             ring.reattach();
@@ -158,7 +153,7 @@ final class SwitchingSource extends StepSource {
             fault = null;
             to.onFault(own);
         } else {
-            disk.reportFault(to);
+            disk.reportFault(to, run.orElse(null));
         }
     }
 
@@ -329,7 +324,9 @@ final class SwitchingSource extends StepSource {
             return Step.FAULT;
         }
         Step step = nextOnDisk();
-        awaitsWriter &= step == Step.NONE;
+        if (step != Step.NONE) {
+            writerWait.reset();
+        }
         if (step == Step.GAP) {
             gapEnd = takeGapUpTo(Long.MAX_VALUE);
         } else if (step == Step.RUN && !hasMoved) {
@@ -352,9 +349,11 @@ final class SwitchingSource extends StepSource {
         boolean mayGrow = run.isPresent() && !complete && disk.files().hasWriter();
         if (next.isUnlinked() && (mayGrow || ring.isPresent(run.orElse(null)))) {
             ring.reattach();
-        } else if (mayGrow && !isWriterStray(next)) {
-            return Step.NONE;
-        } else if (fault == null) {
+        } else if (mayGrow) {
+            fault = writerWait.check(next);
+            complete = fault != null;
+            return complete ? null : Step.NONE;
+        } else {
             goOnTo(next);
         }
         return null;
@@ -377,24 +376,6 @@ final class SwitchingSource extends StepSource {
             enterRun(next.run(), run.isPresent() ? 0 : position);
             disk.release();
         }
-    }
-
-    private boolean isWriterStray(Subscriber next) {
-        long now = System.nanoTime();
-        if (!awaitsWriter || next.published() == 0) {
-            awaitsWriter = true;
-            waitingSince = now;
-        } else if (now - waitingSince >= WRITER_WAIT_NANOS) {
-            waitingSince = now;
-            if (!RingPath.isKnown(disk.files())) {
-                complete = true;
-                fault = new StampringException(
-                        StampringException.Reason.MISMATCH,
-                        "the writer of " + disk.files().directory() + " has not come to " + ring.path()
-                                + "; it is stopped, or this is the journal of another ring");
-            }
-        }
-        return fault != null;
     }
 
     private Step nextOnDisk() {
@@ -458,7 +439,7 @@ final class SwitchingSource extends StepSource {
         announced = false;
         complete = false;
         disk.knowsEnding(false);
-        awaitsWriter = false;
+        writerWait.reset();
         gapEnd = 0;
     }
 

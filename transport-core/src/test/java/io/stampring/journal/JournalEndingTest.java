@@ -22,6 +22,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
 /** How a run ends, and who hears of it. */
@@ -98,6 +99,42 @@ class JournalEndingTest extends JournalScene {
 
         assertEveryoneIsTold("run 0 1 lost 2+5 run 0", WHOLE);
         assertThat(Journal.inspect(journal).runs().get(0).lost()).isEqualTo(5);
+    }
+
+    @Test
+    void aWriterThatIsThereForARollLeavesTheRunWhole() throws InterruptedException {
+        JournalWriter writer = writer();
+        write(writer, 2);
+        publisher.close();
+        CompletableFuture<Void> following = CompletableFuture.runAsync(
+                () -> Await.until("it has moved", () -> writer.poll() >= 0 && writer.position() == 0),
+                task -> new Thread(task).start());
+        Ring.roll(ring, RingConfig.defaults(), Await.DEADLINE_SECONDS, SECONDS);
+        following.join();
+
+        assertThat(endings()).containsExactly(WHOLE, OPEN);
+    }
+
+    @Test
+    void aStartByTimeThatCrossesDamageHearsOfTheCutBehindIt() throws IOException {
+        writer().close();
+        Path segment = lastSegment();
+        long start = Files.size(segment);
+        writeTwoAndStop();
+        replaceRing();
+        try (JournalWriter writer = writer()) {
+            publishAt(5000);
+            drain(writer);
+        }
+        resize(segment, start + 1);
+        publisher.close();
+        Files.delete(ring);
+        JournalSubscriberOptions options = JournalSubscriberOptions.defaults().start(Start.time(0));
+
+        assertThat(story(sandbox.own(JournalSubscriber.open(ring, journal, options))
+                        .asSource()))
+                .contains("CUT_SHORT")
+                .isEqualTo(story(reader().seek(Start.time(0)).asSource()));
     }
 
     @Test

@@ -12,6 +12,7 @@ import io.stampring.StampringException;
 import io.stampring.internal.journal.format.Segments;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
+import io.stampring.ring.SubscriberInfo;
 import io.stampring.testing.Await;
 import io.stampring.testing.Sandbox;
 import java.io.IOException;
@@ -199,6 +200,27 @@ class JournalMishapTest extends JournalScene {
         List<JournalInfo.Run> all = Journal.inspect(journal).runs();
         assertThat(all).hasSizeGreaterThan(runs);
         assertThat(all.get(all.size() - 1).ringId()).isEqualTo(id);
+    }
+
+    @Test
+    void aRingThatGoesBeforeAcknowledgedMessagesCanBeFetchedAgainLeavesAGap() throws IOException {
+        long early;
+        try (JournalWriter writer = writer()) {
+            write(writer, 2);
+            early = Files.size(lastSegment());
+            write(writer, 3);
+        }
+        resize(lastSegment(), early);
+        publish(1);
+        config = config.clock(() -> {
+            if (Files.exists(ring) && Ring.inspect(ring).subscribers().get(0).state() == SubscriberInfo.State.LIVE) {
+                assertThat(ring.toFile().delete()).isTrue();
+            }
+            return now;
+        });
+        drain(writer());
+
+        assertThat(readAll()).containsExactly("0..1", "lost 2..4", "5..5");
     }
 
     @Test
