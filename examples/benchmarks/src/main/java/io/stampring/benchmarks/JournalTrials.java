@@ -5,6 +5,7 @@ import static io.stampring.benchmarks.AeronSettings.forThroughput;
 import io.stampring.benchmarks.journal.ArchiveWorker;
 import io.stampring.benchmarks.journal.JournalTransport;
 import io.stampring.benchmarks.journal.LiveWorker;
+import io.stampring.benchmarks.journal.RemovalWorker;
 import io.stampring.benchmarks.journal.SeekWorker;
 import io.stampring.cli.internal.bench.RingTransport;
 import java.nio.file.Path;
@@ -24,7 +25,7 @@ final class JournalTrials {
     }
 
     List<Trial> all() {
-        return List.of(besideAeron(), memory(), live(), roundTrip(), seek());
+        return List.of(besideAeron(), memory(), live(), roundTrip(), seek(), removal());
     }
 
     private Trial besideAeron() {
@@ -69,6 +70,21 @@ final class JournalTrials {
                 .add("10 GB", worker(SeekWorker.class, "size=128 megabytes=10000"))
                 .ratio("10 GB over 1 GB", "10 GB", "1 GB")
                 .lengthy();
+    }
+
+    private Trial removal() {
+        Trial trial = new Trial(
+                "journal-removal",
+                "800,000 messages of 400 bytes a second, for 5 segments",
+                "thousands",
+                "removed",
+                "stalls",
+                "atRolls",
+                "longest");
+        trial.mostRounds = 2;
+        return trial.anywhere()
+                .add("Removes segments", worker(RemovalWorker.class, "size=400", "remove"))
+                .add("Keeps them", worker(RemovalWorker.class, "size=400", "keep"));
     }
 
     private static String aeron(String term) {

@@ -53,13 +53,19 @@ class BenchmarksIT {
                 "journal-archive",
                 "journal-live",
                 "journal-seek",
+                "journal-removal",
                 "timestamps-alone",
-                "--only=^(Stampring|.*4m|A journal.*); 32 B|^1 GB|clock",
+                "--only=^(Stampring|.*4m|A journal.*); 32 B|^1 GB|^Removes|clock",
                 "--set=shrink=200",
                 "--disk=" + disk);
 
         assertThat(out)
-                .contains("Over Aeron, 4m", "| A journal subscriber |", "| 1 GB |", "| From the clock |")
+                .contains(
+                        "Over Aeron, 4m",
+                        "| A journal subscriber |",
+                        "| 1 GB |",
+                        "| Removes segments |",
+                        "| From the clock |")
                 .doesNotContain("–");
         assertThat(disk).isEmptyDirectory();
     }
