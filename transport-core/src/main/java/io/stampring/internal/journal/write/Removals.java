@@ -66,8 +66,11 @@ final class Removals {
     /** Waits for the removal that is under way, and gives up the rest. */
     void abandon() {
         removing.lock();
-        waiting.clear();
-        removing.unlock();
+        try {
+            waiting.clear();
+        } finally {
+            removing.unlock();
+        }
     }
 
     private void run() {
