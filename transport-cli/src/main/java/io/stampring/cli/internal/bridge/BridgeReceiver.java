@@ -17,6 +17,7 @@ import java.util.Set;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.BackoffIdleStrategy;
 import org.agrona.concurrent.IdleStrategy;
+import org.agrona.concurrent.NanoClock;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +33,7 @@ public final class BridgeReceiver {
     private static final long NOT_HEARD = -1;
 
     private final Mirror mirror;
+    private final NanoClock clock;
     private final Envelope envelope = new Envelope(LONGEST_DATAGRAM);
     private final UnsafeBuffer entry = new UnsafeBuffer(0, 0);
     private final Set<String> said = new HashSet<>();
@@ -46,6 +48,11 @@ public final class BridgeReceiver {
     private int publisherState = Envelope.LIVE;
 
     public BridgeReceiver(Mirror mirror, ReportsOut reports) {
+        this(mirror, reports, System::nanoTime);
+    }
+
+    BridgeReceiver(Mirror mirror, ReportsOut reports, NanoClock clock) {
+        this.clock = clock;
         this.mirror = mirror;
         mirror.reportTo(report -> reports.update(report, senderListens));
     }
@@ -134,8 +141,8 @@ public final class BridgeReceiver {
         } else if (heard != null
                 && heard != session
                 && !heard.hasEnded()
-                && (System.nanoTime() - heardAt < SILENCE_NANOS || isRival(source.id()))) {
-            ignoredSince.putIfAbsent(source.id(), System.nanoTime());
+                && (clock.nanoTime() - heardAt < SILENCE_NANOS || isRival(source.id()))) {
+            ignoredSince.putIfAbsent(source.id(), clock.nanoTime());
             sayOnce("ignoring a second ring on this channel; give each ring its own port or --stream");
         } else if (heard != null && !mirror.accepts(source)) {
             sayOnce("ignoring a ring with another content type or schema; receive it into a new ring");
@@ -228,7 +235,7 @@ public final class BridgeReceiver {
 
     private void hear(Session session) {
         heard = session;
-        heardAt = System.nanoTime();
+        heardAt = clock.nanoTime();
     }
 
     private void malformed(Session session) {

@@ -36,6 +36,7 @@ class BridgeReceiverTest {
     private final Map<Integer, Session> sessions = new HashMap<>();
     private final List<Integer> rejected = new ArrayList<>();
     private long mark;
+    private long nanos;
     private Mirror mirror;
     private BridgeReceiver receiver;
 
@@ -45,7 +46,7 @@ class BridgeReceiverTest {
                 path,
                 source -> Publisher.open(path, RingConfig.defaults().slots(16).maxMessage(300)),
                 publisher -> {}));
-        receiver = new BridgeReceiver(mirror, new ReportsOut());
+        receiver = new BridgeReceiver(mirror, new ReportsOut(), () -> ++nanos);
         sessions.clear();
     }
 
@@ -70,6 +71,22 @@ class BridgeReceiverTest {
         message(RING + 1, 0, "intruder");
         announce(RING + 2, 1);
         message(RING + 2, 0, "b");
+
+        assertThat(contents()).containsExactly("0 a", "1 b");
+    }
+
+    @Test
+    void aPauseLetsInASuccessorButNotARingThatWasSentAlongside() throws InterruptedException {
+        announce(RING, 1);
+        announce(RING + 1, 2);
+        message(RING, 0, "a");
+        announce(RING + 2, 3);
+        nanos += 4_000_000_000L;
+
+        announce(RING + 1, 2);
+        message(RING + 1, 0, "stray", 2);
+        announce(RING + 2, 3);
+        message(RING + 2, 0, "b", 3);
 
         assertThat(contents()).containsExactly("0 a", "1 b");
     }
