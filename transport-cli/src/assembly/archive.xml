@@ -10,6 +10,11 @@
       <fileMode>0755</fileMode>
     </fileSet>
     <fileSet>
+      <directory>src/systemd</directory>
+      <outputDirectory>lib/systemd/system</outputDirectory>
+      <fileMode>0644</fileMode>
+    </fileSet>
+    <fileSet>
       <directory>target/share</directory>
       <outputDirectory>share</outputDirectory>
     </fileSet>

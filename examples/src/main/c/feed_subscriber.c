@@ -31,6 +31,8 @@ static const char *follow(const char *path) {
             problem = stampring_last_error();
         if (fflush(stdout) != 0 || ferror(stdout)) problem = "cannot write the output";
     }
+    if (!problem && stampring_publisher_state(&subscriber.ring, NULL) == STAMPRING_PUBLISHER_DEAD)
+        problem = "the publisher died, so the feed is incomplete";
     stampring_unsubscribe(&subscriber);
     return problem;
 }

@@ -148,6 +148,11 @@ final class SwitchingSource extends StepSource {
         } else if (step == Step.GAP) {
             long first = position;
             position = gapEnd;
+            Subscriber member = ring.of(run.orElse(null));
+            if (member != null) { // for those who look at its lag
+                member.skipTo(position);
+                member.declareLost(gapEnd - first);
+            }
             onGap(first, gapEnd - first);
         } else if (own != null) {
             fault = null;

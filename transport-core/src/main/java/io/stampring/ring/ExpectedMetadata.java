@@ -63,7 +63,7 @@ final class ExpectedMetadata {
         return new StampringException(
                 MISMATCH,
                 ring.shared().path() + " has " + actual + ", but " + expected
-                        + " was expected; use another ring, or bring both sides to one version");
+                        + " was expected; use another ring, or bring both sides to one version, which `stampring roll` does for the ring");
     }
 
     private static String describe(String contentType) {

@@ -72,6 +72,9 @@ final class ReadLoop {
         gapHandler = settings.gapHandler;
         lapHandler = settings.lapHandler;
         if (lapHandler != null) {
+            if (registration != null) {
+                registration.declareSurvivesLaps(ring);
+            }
             reader.resumeAtOldest();
         }
     }
@@ -153,6 +156,13 @@ final class ReadLoop {
         moveTo(target);
         acknowledgements.onPassed(first, target);
         return target - first;
+    }
+
+    void addLost(long count) {
+        checkOpen();
+        if (registration != null) {
+            registration.addLost(count);
+        }
     }
 
     /** Stops before the newest message that the upstreams have released. */

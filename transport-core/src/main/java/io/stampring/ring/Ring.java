@@ -31,7 +31,8 @@ public final class Ring {
     public static RingInfo create(Path path, RingConfig config) {
         if (!config.create(path)) {
             throw new StampringException(
-                    ALREADY_EXISTS, path + " already exists; remove it first, or choose another name");
+                    ALREADY_EXISTS,
+                    path + " already exists; roll it to change its settings, remove it first, or choose another name");
         }
         return inspect(path);
     }

@@ -26,6 +26,8 @@ import org.jspecify.annotations.Nullable;
  * #typicalMessage} is not compared.
  */
 public final class RingConfig {
+    private static final String ROLL = "change the ring with `stampring roll`";
+
     private final Settings settings;
 
     /** Null where nothing was set. */
@@ -187,17 +189,17 @@ public final class RingConfig {
             throw new StampringException(
                     StampringException.Reason.MISMATCH,
                     "the size of " + path + " is " + actual.fileLength() + ", which is over " + settings.size
-                            + "; raise that setting or leave it out, or remove the file first");
+                            + "; raise that setting or leave it out, or " + ROLL);
         }
-        ConfigChecks.requireSame(path, "slot count", settings.slots, actual.slots());
-        ConfigChecks.requireSame(path, "slot size", settings.slotSize, actual.slotSize());
-        ConfigChecks.requireSame(path, "longest message", settings.maxMessage, actual.maxMessage());
-        ConfigChecks.requireSame(path, "spill size", settings.spillSize, actual.spillSize());
-        ConfigChecks.requireSame(path, "number of subscribers", settings.maxSubscribers, actual.rows());
+        ConfigChecks.requireSame(path, "slot count", settings.slots, actual.slots(), ROLL);
+        ConfigChecks.requireSame(path, "slot size", settings.slotSize, actual.slotSize(), ROLL);
+        ConfigChecks.requireSame(path, "longest message", settings.maxMessage, actual.maxMessage(), ROLL);
+        ConfigChecks.requireSame(path, "spill size", settings.spillSize, actual.spillSize(), ROLL);
+        ConfigChecks.requireSame(path, "number of subscribers", settings.maxSubscribers, actual.rows(), ROLL);
         if (settings.timestamps && !actual.timestamps()) {
             throw new StampringException(
                     StampringException.Reason.MISMATCH,
-                    path + " has no timestamps; leave that setting out, or remove the file first");
+                    path + " has no timestamps; leave that setting out, or " + ROLL);
         }
         if (!settings.durables.isEmpty()) {
             checkDurables(ring);

@@ -224,6 +224,15 @@ public final class Subscriber implements AutoCloseable {
         return loop.skipTo(sequence);
     }
 
+    /**
+     * Adds to the {@linkplain SubscriberInfo#lost losses that others see}, for messages that it was {@linkplain
+     * SubscriberOptions#onLap lapped on} and could not get elsewhere.
+     */
+    public void declareLost(long count) {
+        RingGeometry.checkRange("the count", count, 0, Stamps.SEQUENCE_LIMIT);
+        loop.addLost(count);
+    }
+
     /** Describes the ring's messages. */
     public RunInfo run() {
         return run;

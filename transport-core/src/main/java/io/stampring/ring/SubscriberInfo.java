@@ -107,6 +107,11 @@ public final class SubscriberInfo {
         return Optional.ofNullable(RowLayout.isDurable(row.word()) ? JournalLinks.find(ring, name()) : null);
     }
 
+    /** Whether it {@linkplain SubscriberOptions#onLap gets elsewhere} what it is lapped on, as from a journal. */
+    public boolean survivesLaps() {
+        return row.survivesLaps();
+    }
+
     /** Whether the publisher needs a slot or spill bytes that this subscriber has not finished with. */
     public boolean isHoldingBack() {
         return delivery() != Delivery.LOSSY && state() != State.DEAD && position() < wanted;

@@ -57,9 +57,9 @@ public final class StateConfig {
 
     void check(StateFile file) {
         ConfigChecks.requireSame(
-                file.path(), "capacity", capacity, file.layout().capacity());
+                file.path(), "capacity", capacity, file.layout().capacity(), "remove the file first");
         ConfigChecks.requireSame(
-                file.path(), "number of readers", maxReaders, file.layout().rows());
+                file.path(), "number of readers", maxReaders, file.layout().rows(), "remove the file first");
         ConfigChecks.requireMode(file.path(), mode);
     }
 }

@@ -11,6 +11,7 @@ package io.stampring.internal.layout;
  *   32  pid            for display                                at join
  *   40  start          where its current run of messages began    at join, and at each skip
  *   48  runs owner     the generation that the runs belong to     at join
+ *   56  survives laps  the generation of a journal's reader       at join
  *   64  name           a length byte, then up to 63 of UTF-8      at join
  *  128  upstreams      links to the rows that it follows, then 0  at join
  *  256  doorbell       where this row's followers sleep
@@ -27,6 +28,7 @@ public final class RowLayout {
     public static final int PID_OFFSET = 32;
     public static final int START_OFFSET = 40;
     public static final int RUNS_GENERATION_OFFSET = 48;
+    public static final int SURVIVES_LAPS_OFFSET = 56;
     public static final int NAME_OFFSET = 64;
     public static final int UPSTREAMS_OFFSET = 128;
     public static final int DOORBELL_OFFSET = 256;

@@ -13,12 +13,12 @@ import org.jspecify.annotations.Nullable;
 public final class ConfigChecks {
     private ConfigChecks() {}
 
-    public static <T> void requireSame(Path path, String what, @Nullable T asked, T actual) {
+    public static <T> void requireSame(Path path, String what, @Nullable T asked, T actual, String cure) {
         if (asked != null && !asked.equals(actual)) {
             throw new StampringException(
                     StampringException.Reason.MISMATCH,
-                    "the " + what + " of " + path + " is " + actual + ", not " + asked
-                            + "; leave that setting out, or remove the file first");
+                    "the " + what + " of " + path + " is " + actual + ", not " + asked + "; leave that setting out, or "
+                            + cure);
         }
     }
 
@@ -28,7 +28,12 @@ public final class ConfigChecks {
             try {
                 String actual =
                         PosixFilePermissions.toString(posix.readAttributes().permissions());
-                requireSame(path, "mode", PosixFilePermissions.toString(FileCreator.permissions(asked)), actual);
+                requireSame(
+                        path,
+                        "mode",
+                        PosixFilePermissions.toString(FileCreator.permissions(asked)),
+                        actual,
+                        "change it with chmod");
             } catch (IOException e) {
                 throw FileErrors.of("examine", path, e);
             }

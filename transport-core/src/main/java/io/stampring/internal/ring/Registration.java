@@ -138,6 +138,12 @@ public final class Registration {
         }
     }
 
+    /** Tells those who look at the row that a lap is no loss. The row's next owner has another generation. */
+    public void declareSurvivesLaps(RingFile ring) {
+        Memory.putLongOpaque(
+                new SubscriberTable(ring).address(row, RowLayout.SURVIVES_LAPS_OFFSET), RowLayout.generation(word));
+    }
+
     public void addLost(long count) {
         Memory.putLongOpaque(lostAddress, Memory.getLong(lostAddress) + count);
     }
@@ -221,7 +227,7 @@ public final class Registration {
         throw new StampringException(
                 FULL,
                 "all " + table.rows() + " subscriber rows of " + ring.shared().path()
-                        + " are taken; close or forget a subscriber, or create the ring with more rows");
+                        + " are taken; close or forget a subscriber, or roll the ring with more rows");
     }
 
     private static boolean tryClaimUnlessDurable(SharedFile shared, SubscriberTable table, int row) {

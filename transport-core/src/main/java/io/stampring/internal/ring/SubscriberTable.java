@@ -28,6 +28,7 @@ public final class SubscriberTable {
             long position,
             long lost,
             boolean alive,
+            boolean survivesLaps,
             List<Integer> upstreams) {}
 
     /** The rows that are taken, and how much was published when their positions were read. */
@@ -55,12 +56,15 @@ public final class SubscriberTable {
                 String name = new String(name(row), UTF_8);
                 long pid = get(row, RowLayout.PID_OFFSET);
                 boolean alive = isAlive(row);
+                long mark = get(row, RowLayout.SURVIVES_LAPS_OFFSET);
+                boolean survivesLaps = mark != 0 && mark == RowLayout.generation(words[row]);
                 List<Integer> upstreams = LongStream.of(links(row))
                         .filter(this::isCurrent)
                         .mapToObj(RowLayout::linkedRow)
                         .toList();
                 if (word(row) == words[row]) { // or else it is arriving or leaving at this very moment
-                    taken.add(new Row(row, words[row], name, pid, positions[row], losses[row], alive, upstreams));
+                    taken.add(new Row(
+                            row, words[row], name, pid, positions[row], losses[row], alive, survivesLaps, upstreams));
                 }
             }
         }

@@ -11,6 +11,8 @@ import io.stampring.ring.RingInfo;
 import io.stampring.ring.RunInfo;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -91,6 +93,12 @@ final class GeometryOptions {
     @Nullable
     String contentType;
 
+    @Option(
+            names = "--durable",
+            paramLabel = "NAME",
+            description = "A durable name that holds the ring from its first message. It can be repeated.")
+    List<String> durables = new ArrayList<>();
+
     RingConfig config() {
         return config(ownSchema());
     }
@@ -101,7 +109,7 @@ final class GeometryOptions {
     }
 
     private RingConfig config(byte @Nullable [] xml) {
-        RingConfig config = RingConfig.defaults();
+        RingConfig config = RingConfig.defaults().durable(durables.toArray(String[]::new));
         config = contentType == null ? config : config.contentType(contentType);
         config = xml == null
                 ? config

@@ -38,9 +38,11 @@ public final class Stampring {
         COMMANDS.put("create", CreateCommand::new);
         COMMANDS.put("publish", PublishCommand::new);
         COMMANDS.put("tail", TailCommand::new);
+        COMMANDS.put("status", StatusCommand::new);
         COMMANDS.put("lag", LagCommand::new);
         COMMANDS.put("info", InfoCommand::new);
         COMMANDS.put("ls", ListCommand::new);
+        COMMANDS.put("roll", RollCommand::new);
         COMMANDS.put("rm", RemoveCommand::new);
         COMMANDS.put("forget", ForgetCommand::new);
         COMMANDS.put("journal", JournalCommand::new);

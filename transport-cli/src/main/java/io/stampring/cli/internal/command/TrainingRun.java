@@ -14,6 +14,7 @@ public final class TrainingRun {
             "lag q --json",
             "info q",
             "ls",
+            "status",
             "rm q");
 
     private TrainingRun() {}

@@ -37,7 +37,7 @@ public final class BackPressure {
                 + holders.stream().map(holder -> describe(ring, holder)).collect(Collectors.joining(" and ")));
     }
 
-    private static String describe(RingInfo ring, SubscriberInfo holder) {
+    static String describe(RingInfo ring, SubscriberInfo holder) {
         if (holder.state() == SubscriberInfo.State.LIVE) {
             return (holder.name().isEmpty() ? "a subscriber" : holder.name()) + " (process " + holder.pid()
                     + "; let it read on, or stop it)";

@@ -36,7 +36,7 @@ public final class LagLimits {
             return true;
         }
         untimed.forEach(ring -> Stderr.say(
-                ring.path() + " has no timestamps for --max-delay; use --max, or create it with --timestamps"));
+                ring.path() + " has no timestamps for --max-delay; use --max, or roll it with --timestamps"));
         return untimed.isEmpty();
     }
 
@@ -46,8 +46,7 @@ public final class LagLimits {
         for (RingInfo ring : rings) {
             for (SubscriberInfo subscriber : ring.subscribers()) {
                 if (subscriber.state() != SubscriberInfo.State.DEAD && isOver.test(subscriber)) {
-                    Stderr.say(ring.path() + ": " + LagReport.name(subscriber) + " (process " + subscriber.pid() + ") "
-                            + excess.apply(subscriber));
+                    Stderr.say(ring.path() + ": " + LagReport.who(subscriber) + " " + excess.apply(subscriber));
                     found = true;
                 }
             }

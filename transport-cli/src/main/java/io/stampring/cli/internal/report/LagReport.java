@@ -10,6 +10,7 @@ import io.stampring.ring.PublisherInfo;
 import io.stampring.ring.RingInfo;
 import io.stampring.ring.SubscriberInfo;
 import java.io.IOException;
+import java.util.List;
 import java.util.stream.Collectors;
 
 /** A ring's publisher and subscribers, as a table and as JSON. */
@@ -19,10 +20,22 @@ public final class LagReport {
     private LagReport() {}
 
     public static String text(RingInfo ring) {
+        return text(ring, ring.subscribers());
+    }
+
+    /** Those who are not to be shown are taken to be up to date, and only counted. */
+    static String text(RingInfo ring, List<SubscriberInfo> shown) {
         String heading = Terminal.escape(ring.path().toString()) + "\n  publisher " + describe(ring.publisher()) + ", "
                 + Units.count(ring.published()) + " published, " + Units.count(ring.slots()) + " slots\n";
         if (ring.subscribers().isEmpty()) {
             return heading + "  no subscribers\n";
+        }
+        int others = ring.subscribers().size() - shown.size();
+        String rest = others == 0
+                ? ""
+                : "  " + others + (others == 1 ? " subscriber is" : " subscribers are") + " up to date\n";
+        if (shown.isEmpty()) {
+            return heading + rest;
         }
         Table table = new Table(ring.hasTimestamps() ? "lrllrrrrrl" : "lrllrrrrl")
                 .row(Delays.headings(
@@ -36,12 +49,12 @@ public final class LagReport {
                         "LAG",
                         "RING",
                         "LOST"));
-        for (SubscriberInfo subscriber : ring.subscribers()) {
+        for (SubscriberInfo subscriber : shown) {
             table.row(Delays.row(
                     subscriber,
                     DELAY_COLUMN,
                     name(subscriber),
-                    subscriber.pid(),
+                    subscriber.state() == SubscriberInfo.State.AWAY ? "-" : subscriber.pid(),
                     Table.word(subscriber.delivery()),
                     Table.word(subscriber.state()),
                     Units.count(subscriber.position()),
@@ -50,7 +63,7 @@ public final class LagReport {
                     Units.count(subscriber.lost()),
                     remark(ring, subscriber)));
         }
-        return heading + table.render("  ");
+        return heading + table.render("  ") + rest;
     }
 
     public static void json(JsonGenerator json, RingInfo ring) throws IOException {
@@ -76,6 +89,9 @@ public final class LagReport {
             }
             json.writeNumberField("lost", subscriber.lost());
             json.writeBooleanField("holdingBack", subscriber.isHoldingBack());
+            if (subscriber.survivesLaps()) {
+                json.writeBooleanField("readsJournal", true);
+            }
             if (!subscriber.after().isEmpty()) {
                 json.writeFieldName("after");
                 json.writeArray(
@@ -98,6 +114,20 @@ public final class LagReport {
                 .filter(SubscriberInfo::isHoldingBack)
                 .map(s -> s.name().isEmpty() ? "process " + s.pid() : s.name())
                 .collect(Collectors.joining(", "));
+    }
+
+    /** Says of each lossless or durable subscriber that is behind how much it has left to read. */
+    public static List<String> unread(RingInfo ring) {
+        return ring.subscribers().stream()
+                .filter(s -> s.delivery() != Delivery.LOSSY && s.state() != SubscriberInfo.State.DEAD && s.lag() > 0)
+                .map(s -> who(s) + " has " + s.lag() + " left to read")
+                .toList();
+    }
+
+    /** The process id of one that is away is stale, or 0 if it has never run. */
+    static String who(SubscriberInfo subscriber) {
+        return name(subscriber)
+                + (subscriber.state() == SubscriberInfo.State.AWAY ? " (away)" : " (process " + subscriber.pid() + ")");
     }
 
     /** Leaves the object open. */
@@ -123,8 +153,14 @@ public final class LagReport {
         return Math.min(1, (double) subscriber.lag() / ring.slots());
     }
 
-    static boolean isLapped(RingInfo ring, SubscriberInfo subscriber) {
-        return subscriber.delivery() == Delivery.LOSSY && subscriber.position() < ring.oldest();
+    /** What it means for a lossy subscriber that its next message has left the ring, or "" if that has not. */
+    static String lap(RingInfo ring, SubscriberInfo subscriber) {
+        if (subscriber.delivery() != Delivery.LOSSY
+                || subscriber.state() != SubscriberInfo.State.LIVE
+                || subscriber.position() >= ring.oldest()) {
+            return "";
+        }
+        return subscriber.survivesLaps() ? "reads the journal" : "lapped";
     }
 
     private static String remark(RingInfo ring, SubscriberInfo subscriber) {
@@ -132,6 +168,7 @@ public final class LagReport {
         if (subscriber.isHoldingBack()) {
             return after + "<- holds the publisher back";
         }
-        return after + (isLapped(ring, subscriber) ? "<- lapped" : "");
+        String lap = lap(ring, subscriber);
+        return after + (lap.isEmpty() ? "" : "<- " + lap);
     }
 }

@@ -5,10 +5,14 @@ import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Terminal;
 import io.stampring.ring.RingInfo;
 import io.stampring.ring.SubscriberInfo;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.ToLongFunction;
+import java.util.stream.Collectors;
 
 /** Rings in the text exposition format. */
 public final class Prometheus {
@@ -21,6 +25,24 @@ public final class Prometheus {
     }
 
     public static String text(List<RingInfo> rings) {
+        return of(rings).text.toString();
+    }
+
+    /** The same with the rings' journals, and with the paths whose rings could not be read. */
+    public static String status(List<Path> paths, List<RingStatus> rings) {
+        Prometheus page = of(rings.stream().map(status -> status.ring).toList());
+        Set<Path> read = page.rings.stream().map(RingInfo::path).collect(Collectors.toSet());
+        page.begin("readable", "1 if the ring could be read.");
+        paths.forEach(path -> page.sample(path, "", read.contains(path) ? 1 : 0));
+        page.begin("journal_readable", "1 if the journal could be measured.");
+        page.journalSamples(rings, journal -> true, journal -> journal.error() == null ? 1 : 0);
+        page.perJournal(rings, "segments", "Segments that it has.", JournalSpace::segments);
+        page.perJournal(rings, "size_bytes", "The size of its segments and their indexes.", JournalSpace::size);
+        page.perJournal(rings, "free_bytes", "The room that is left on its file system.", JournalSpace::free);
+        return page.text.toString();
+    }
+
+    private static Prometheus of(List<RingInfo> rings) {
         Prometheus page = new Prometheus(rings);
         page.perRing("slots", "Messages that the ring can retain.", RingInfo::slots);
         page.perRing("published_total", "Sequences published.", RingInfo::published);
@@ -32,7 +54,7 @@ public final class Prometheus {
         for (RingInfo ring : rings) {
             for (ProcessState state : ProcessState.values()) {
                 page.sample(
-                        ring,
+                        ring.path(),
                         label("state", Table.word(state)),
                         ring.publisher().state() == state ? 1 : 0);
             }
@@ -47,12 +69,30 @@ public final class Prometheus {
         page.perSubscriber("lost_total", "Messages that it has been told it lost.", SubscriberInfo::lost);
         page.perSubscriber(
                 "holding_back", "1 if the publisher has no room because of it.", s -> s.isHoldingBack() ? 1 : 0);
-        return page.text.toString();
+        return page;
+    }
+
+    private void perJournal(List<RingStatus> all, String name, String help, ToLongFunction<JournalSpace> value) {
+        begin("journal_" + name, help);
+        journalSamples(all, journal -> journal.error() == null, value);
+    }
+
+    private void journalSamples(
+            List<RingStatus> all, Predicate<JournalSpace> hasValue, ToLongFunction<JournalSpace> value) {
+        for (RingStatus status : all) {
+            for (JournalSpace journal : status.journals) {
+                if (hasValue.test(journal)) {
+                    String labels = label("name", journal.name())
+                            + label("path", journal.directory().toString());
+                    sample(status.ring.path(), labels, value.applyAsLong(journal));
+                }
+            }
+        }
     }
 
     private void perRing(String name, String help, ToLongFunction<RingInfo> value) {
         begin(name, help);
-        rings.forEach(ring -> sample(ring, "", value.applyAsLong(ring)));
+        rings.forEach(ring -> sample(ring.path(), "", value.applyAsLong(ring)));
     }
 
     private void perSubscriber(String name, String help, ToLongFunction<SubscriberInfo> value) {
@@ -66,7 +106,7 @@ public final class Prometheus {
                 String labels = label("name", subscriber.name())
                         + label("row", String.valueOf(subscriber.row()))
                         + label("delivery", Table.word(subscriber.delivery()));
-                value.apply(subscriber).ifPresent(number -> sample(ring, labels, number));
+                value.apply(subscriber).ifPresent(number -> sample(ring.path(), labels, number));
             }
         }
     }
@@ -77,8 +117,8 @@ public final class Prometheus {
         text.append("# TYPE ").append(metric).append(name.endsWith("_total") ? " counter\n" : " gauge\n");
     }
 
-    private void sample(RingInfo ring, String labels, Object value) {
-        String all = label("ring", ring.path().toString()) + labels;
+    private void sample(Path ring, String labels, Object value) {
+        String all = label("ring", ring.toString()) + labels;
         text.append(metric)
                 .append('{')
                 .append(all, 1, all.length())

@@ -8,6 +8,7 @@ import io.stampring.ring.RingInfo;
 import io.stampring.ring.SubscriberInfo;
 import java.io.IOException;
 import java.util.HexFormat;
+import java.util.List;
 
 /** A ring's geometry and state. */
 record RingDescription(RingInfo ring) implements Description {
@@ -29,7 +30,7 @@ record RingDescription(RingInfo ring) implements Description {
     @Override
     public String summary() {
         return "publisher " + Table.word(ring.publisher().state()) + ", " + Units.count(ring.published())
-                + " published, " + live() + " subscribed";
+                + " published, " + live() + " subscribed" + away();
     }
 
     @Override
@@ -47,7 +48,7 @@ record RingDescription(RingInfo ring) implements Description {
                         ring.oldest() == ring.published() ? "nothing" : ring.oldest() + ".." + (ring.published() - 1))
                 .row(
                         "subscribers",
-                        live() + " live, " + ring.subscribers().size() + " of " + ring.maxSubscribers()
+                        live() + " live" + away() + ", " + ring.subscribers().size() + " of " + ring.maxSubscribers()
                                 + " rows taken");
     }
 
@@ -75,6 +76,14 @@ record RingDescription(RingInfo ring) implements Description {
         json.writeNumberField("maxMessage", source.maxMessage());
         json.writeStringField("contentType", source.contentType());
         json.writeNumberField("schemaSize", source.schema().length);
+    }
+
+    private String away() {
+        List<String> names = ring.subscribers().stream()
+                .filter(s -> s.state() == SubscriberInfo.State.AWAY)
+                .map(s -> s.name() + (s.isHoldingBack() ? " holds the publisher back" : ""))
+                .toList();
+        return names.isEmpty() ? "" : ", " + names.size() + " away (" + String.join(", ", names) + ")";
     }
 
     private long live() {

@@ -122,8 +122,9 @@ public final class WatchScreen {
         if (!live) {
             return Table.word(subscriber.state());
         }
-        if (LagReport.isLapped(ring, subscriber)) {
-            return "lapped";
+        String lap = LagReport.lap(ring, subscriber);
+        if (!lap.isEmpty() || subscriber.survivesLaps()) {
+            return lap;
         }
         // Once old messages are falling off, the ring has shown how many it retains, which spill may limit.
         long capacity = ring.oldest() > 0 ? ring.published() - ring.oldest() : ring.slots();
