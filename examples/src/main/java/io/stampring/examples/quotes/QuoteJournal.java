@@ -10,8 +10,10 @@ import io.stampring.journal.JournalWriter;
 import io.stampring.ring.End;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.MessageSource;
+import io.stampring.ring.Ring;
 import io.stampring.ring.RingInfo;
 import io.stampring.ring.Start;
+import java.io.IOException;
 import java.nio.file.Path;
 
 /** The demo's journal: one process writes it, and another uses it to lose nothing although it stalls. */
@@ -21,12 +23,16 @@ public final class QuoteJournal {
     private QuoteJournal() {}
 
     /** Writes every quote to a directory, until the publisher has ended. */
-    public static void write(String[] args) throws InterruptedException {
-        try (JournalWriter writer = JournalWriter.open(Arguments.awaitRing(args[0]), Path.of(args[1]))) {
+    public static void write(String[] args) throws IOException, InterruptedException {
+        Path ring = Arguments.awaitRing(args[0]);
+        try (JournalWriter writer = JournalWriter.open(ring, Path.of(args[1]))) {
             while (!writer.isFinished()) {
                 writer.await(1, SECONDS);
                 writer.poll();
             }
+        }
+        if (Ring.inspect(ring).publisher().state() == ProcessState.DEAD) {
+            throw new IOException("the publisher died, so the journal lacks the quotes that it had yet to send");
         }
     }
 

@@ -12,6 +12,7 @@ import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Terminal;
 import io.stampring.cli.internal.shell.Units;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -52,7 +53,12 @@ final class InfoCommand implements Callable<Integer> {
             print(path, file, json);
         }
         file.damage().forEach(Stderr::say);
-        return file.damage().isEmpty() ? Exit.DONE : Exit.FAILED;
+        List<String> cuts = schema ? List.of() : file.cuts();
+        cuts.forEach(Stderr::say);
+        if (!file.damage().isEmpty()) {
+            return Exit.FAILED;
+        }
+        return cuts.isEmpty() ? Exit.DONE : Exit.INCOMPLETE;
     }
 
     static void print(Path path, boolean json) {

@@ -5,12 +5,14 @@ import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.tail.Origin;
 import io.stampring.cli.internal.tail.Sink;
 import io.stampring.cli.internal.tail.TailSettings;
+import io.stampring.internal.journal.format.RunEnding;
 import io.stampring.internal.journal.format.RunSummary;
 import io.stampring.internal.journal.format.Source;
 import io.stampring.journal.Journal;
 import io.stampring.journal.JournalInfo;
 import io.stampring.ring.End;
 import io.stampring.ring.MessageHandler;
+import io.stampring.ring.Position;
 import io.stampring.ring.RunInfo;
 import io.stampring.ring.Start;
 import java.nio.file.Files;
@@ -23,6 +25,9 @@ import org.agrona.DirectBuffer;
 public final class Summary {
     public final List<RunSummary> runs = new ArrayList<>();
     public final List<String> damage = new ArrayList<>();
+    /** A line for each run of a journal that was cut. */
+    public final List<String> cuts = new ArrayList<>();
+
     /** Of a recording. */
     public long soundLength;
     /** Of a recording. */
@@ -44,6 +49,10 @@ public final class Summary {
             run.firstTime = held.firstTime();
             run.lastTime = held.lastTime();
             summary.runs.add(run);
+            if (held.ending() == JournalInfo.Ending.CUT) {
+                Position end = new Position(held.ringId(), held.endSequence());
+                summary.cuts.add(String.valueOf(RunEnding.cutAt(end).getMessage()));
+            }
         }
         return summary;
     }
@@ -131,7 +140,8 @@ public final class Summary {
         @Override
         public void onFault(StampringException fault) {
             if (file.isJournal) {
-                damage.add(String.valueOf(fault.getMessage()));
+                boolean isCut = fault.reason() == StampringException.Reason.CUT_SHORT;
+                (isCut ? cuts : damage).add(String.valueOf(fault.getMessage()));
             } else if (fault.reason() == StampringException.Reason.CUT_SHORT) {
                 complete = false;
             } else {

@@ -23,7 +23,7 @@ public interface Description {
             case RECORDING -> from(path, TailSettings.between(Start.oldest(), End.never()));
             case JOURNAL -> {
                 JournalInfo journal = Journal.inspect(path);
-                yield new JournalDescription(Summary.of(journal), journal.size(), journal.segments());
+                yield new JournalDescription(Summary.of(journal), journal);
             }
             case STREAM -> new StreamDescription(StreamChannel.inspect(path));
             case STATE -> new StateDescription(StateReader.inspect(path));
@@ -36,7 +36,7 @@ public interface Description {
         FileKind kind = FileKind.of(path);
         if (kind == FileKind.JOURNAL) {
             JournalInfo journal = Journal.inspect(path);
-            return new JournalDescription(Summary.read(path, range), journal.size(), journal.segments());
+            return new JournalDescription(Summary.read(path, range), journal);
         }
         if (kind != FileKind.RECORDING) {
             throw new IllegalArgumentException(
@@ -49,6 +49,11 @@ public interface Description {
 
     /** A line for each damaged place that did not stop the description. */
     default List<String> damage() {
+        return List.of();
+    }
+
+    /** A line for each run that was cut. */
+    default List<String> cuts() {
         return List.of();
     }
 

@@ -6,12 +6,23 @@ import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Times;
 import io.stampring.cli.internal.shell.Units;
 import io.stampring.internal.journal.format.RunSummary;
+import io.stampring.journal.JournalInfo;
 import java.io.IOException;
 import java.util.HexFormat;
 import java.util.List;
 
-/** What a journal holds, in all and of each run. */
-record JournalDescription(Summary journal, long fileSize, int segments) implements Description {
+/** What a journal or a stretch of it holds, in all and of each run. */
+record JournalDescription(Summary journal, JournalInfo whole) implements Description {
+    @Override
+    public long fileSize() {
+        return whole.size();
+    }
+
+    @Override
+    public List<String> cuts() {
+        return journal.cuts;
+    }
+
     @Override
     public String kind() {
         return "journal";
@@ -34,13 +45,14 @@ record JournalDescription(Summary journal, long fileSize, int segments) implemen
 
     @Override
     public void details(Table table) {
-        table.row("segments", Units.count(segments)).row("runs", journal.runs.size());
+        table.row("segments", Units.count(whole.segments())).row("runs", journal.runs.size());
         if (journal.runs.size() != 1) {
             contents(table, journal.total());
         }
         for (RunSummary run : journal.runs) {
             table.row("").row("run", HexFormat.of().toHexDigits(run.source.id()));
             table.row("sequences", run.isEmpty() ? "none" : run.firstSequence + ".." + (run.endSequence - 1));
+            table.row("ended", ending(run));
             contents(table, run);
             RingDescription.metadata(table, run.source);
         }
@@ -48,7 +60,7 @@ record JournalDescription(Summary journal, long fileSize, int segments) implemen
 
     @Override
     public void json(JsonGenerator json) throws IOException {
-        json.writeNumberField("segments", segments);
+        json.writeNumberField("segments", whole.segments());
         contents(json, journal.total());
         json.writeArrayFieldStart("runs");
         for (RunSummary run : journal.runs) {
@@ -56,6 +68,7 @@ record JournalDescription(Summary journal, long fileSize, int segments) implemen
             json.writeStringField("id", HexFormat.of().toHexDigits(run.source.id()));
             json.writeNumberField("firstSequence", run.firstSequence);
             json.writeNumberField("endSequence", run.endSequence);
+            json.writeStringField("ended", ending(run));
             contents(json, run);
             RingDescription.metadata(json, run.source);
             json.writeEndObject();
@@ -63,6 +76,19 @@ record JournalDescription(Summary journal, long fileSize, int segments) implemen
         json.writeEndArray();
         json.writeFieldName("damage");
         json.writeArray(journal.damage.toArray(String[]::new), 0, journal.damage.size());
+    }
+
+    /** A ring that comes back from a power cut with fewer messages gives two runs one id, so the place counts too. */
+    private String ending(RunSummary run) {
+        long earlier = journal.runs.subList(0, journal.runs.indexOf(run)).stream()
+                .filter(other -> other.source.id() == run.source.id())
+                .count();
+        return Table.word(whole.runs().stream()
+                .filter(held -> held.ringId() == run.source.id())
+                .skip(earlier)
+                .map(JournalInfo.Run::ending)
+                .findFirst()
+                .orElse(JournalInfo.Ending.OPEN)); // it began while the journal was being read
     }
 
     private static void contents(Table table, RunSummary run) {
