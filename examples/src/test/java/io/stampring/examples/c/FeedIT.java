@@ -3,6 +3,7 @@ package io.stampring.examples.c;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.stampring.ProcessState;
 import io.stampring.ring.Publisher;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RingConfig;
@@ -21,6 +22,7 @@ import java.security.MessageDigest;
 import java.util.Arrays;
 import java.util.List;
 import java.util.zip.GZIPInputStream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -29,6 +31,18 @@ import org.junit.jupiter.params.provider.ValueSource;
 class FeedIT {
     @RegisterExtension
     final Sandbox sandbox = new Sandbox();
+
+    @Test
+    void theSubscriberFailsIfThePublisherWasKilled() throws Exception {
+        Path ring = ring();
+        Child publisher = sandbox.start(List.of(CPrograms.example(sandbox, "feed_publisher"), ring.toString()));
+        Await.until("it publishes", () -> Ring.inspect(ring).publisher().state() == ProcessState.LIVE);
+        publisher.kill();
+
+        Child subscriber = sandbox.start(List.of(CPrograms.example(sandbox, "feed_subscriber"), ring.toString()));
+
+        assertThat(subscriber.expectExit(1).err()).contains("the publisher died");
+    }
 
     @ParameterizedTest
     @ValueSource(strings = {"iex", "spilled"})
