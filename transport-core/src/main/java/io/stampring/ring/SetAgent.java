@@ -21,6 +21,7 @@ final class SetAgent implements Agent {
     @Override
     public int doWork() {
         try {
+            set.takeThrower(); // of a poll that was not this agent's
             int count = set.poll(LIMIT);
             if (count == 0 && set.hasEnded()) {
                 throw new AgentTerminationException(true); // expected, so the error handler does not hear of it
@@ -50,14 +51,13 @@ final class SetAgent implements Agent {
     }
 
     private boolean endsAgent(Throwable e) {
-        for (SetMember member : set.members()) {
-            if (member.takeFailure()) {
-                if (policy == FailurePolicy.SKIP) {
-                    member.skipFailedMessage();
-                    return false;
-                }
-                return policy == FailurePolicy.STOP || e instanceof Error;
+        SetMember member = set.takeThrower();
+        if (member != null && member.takeFailure()) {
+            if (policy == FailurePolicy.SKIP) {
+                member.skipFailedMessage();
+                return false;
             }
+            return policy == FailurePolicy.STOP || e instanceof Error;
         }
         if (e instanceof Error) {
             return true;

@@ -10,6 +10,7 @@ import java.util.function.BiFunction;
 import java.util.stream.Stream;
 import org.agrona.CloseHelper;
 import org.agrona.concurrent.Agent;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Several subscribers and sources on one thread, which is also how several publisher processes feed one consumer. Each
@@ -32,6 +33,8 @@ public final class SubscriberSet implements AutoCloseable {
     private volatile SetMember[] members = {};
     private TopicWatch[] patterns = {};
     private int turn;
+    private @Nullable SetMember thrower;
+
     private volatile boolean closed;
 
     /** An empty set. */
@@ -105,7 +108,7 @@ public final class SubscriberSet implements AutoCloseable {
             for (int i = 0; i < round.length && round == members; i++) {
                 int index = turn < round.length ? turn : 0;
                 turn = index + 1;
-                int delivered = round[index].poll(limit);
+                int delivered = poll(round[index], limit);
                 missed |= delivered < 0;
                 count += Math.max(0, delivered);
             }
@@ -183,6 +186,14 @@ public final class SubscriberSet implements AutoCloseable {
         CloseHelper.closeAll(members);
     }
 
+    /** The member whose poll has thrown last, if any has since this was last asked. */
+    @Nullable
+    SetMember takeThrower() {
+        SetMember member = thrower;
+        thrower = null;
+        return member;
+    }
+
     List<SetMember> members() {
         return List.of(members);
     }
@@ -205,6 +216,15 @@ public final class SubscriberSet implements AutoCloseable {
             }
         }
         return all.length > 0 && patterns.length == 0;
+    }
+
+    private int poll(SetMember member, int limit) {
+        try {
+            return member.poll(limit);
+        } catch (Throwable e) {
+            thrower = member;
+            throw e;
+        }
     }
 
     private SubscriberSet add(SetMember added) {

@@ -62,6 +62,22 @@ class FailingHandlerTest extends RingFixture {
     }
 
     @Test
+    void anAgentSkipsOnlyInTheMemberWhoseHandlerHasJustThrown() {
+        Subscriber first = sandbox.own(Subscriber.open(path, SubscriberOptions.lossy()));
+        Subscriber second = sandbox.own(Subscriber.open(path, SubscriberOptions.lossy()));
+        MessageHandler failing = (sequence, type, message) -> {
+            throw new ArithmeticException();
+        };
+        SubscriberSet set = new SubscriberSet().add(first.asSource(), failing).add(second.asSource(), failing);
+        send(publisher, 1, 1);
+        assertThatThrownBy(() -> set.poll(1)).isInstanceOf(ArithmeticException.class);
+
+        assertThatThrownBy(set.asAgent("skipper", FailurePolicy.SKIP)::doWork).isInstanceOf(ArithmeticException.class);
+
+        assertThat(List.of(first.position(), second.position())).containsExactly(0L, 1L);
+    }
+
+    @Test
     void aGapThatIsThrownSkipsNoMessage() {
         Agent agent = agent(FailurePolicy.SKIP, n -> false);
         publisher.offerGap(2);
