@@ -31,8 +31,9 @@ final class Removals {
         waiting.add(number);
     }
 
-    boolean isEmpty() {
-        return waiting.isEmpty();
+    boolean isGone(long number) {
+        Long next = waiting.peek();
+        return next == null || next > number;
     }
 
     /** Whether {@link #start} has anything to do. */

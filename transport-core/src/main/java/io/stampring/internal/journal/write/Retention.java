@@ -24,8 +24,8 @@ final class Retention implements AutoCloseable {
 
     private long size;
     private long latestTime = NO_TIME;
-    /** Whether the message of that time is in a segment that is to go. */
-    private boolean latestIsLeaving;
+    /** Handed over for removal, and perhaps still there. */
+    private final ArrayDeque<Finished> leaving = new ArrayDeque<>();
 
     Retention(Segments files, Settings settings) {
         this.files = files;
@@ -49,9 +49,13 @@ final class Retention implements AutoCloseable {
 
     /** No message is later in the finished segments that are still there. */
     long latestTime() {
-        if (latestIsLeaving && removals.isEmpty()) {
-            latestIsLeaving = false;
-            latestTime = Stream.concat(packed.stream(), segments.stream())
+        boolean latestIsGone = false;
+        while (!leaving.isEmpty() && removals.isGone(leaving.element().number())) {
+            latestIsGone |= leaving.remove().latestTime() == latestTime;
+        }
+        if (latestIsGone) {
+            latestTime = Stream.of(leaving, packed, segments)
+                    .flatMap(ArrayDeque::stream)
                     .mapToLong(Finished::latestTime)
                     .reduce(NO_TIME, Math::max);
         }
@@ -74,7 +78,7 @@ final class Retention implements AutoCloseable {
             } else {
                 Finished oldest = oldest().remove();
                 size -= oldest.size();
-                latestIsLeaving |= oldest.latestTime() == latestTime;
+                leaving.add(oldest);
                 removals.add(oldest.number());
             }
         }
