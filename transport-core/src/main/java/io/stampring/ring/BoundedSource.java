@@ -191,7 +191,7 @@ final class BoundedSource implements MessageSource {
             return ring == null ? NO_LIMIT : checkedUpTo - source.sequence();
         }
         boolean ready = source.isReady();
-        if (!inRun) {
+        if (!inRun || source.subscriber().orElse(null) != ring) { // the look may have moved it on
             return ready ? NO_LIMIT : 0; // on its way through earlier runs
         }
         watched = ring;
@@ -213,6 +213,15 @@ final class BoundedSource implements MessageSource {
     private boolean isIn(RunInfo run) {
         RunInfo current = source.run().orElse(null);
         return current != null && current.ringId() == run.ringId();
+    }
+
+    /** The ring that was there when the end was set may be gone before the source comes to it. */
+    private boolean hasPassedEndRing(RunInfo next) {
+        return kind == End.Kind.CAUGHT_UP
+                && endSequence != NO_LIMIT
+                && source.subscriber()
+                        .filter(ring -> ring.run().ringId() == next.ringId())
+                        .isPresent();
     }
 
     private void endAt(long ringId, long sequence) {
@@ -243,7 +252,7 @@ final class BoundedSource implements MessageSource {
     private final class Events implements SourceListener {
         @Override
         public void onRun(RunInfo run) {
-            if (wasInEndRun && run.ringId() != endRing) {
+            if ((wasInEndRun || hasPassedEndRing(run)) && run.ringId() != endRing) {
                 throw reached;
             }
             source.endBatch();
