@@ -12,6 +12,7 @@ import io.stampring.ring.SubscriberOptions;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,6 +24,9 @@ final class AttachedRing {
         throw new AssertionError("a new ring ends the batch");
     };
 
+    /** With no writer, a publisher can overwrite the oldest message each time that we have looked for it on disk. */
+    private static final int MOST_LAPS_WITHOUT_A_MESSAGE = 8;
+
     private final Path path;
     private final FileWatch watch;
     private final SubscriberOptions options;
@@ -31,6 +35,9 @@ final class AttachedRing {
     private volatile @Nullable MessageSource source;
     private volatile Optional<Subscriber> attached = Optional.empty();
     private long lappedUpTo;
+    private int lapsWithoutAMessage;
+    private long readAtLap;
+    private boolean hasMissedRings;
     private volatile boolean closed;
 
     /** The listener must call {@link #adopt} when it hears of a run. */
@@ -75,13 +82,32 @@ final class AttachedRing {
         attachIfMissing();
     }
 
+    /** If that run's ring has the path, attaches to it, and first shows the deleted ring that it lets go of. */
+    void moveOnTo(RunInfo run, Consumer<Subscriber> onLeaving) {
+        Subscriber ring = attached.orElse(null);
+        if (ring != null && of(run) == null && ring.isUnlinked() && isPresent(run)) {
+            onLeaving.accept(ring);
+            reattach();
+        }
+    }
+
     void attachIfMissing() {
         if (attached.isEmpty() && source().isReady()) {
             source().poll(NO_MESSAGES, 1);
         }
     }
 
+    void onMissedRings() {
+        hasMissedRings = true;
+    }
+
+    /** Whether rings with messages came and went before the one that is about to be adopted. */
+    boolean hasMissedRings() {
+        return hasMissedRings;
+    }
+
     void adopt() {
+        hasMissedRings = false;
         attached = source().subscriber();
         lappedUpTo = 0;
         source().endBatch();
@@ -94,6 +120,17 @@ final class AttachedRing {
     /** The ring holds no message that is before this one and still to be read. */
     long oldest(Subscriber ring) {
         return Math.max(lappedUpTo, ring.oldest());
+    }
+
+    static long middle(Subscriber ring, long oldest) {
+        return oldest + Math.max(0, ring.published() - oldest) / 2;
+    }
+
+    /** Returns whether there have been many laps in a row while the count of messages read has stood still. */
+    boolean countLap(long read) {
+        lapsWithoutAMessage = read == readAtLap ? lapsWithoutAMessage + 1 : 1;
+        readAtLap = read;
+        return lapsWithoutAMessage > MOST_LAPS_WITHOUT_A_MESSAGE;
     }
 
     boolean isAnyPresent() {

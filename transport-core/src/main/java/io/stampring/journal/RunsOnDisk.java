@@ -1,7 +1,9 @@
 package io.stampring.journal;
 
+import io.stampring.ProcessState;
 import io.stampring.StampringException;
 import io.stampring.internal.journal.format.RingPath;
+import io.stampring.internal.journal.format.Segment;
 import io.stampring.internal.journal.format.SegmentHeader;
 import io.stampring.internal.journal.format.Segments;
 import io.stampring.internal.journal.read.JournalCursor;
@@ -10,6 +12,7 @@ import io.stampring.internal.journal.read.StoredSource;
 import io.stampring.ring.RunInfo;
 import io.stampring.ring.SourceListener;
 import io.stampring.ring.Start;
+import io.stampring.ring.Subscriber;
 import java.nio.file.Path;
 import org.agrona.CloseHelper;
 import org.agrona.collections.LongHashSet;
@@ -25,8 +28,10 @@ final class RunsOnDisk {
 
     private final Segments files;
     private final StoredSource reader;
-    /** The rings that were read to their end, of which the journal can have nothing new. */
+    /** The rings that lie behind the subscriber, which it must not go back to wherever the journal has them. */
     private final LongHashSet finishedRings = new LongHashSet();
+
+    private final LongHashSet expectedRings = new LongHashSet();
 
     /** The latest run that the reader has been in. A run that the journal lacks comes after that one. */
     private @Nullable SegmentHeader known;
@@ -86,11 +91,34 @@ final class RunsOnDisk {
         inRun = run != null && found != null && found.ringId() == run.ringId() && reader.sequence() == position;
         readerAt = inRun || (run == null && found == null) ? position : NOWHERE;
         known = isRingsRun ? known : null;
+        if (run != null) {
+            files.rings()
+                    .dropWhile(id -> !isRingsRun && id != run.ringId())
+                    .filter(id -> id != run.ringId())
+                    .forEach(finishedRings::add);
+        }
         reader.stopAwaitingTime();
         if (inRun && isRingsRun) {
             reader.markAnnounced();
         }
         return inRun && reader.isInNewRun();
+    }
+
+    /** For a start in the ring's run, which may never look at the disk: the damage that the search met, if that may hide messages. */
+    @Nullable
+    StampringException takeDamageBefore(Start start, long position) {
+        if (start.kind() != Start.Kind.OLDEST && start.kind() != Start.Kind.TIME) {
+            return null;
+        }
+        reader.markAnnounced(); // the subscriber announces its ring's run itself
+        boolean isDamaged =
+                reader.peek() == Step.FAULT && reader.failure().reason() == StampringException.Reason.BAD_FILE;
+        SegmentHeader found = reader.header();
+        if (!isDamaged || (inRun && position == 0 && found != null && found.previousRun() == 0)) {
+            return null;
+        }
+        lastFault = reader.failure().getMessage();
+        return reader.takeFailure();
     }
 
     /**
@@ -135,16 +163,46 @@ final class RunsOnDisk {
         reader.report(Step.FAULT, listener);
     }
 
-    /** After {@code RUN}: goes into that run, and returns its first sequence. */
-    long enterRun() {
+    /** After {@code RUN}: goes into that run, and returns it. */
+    RunInfo enterRun() {
         reader.markAnnounced();
         known = reader.announced();
         inRun = true;
         readerAt = reader.sequence();
-        return readerAt;
+        return reader.run().orElseThrow();
     }
 
-    void onRingFinished(RunInfo run) {
+    /** The subscriber lets go of a deleted ring that it has not come to, since the writer may bring it. */
+    void expectRunOf(Subscriber ring) {
+        if (!finishedRings.contains(ring.run().ringId())
+                && (ring.publisher().state() == ProcessState.LIVE || ring.published() > 0)) {
+            expectedRings.add(ring.run().ringId());
+        }
+    }
+
+    /** Returns the fault to report if the subscriber has come to its ring, and an expected run has not come before. */
+    @Nullable
+    StampringException changeRun(@Nullable RunInfo last, RunInfo next, boolean isRingsRun) {
+        if (last != null && last.ringId() != next.ringId()) {
+            onRunLeft(last);
+        }
+        expectedRings.remove(next.ringId());
+        if (!isRingsRun || expectedRings.isEmpty()) {
+            return null;
+        }
+        expectedRings.clear();
+        return new StampringException(
+                StampringException.Reason.MESSAGES_LOST,
+                "a ring that was in use was deleted before the writer of " + files.directory()
+                        + " came to it; replace a ring with `stampring roll`");
+    }
+
+    /** Another ring counts from 0, even if a journal that was started afresh has only its later messages. */
+    long startOf(RunInfo next, RunInfo last) {
+        return next.ringId() == last.ringId() ? reader.sequence() : 0;
+    }
+
+    void onRunLeft(RunInfo run) {
         finishedRings.add(run.ringId());
     }
 
@@ -177,10 +235,20 @@ final class RunsOnDisk {
         isUnmoved = false;
         inRun = run != null && reader.seekWithinRun(run.ringId(), position);
         if (!inRun) {
+            known = known == null || isOfAnotherJournal(known) ? null : known;
             inRun = run != null && known != null && known.source().id() == run.ringId(); // and has been removed since
             reader.resume(known, inRun ? position : StoredSource.END_OF_RUN, inRun ? -1 : end);
         }
         readerAt = position;
+    }
+
+    /** The journal may have been started afresh while no segment was open, and have used the run's number again. */
+    private boolean isOfAnotherJournal(SegmentHeader header) {
+        try (Segment now = files.read(files.after(header.run() - 1))) {
+            return now != null
+                    && now.header().run() <= header.run()
+                    && now.header().source().id() != header.source().id();
+        }
     }
 
     /** Damage is of no account once it has been told, or in a run that the ring has given whole. */

@@ -10,6 +10,8 @@ import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
+import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a start into a run and a sequence. The ring's run is the latest, whether or not the journal has it. */
@@ -49,6 +51,12 @@ final class StartResolver {
             case SEQUENCE -> ring != null ? new Place(ring.run(), start.value()) : seek(start);
             case POSITION -> position(start.ringId(), start.value());
         };
+    }
+
+    /** For passing over what is before a start. Without a time: the latest at which it can have been published. */
+    static long timeOf(DirectBuffer message) {
+        long time = MessageHandler.timeOf(message);
+        return time != MessageHandler.NO_TIME ? time : TimeUnit.MILLISECONDS.toNanos(System.currentTimeMillis() + 1);
     }
 
     private Place seek(Start start) {

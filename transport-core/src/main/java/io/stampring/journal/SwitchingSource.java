@@ -12,6 +12,7 @@ import io.stampring.ring.MessageSource;
 import io.stampring.ring.Position;
 import io.stampring.ring.RunInfo;
 import io.stampring.ring.SourceListener;
+import io.stampring.ring.Start;
 import io.stampring.ring.Subscriber;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -37,8 +38,6 @@ final class SwitchingSource extends StepSource {
     private static final int POLLS_PER_CLOCK_READ = 16;
     /** A poll returns after passing over this many messages that are before the starting time. */
     private static final int MOST_PASSED_OVER = 1 << 16;
-    /** With no writer, a publisher can overwrite the oldest message each time that we have looked for it on disk. */
-    private static final int MOST_LAPS_WITHOUT_A_MESSAGE = 8;
 
     private final RunsOnDisk disk;
     private final AttachedRing ring;
@@ -68,8 +67,6 @@ final class SwitchingSource extends StepSource {
 
     private long passedOver;
     private int polls;
-    private int lapsWithoutAMessage;
-    private long readAtLap;
     private long lastLook = System.nanoTime();
     /** One that does not come from the disk's reader. */
     private @Nullable StampringException fault;
@@ -85,7 +82,7 @@ final class SwitchingSource extends StepSource {
         ring = new AttachedRing(path, settings.subscription(), new RingEvents());
         try {
             ring.reattach();
-            begin(new StartResolver(ring, disk).resolve(settings.start));
+            begin(settings.start);
         } catch (RuntimeException e) {
             close();
             throw e;
@@ -98,7 +95,9 @@ final class SwitchingSource extends StepSource {
         while (true) {
             Subscriber own = ring.of(run.orElse(null));
             Step step;
-            if (!announced && run.isPresent()) {
+            if (fault != null) {
+                step = Step.FAULT;
+            } else if (!announced && run.isPresent()) {
                 step = Step.RUN;
             } else if (live != null) {
                 step = peekAtRing(live);
@@ -264,13 +263,15 @@ final class SwitchingSource extends StepSource {
                 + disk.files().directory();
     }
 
-    private void begin(StartResolver.Place start) {
+    private void begin(Start asked) {
+        StartResolver.Place start = new StartResolver(ring, disk).resolve(asked);
         Subscriber own = ring.of(start.run());
         run = Optional.ofNullable(start.run());
         position = start.sequence();
         unreceived = position;
         since = start.since();
         announced = disk.beginAt(start.run(), position, own != null);
+        fault = own != null ? disk.takeDamageBefore(asked, position) : null;
         if (own != null && position >= own.oldest()) {
             join(own);
         } else if (own != null) {
@@ -309,14 +310,16 @@ final class SwitchingSource extends StepSource {
         boolean inRing = position >= oldest;
         // In the older half of the ring, we would soon be lapped again.
         if (!inRing
-                || position < middle(own, oldest)
+                || position < AttachedRing.middle(own, oldest)
                 || (needsTimes && !own.run().hasTimestamps())) {
             Step step = disk.peek(own.run(), position, -1);
             step = disk.isPastRun() ? Step.NONE : step;
             if (step == Step.MESSAGE || step == Step.FAULT) {
                 return step;
             } else if (!inRing) {
-                gapEnd = step == Step.GAP ? takeGapUpTo(oldest) : isLappedRepeatedly() ? middle(own, oldest) : oldest;
+                gapEnd = step == Step.GAP
+                        ? takeGapUpTo(oldest)
+                        : isLappedRepeatedly() ? AttachedRing.middle(own, oldest) : oldest;
                 return Step.GAP;
             }
         }
@@ -325,9 +328,6 @@ final class SwitchingSource extends StepSource {
     }
 
     private @Nullable Step peekAtDisk() {
-        if (fault != null) {
-            return Step.FAULT;
-        }
         Step step = nextOnDisk();
         if (step != Step.NONE) {
             writerWait.reset();
@@ -335,8 +335,9 @@ final class SwitchingSource extends StepSource {
         if (step == Step.GAP) {
             gapEnd = takeGapUpTo(Long.MAX_VALUE);
         } else if (step == Step.RUN && !hasMoved) {
-            long first = disk.enterRun();
-            enterRun(disk.reader().run().orElseThrow(), run.isPresent() ? first : position);
+            RunInfo next = disk.enterRun();
+            ring.moveOnTo(next, disk::expectRunOf);
+            enterRun(next);
             return null;
         } else if (step == Step.RUN || step == Step.NONE) {
             return hasMoved || staysOnDisk ? Step.NONE : peekPastJournal(); // a poll stays within one run
@@ -353,11 +354,14 @@ final class SwitchingSource extends StepSource {
         }
         boolean mayGrow = run.isPresent() && !complete && disk.files().hasWriter();
         if (next.isUnlinked() && (mayGrow || ring.isPresent(run.orElse(null)))) {
+            disk.expectRunOf(next);
             ring.reattach();
         } else if (mayGrow) {
             fault = writerWait.check(next);
-            complete = fault != null;
-            return complete ? null : Step.NONE;
+            if (fault == null) {
+                return Step.NONE;
+            }
+            finishRun(true);
         } else {
             goOnTo(next);
         }
@@ -367,7 +371,7 @@ final class SwitchingSource extends StepSource {
     /** To a ring that the journal does not have. The run in hand is judged as the next writer will judge it. */
     private void goOnTo(Subscriber next) {
         Position end = new Position(run.orElse(next.run()).ringId(), position);
-        OptionalLong count = run.isEmpty() || complete
+        OptionalLong count = run.isEmpty() || (complete && !disk.wantsCut())
                 ? OptionalLong.of(position)
                 : RunEnding.finalCount(disk.files(), end, next.info());
         if (nextOnDisk() != Step.NONE) { // a last look, now that the run has ended and the seal has been read
@@ -378,7 +382,7 @@ final class SwitchingSource extends StepSource {
             disk.knowsEnding(true);
             fault = RunEnding.cutAt(end);
         } else {
-            enterRun(next.run(), run.isPresent() ? 0 : position);
+            enterRun(next.run());
             disk.release();
         }
     }
@@ -406,16 +410,8 @@ final class SwitchingSource extends StepSource {
         }
     }
 
-    private static long middle(Subscriber own, long oldest) {
-        return oldest + Math.max(0, own.published() - oldest) / 2;
-    }
-
     private boolean isLappedRepeatedly() {
-        long read = received() + passedOver;
-        lapsWithoutAMessage = read == readAtLap ? lapsWithoutAMessage + 1 : 1;
-        readAtLap = read;
-        return lapsWithoutAMessage > MOST_LAPS_WITHOUT_A_MESSAGE
-                && !disk.files().hasWriter();
+        return ring.countLap(received() + passedOver) && !disk.files().hasWriter();
     }
 
     private void join(Subscriber own) {
@@ -434,12 +430,14 @@ final class SwitchingSource extends StepSource {
         disk.knowsEnding(knowsEnding);
         leaveRing();
         complete = true;
-        disk.onRingFinished(run.orElseThrow());
+        disk.onRunLeft(run.orElseThrow());
     }
 
-    private void enterRun(RunInfo next, long first) {
+    private void enterRun(RunInfo next) {
+        long first = run.isEmpty() ? position : disk.startOf(next, run.get());
         unreceived += first - position;
         position = first;
+        fault = disk.changeRun(run.orElse(null), next, ring.of(next) != null);
         run = Optional.of(next);
         announced = false;
         complete = false;
@@ -449,7 +447,7 @@ final class SwitchingSource extends StepSource {
     }
 
     private void relay(long sequence, int type, DirectBuffer message) {
-        if (since != NO_TIME && timeOf(message) < since) {
+        if (since != NO_TIME && StartResolver.timeOf(message) < since) {
             unreceived++;
             passedOver++;
         } else {
@@ -458,12 +456,6 @@ final class SwitchingSource extends StepSource {
             checkOpen();
         }
         position = sequence + 1;
-    }
-
-    /** For a message without a time: the latest at which it can have been published. */
-    private static long timeOf(DirectBuffer message) {
-        long time = MessageHandler.timeOf(message);
-        return time != NO_TIME ? time : TimeUnit.MILLISECONDS.toNanos(System.currentTimeMillis() + 1);
     }
 
     /** The position is past it already. Nobody knows the times of lost messages, so they count from the start on. */
@@ -479,9 +471,15 @@ final class SwitchingSource extends StepSource {
         public void onRun(RunInfo next) {
             disk.checkKeeps(ring.path(), next);
             if (live != null) {
-                finishRun(true); // the follower tells of what is published there later
+                finishRun(!ring.hasMissedRings()); // the follower tells of what is published there later
             }
             ring.adopt();
+        }
+
+        /** The journal may have those rings. If it has not, the run in hand counts as cut. */
+        @Override
+        public void onFault(StampringException missedRings) {
+            ring.onMissedRings();
         }
 
         @Override

@@ -50,6 +50,12 @@ public final class RingInfo {
         return header.file().id();
     }
 
+    /** The id of the latest ring that had messages, of those that this one descends from by rolls. */
+    public OptionalLong lastUsedPredecessor() {
+        long id = header.lineage().lastUsedId();
+        return id == 0 ? OptionalLong.empty() : OptionalLong.of(id);
+    }
+
     /**
      * How many sequences another ring had when a {@linkplain Ring#roll roll} replaced it. That is known for this ring's
      * predecessor, and for the latest of its line that had any.

@@ -167,7 +167,10 @@ final class RingSource implements MessageSource {
             attach(successors.take(old));
             room = Long.MAX_VALUE;
         }
-        announce();
+        successors.reportMissedRings(listener);
+        if (!batchEnded) {
+            announce();
+        }
         if (!batchEnded) {
             successors.report(listener);
         }

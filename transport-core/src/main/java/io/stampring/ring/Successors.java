@@ -121,8 +121,18 @@ final class Successors {
         }
     }
 
+    /** After {@link #take}, and before the listener hears of the new run, which is where the loss lies. */
+    void reportMissedRings(SourceListener listener) {
+        if (missedRings) {
+            missedRings = false;
+            listener.onFault(new StampringException(
+                    StampringException.Reason.MESSAGES_LOST,
+                    path + " was rolled again before it was seen, and so whole runs were lost; subscribe durably"));
+        }
+    }
+
     boolean hasReport() {
-        return missedRings || refusal != null || withLateMessages() != null;
+        return refusal != null || withLateMessages() != null;
     }
 
     void report(SourceListener listener) {
@@ -130,12 +140,6 @@ final class Successors {
         if (met != null) {
             refusal = null;
             throw met;
-        }
-        if (missedRings) {
-            missedRings = false;
-            listener.onFault(new StampringException(
-                    StampringException.Reason.MESSAGES_LOST,
-                    path + " was rolled again before it was seen, and so whole runs were lost; subscribe durably"));
         }
         Left ring = withLateMessages();
         if (ring != null) {

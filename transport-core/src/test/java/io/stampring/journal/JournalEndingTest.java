@@ -89,6 +89,30 @@ class JournalEndingTest extends JournalScene {
     }
 
     @Test
+    void aSealDoesNotHideALaterRingThatWasRolledUnseen() throws IOException, InterruptedException {
+        writeTwoAndSeal();
+        replaceRing();
+        publish(3);
+        publisher.close();
+        Ring.roll(ring, RingConfig.defaults(), 0, SECONDS);
+        createRing();
+
+        assertEveryoneIsTold(CUT_STORY, CUT);
+    }
+
+    @Test
+    void aSubscriberThatStartsInTheRingHearsOfDamageBeforeThat() throws IOException {
+        writeTwoAndSeal();
+        replaceRing();
+        writer().close();
+        resize(files(".segment").get(0), 10);
+        publish(1);
+
+        assertThat(story(sandbox.own(JournalSubscriber.open(ring, journal)).asSource()))
+                .isEqualTo("BAD_FILE run 0");
+    }
+
+    @Test
     void aRollTellsExactlyWhatTheJournalLacks() throws InterruptedException {
         writeTwoAndStop();
         publish(5);

@@ -33,6 +33,17 @@ class JournalMishapTest extends JournalScene {
     private final Queue<Runnable> removals = new ArrayDeque<>();
 
     @Test
+    void aJournalThatIsLeftWithOnlyItsRingsPathIsStartedAfresh() throws IOException {
+        writer().close();
+        Files.delete(lastSegment());
+        Files.delete(journal.resolve("writer.lock"));
+
+        write(writer(), 2);
+
+        assertThat(readAll()).containsExactly("0..1");
+    }
+
+    @Test
     void removingTheLockFileLetsNoSecondWriterInAndTheFirstPutsItBack() throws IOException {
         config = config.segmentSize(4096);
         JournalWriter first = writer();

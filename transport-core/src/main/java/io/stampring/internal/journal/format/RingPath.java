@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The file in which a journal names the ring that it keeps: one line of UTF-8. A journal can be read without it. */
 public final class RingPath {
-    private static final String NAME = "ring.path";
+    static final String NAME = "ring.path";
     private static final int LONGEST = 4097;
 
     private RingPath() {}

@@ -23,13 +23,22 @@ public enum RunEnding {
     }
 
     /**
-     * How many sequences a ring that is gone had in all, if a roll or the journal's seal tells.
+     * How many sequences a ring that is gone had in all, if a roll or the journal's seal tells, and no ring that had messages is known to have been missed after it.
      *
      * @param end as far as the caller has that ring
      */
     public static OptionalLong finalCount(Segments files, Position end, RingInfo successor) {
         OptionalLong rolled = successor.predecessorEnd(end.ringId());
-        return rolled.isEmpty() && SealFile.says(files, end) ? OptionalLong.of(end.sequence()) : rolled;
+        OptionalLong lastUsed = successor.lastUsedPredecessor();
+        if (rolled.isPresent()) {
+            return rolled;
+        }
+        // If the successor's line had messages in another ring, that came after this one, or this one was in the line
+        // and empty.
+        boolean isWhole = lastUsed.isPresent()
+                ? end.sequence() == 0 && files.rings().anyMatch(id -> id == lastUsed.getAsLong())
+                : SealFile.says(files, end);
+        return isWhole ? OptionalLong.of(end.sequence()) : OptionalLong.empty();
     }
 
     /** What a reader is told as it leaves a run that was cut. */

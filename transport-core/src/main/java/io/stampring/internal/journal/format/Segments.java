@@ -18,6 +18,7 @@ import java.util.Objects;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** A journal's directory. Segments are numbered from 1 in the order written, and no number is used twice. One thread, but for {@link #close} and {@link #remove}. */
@@ -112,6 +113,22 @@ public final class Segments implements AutoCloseable {
             onDamage.accept(e);
             return null;
         }
+    }
+
+    /** The ids of the rings of its runs, the latest first. It reads one header for each. */
+    public LongStream rings() {
+        LongStream.Builder ids = LongStream.builder();
+        long[] numbers = list();
+        long below = Long.MAX_VALUE;
+        for (int at = numbers.length - 1; at >= 0; at--) {
+            try (Segment segment = numbers[at] < below ? read(numbers[at]) : null) {
+                if (segment != null) {
+                    below = segment.header().run();
+                    ids.add(segment.header().source().id());
+                }
+            }
+        }
+        return ids.build();
     }
 
     /** Of a segment and its index; 0 if they are gone. */
@@ -236,8 +253,16 @@ public final class Segments implements AutoCloseable {
 
     private boolean holdsOnlyOtherFiles() {
         List<String> names = names();
-        return names.stream().noneMatch(name -> name.equals(LOCK) || name.startsWith(LOCK + "."))
+        return names.stream().noneMatch(Segments::isWritersFile)
                 && names.stream().anyMatch(name -> !name.equals("lost+found") && !name.startsWith("."));
+    }
+
+    private static boolean isWritersFile(String name) {
+        return name.equals(LOCK)
+                || name.startsWith(LOCK + ".")
+                || name.startsWith(RingPath.NAME)
+                || INDEX.matcher(name).matches()
+                || Listing.TEMPORARY.matcher(name).matches();
     }
 
     private static void deleteAndEmpty(Path path) {

@@ -74,6 +74,9 @@ public final class JournalWriteLoop {
     private long lastFileCheck = System.nanoTime();
     /** Whether the batch has begun a run. */
     private boolean hasNewRun;
+    /** Whether rings with messages came and went between the last run and the one that is about to begin. */
+    private boolean hasMissedRings;
+
     /** Whether the seal has yet to be looked at for the run in hand. */
     private boolean sealIsDue;
 
@@ -332,6 +335,7 @@ public final class JournalWriteLoop {
             appender.beginRun(Source.of(info), first, ending);
         }
         durable = joined;
+        hasMissedRings = false;
         next = appender.sequence();
         position = next;
         batchLimit = info.slots() / 2;
@@ -351,7 +355,7 @@ public final class JournalWriteLoop {
                 && last.id() != successor.id()
                 && durable.run().ringId() == last.id()) { // it is leaving that ring itself
             boolean mayGrow = durable.publisher().state() == ProcessState.LIVE; // before the count
-            return mayGrow || durable.published() != end ? RunEnding.CUT : RunEnding.WHOLE;
+            return mayGrow || hasMissedRings || durable.published() != end ? RunEnding.CUT : RunEnding.WHOLE;
         } else if (count.orElse(end) > end) {
             appender.maintain(now); // the last segment may have its end mark
             appender.gapUpTo(count.getAsLong(), now);
@@ -415,7 +419,7 @@ public final class JournalWriteLoop {
         /** Rings with messages came and went unseen. */
         @Override
         public void onFault(StampringException fault) {
-            cuts = ++gatheredCuts;
+            hasMissedRings = true;
         }
     }
 }
