@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.stampring.internal.os.OpenFile;
 import io.stampring.internal.os.Platform;
+import io.stampring.ring.Wakeup;
 import io.stampring.testing.WatchedClock;
 import io.stampring.testing.WatchedFiles;
 import io.stampring.testing.WatchedMemory;
@@ -11,9 +12,15 @@ import java.lang.reflect.Field;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
+import java.nio.channels.Channel;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.locks.LockSupport;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executor;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.agrona.CloseHelper;
 
@@ -27,10 +34,21 @@ final class Machine implements AutoCloseable {
     /** Sleeps may always take longer. This keeps a wait for a paused process short. */
     private static final long SHORTEST_SLEEP_NANOS = MILLISECONDS.toNanos(25);
 
+    /** The wall clock's time at the start. */
+    private static final long EPOCH_NANOS = 1_700_000_000_000_000_000L;
+    /** A call that sleeps this often waits for ever, unless it is for a process that is paused. Then it is killed. */
+    private static final int MOST_SLEEPS = 1000;
+
+    private static final int MOST_SLEEPS_IN_A_PAUSE = 60;
+
+    /** As many as Linux lets a thread sleep on. */
+    private static final int MOST_WORDS = 128;
+
     private final Platform platform = Platform.current();
     private final Tally tally;
     private final List<Supplier<String>> story = new ArrayList<>();
     private long now;
+    private long clockError;
     private long pauses;
     private int depth;
     private Turn turn;
@@ -47,6 +65,24 @@ final class Machine implements AutoCloseable {
         long snapshots;
         long switches;
         long killsAtFileChanges;
+        long newRings;
+        long rolls;
+        long reboots;
+        long diskFaults;
+        long clockSteps;
+        long slips;
+        long faultsTold;
+
+        /** The counts that are not 0, by name. */
+        Map<String, Long> counts() throws IllegalAccessException {
+            Map<String, Long> counts = new TreeMap<>();
+            for (Field count : Tally.class.getDeclaredFields()) {
+                if (count.getType() == long.class && count.getLong(this) > 0) {
+                    counts.put(count.getName(), count.getLong(this));
+                }
+            }
+            return counts;
+        }
     }
 
     /** Something with files of its own, which can be killed. */
@@ -71,11 +107,12 @@ final class Machine implements AutoCloseable {
         int accessesLeft;
         Runnable meanwhile;
         boolean killed;
+        int sleeps;
     }
 
     Machine(Tally tally) {
         this.tally = tally;
-        WatchedClock.use(() -> now += TICK_NANOS, this::sleep);
+        WatchedClock.use(this::now, this::wallTime, this::sleep);
         WatchedMemory.observe(this::beforeAccess);
         WatchedFiles.observe(this::beforeFileOperation, this::onOpened);
         install((Platform) Proxy.newProxyInstance(
@@ -94,6 +131,52 @@ final class Machine implements AutoCloseable {
 
     void sleep(long nanos) {
         now += Math.max(nanos, SHORTEST_SLEEP_NANOS);
+        if (turn != null && !turn.killed) {
+            Violation.check(++turn.sleeps < MOST_SLEEPS, "nobody waits for ever", () -> "a call does not return");
+            if (isAnyPaused() && turn.sleeps > MOST_SLEEPS_IN_A_PAUSE) {
+                kill();
+            }
+        }
+    }
+
+    long wallTime() {
+        return EPOCH_NANOS + now() + clockError;
+    }
+
+    /** Makes the wall clock wrong by this much, or right with 0. */
+    void setClockError(long nanos) {
+        if (nanos != clockError) {
+            say(() -> nanos == 0 ? "the clock is set right" : "the clock goes wrong by " + nanos / 1_000_000 + " ms");
+            tally.clockSteps++;
+            clockError = nanos;
+            now += SHORTEST_SLEEP_NANOS;
+        }
+    }
+
+    /** Waits by {@code whenReady}, wakes it twice whether or not there is news, and then gives up with a timeout. */
+    Wakeup await(Function<Executor, CompletableFuture<Wakeup>> whenReady) {
+        WatchedClock.takeAlarms(); // those of a process that was killed
+        CompletableFuture<Wakeup> future = whenReady.apply(Runnable::run);
+        for (int i = 0; i < 2 && !future.isDone(); i++) {
+            List<Runnable> alarms = WatchedClock.takeAlarms();
+            Violation.check(!alarms.isEmpty(), "nobody waits for ever", () -> "whenReady has not asked to be woken");
+            beforeAccess(false);
+            sleep(0);
+            alarms.forEach(Runnable::run);
+        }
+        try {
+            return future.cancel(false) ? Wakeup.TIMEOUT : future.join();
+        } catch (CompletionException e) {
+            if (e.getCause() instanceof Error killOrViolation) {
+                throw killOrViolation;
+            }
+            throw (RuntimeException) e.getCause();
+        }
+    }
+
+    /** Whether a process is running, and not an onlooker. */
+    boolean isInProcess() {
+        return turn != null;
     }
 
     /** Runs code as these processes, unless one of them is paused in the middle of something else. */
@@ -199,7 +282,7 @@ final class Machine implements AutoCloseable {
         install(platform);
         WatchedMemory.observe(isStore -> {});
         WatchedFiles.observe(isStore -> {}, channel -> {});
-        WatchedClock.use(System::nanoTime, LockSupport::parkNanos);
+        WatchedClock.useReal();
     }
 
     private void beforeFileOperation(boolean isChange) {
@@ -209,7 +292,9 @@ final class Machine implements AutoCloseable {
 
     private void onOpened(AutoCloseable file) {
         if (turn != null) {
-            ((Process) turn.processes.get(0)).files.add(file);
+            List<AutoCloseable> files = ((Process) turn.processes.get(0)).files;
+            files.removeIf(earlier -> earlier instanceof Channel channel && !channel.isOpen());
+            files.add(file);
         }
     }
 
@@ -226,9 +311,11 @@ final class Machine implements AutoCloseable {
     }
 
     private Object systemCall(Method method, Object[] arguments) throws Throwable {
-        if (method.getName().equals("sleep")) {
-            sleep((Long) arguments[2]);
+        if (method.getName().equals("sleep") || method.getName().equals("sleepOnAny")) {
+            sleep((Long) arguments[arguments.length / 2]);
             return null;
+        } else if (method.getName().equals("mostWords")) {
+            return MOST_WORDS; // or else, on an old kernel, a set would wait with the help of a thread
         }
         try {
             Object result = method.invoke(platform, arguments);

@@ -1,14 +1,16 @@
 package io.stampring.simulator;
 
 import io.stampring.ring.RingConfig;
+import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** A ring's geometry and the steps to take on it. Each seed has its own mix, so that rare combinations come up too. */
-record Program(Geometry geometry, boolean hasJournal, List<Step> steps) {
+record Program(Geometry geometry, boolean hasJournal, List<Step> steps) implements Scenario {
     static final int SUBSCRIBERS = 5;
 
     private static final int DEEPEST_PAUSE = 2;
@@ -52,7 +54,18 @@ record Program(Geometry geometry, boolean hasJournal, List<Step> steps) {
         return new Program(geometry, hasJournal, new Mix(random, hasJournal).program(random.nextInt(20, 300)));
     }
 
-    Program with(List<Step> others) {
+    @Override
+    public String setting() {
+        return geometry.toString();
+    }
+
+    @Override
+    public Stage open(Machine machine, Path directory) {
+        return new Simulation(new World(machine, this, directory));
+    }
+
+    @Override
+    public Program with(List<Step> others) {
         return new Program(geometry, hasJournal, others);
     }
 
@@ -61,6 +74,9 @@ record Program(Geometry geometry, boolean hasJournal, List<Step> steps) {
         int slotSize = random.nextInt(4) == 0 ? 128 : 64;
         int rows = random.nextInt(5) == 0 ? 4 : 24;
         boolean timed = random.nextInt(3) == 0;
+        if (random.nextInt(100) == 0) { // large enough for the publisher to fetch slots ahead
+            return new Geometry(4096, 64, 128, 1 << 14, rows, timed);
+        }
         if (random.nextInt(4) == 0) {
             return new Geometry(slots, slotSize, slotSize - (timed ? 24 : 16), 0, rows, timed);
         }
@@ -82,7 +98,7 @@ record Program(Geometry geometry, boolean hasJournal, List<Step> steps) {
         Mix(SplittableRandom random, boolean hasJournal) {
             this.hasJournal = hasJournal;
             this.random = random;
-            for (Step.Action action : Step.Action.values()) {
+            for (Step.Action action : EnumSet.range(Step.Action.OFFER, Step.Action.CHECK_PROGRESS)) {
                 IntStream.range(0, weight(action)).forEach(i -> actions.add(action));
             }
             for (int subscriber = 0; subscriber < SUBSCRIBERS; subscriber++) {

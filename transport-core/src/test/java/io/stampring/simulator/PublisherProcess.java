@@ -6,9 +6,12 @@ import io.stampring.ProcessState;
 import io.stampring.ring.Batch;
 import io.stampring.ring.Claim;
 import io.stampring.ring.ConcurrentPublisher;
+import io.stampring.ring.MessageHandler;
 import io.stampring.ring.Publisher;
 import io.stampring.state.StateWriter;
 import java.util.SplittableRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** Publishes in every way that there is, and commits its place in the ring to a state tree. */
@@ -54,7 +57,30 @@ final class PublisherProcess extends Machine.Process {
         if (ending != null) {
             world.checkEnding(before, ending, opened.nextSequence());
         }
+        opened.useClock(history::time);
         publisher = opened;
+    }
+
+    /** Unless others are in the middle of something, it counts exactly those that have a row. */
+    void awaitSubscribers(int count) {
+        machine.call(() -> "publisher awaits " + count + " subscribers");
+        long pauses = machine.pauses();
+        boolean enough;
+        try {
+            enough = publisher.awaitSubscribers(count, 30, TimeUnit.MILLISECONDS);
+        } catch (InterruptedException e) {
+            throw new IllegalStateException(e);
+        }
+        long certain =
+                world.subscribers.stream().filter(SubscriberProcess::hasRow).count();
+        long possible = certain
+                + Stream.of(world.stateSubscriber.isUp(), world.journalWriter.isUp(), world.journalSubscriber.isUp())
+                        .filter(up -> up)
+                        .count();
+        check(
+                machine.isAnyPaused() || machine.pauses() != pauses || (enough ? count <= possible : count > certain),
+                "awaitSubscribers counts those that are attached",
+                () -> enough + " with " + certain + " to " + possible);
     }
 
     void offerSome(SplittableRandom random) {
@@ -67,7 +93,7 @@ final class PublisherProcess extends Machine.Process {
     boolean offer(int length, int way) {
         long next = history.certainEnd();
         machine.call(() -> "publisher offers " + next + ", of " + length + " bytes");
-        publisher.useTime(history.tick());
+        giveTime(way % 2 == 0);
         History.Message message = history.attempt(length, length);
         return expect(next, 1, send(message, way));
     }
@@ -76,7 +102,7 @@ final class PublisherProcess extends Machine.Process {
         long next = history.certainEnd();
         int size = anyCount(random);
         machine.call(() -> "publisher offers a batch of " + size + " from " + next);
-        publisher.useTime(history.tick());
+        giveTime(random.nextBoolean());
         Batch batch = new Batch();
         for (int i = 0; i < size; i++) {
             int length = anyLength(random);
@@ -95,7 +121,7 @@ final class PublisherProcess extends Machine.Process {
         boolean commits = random.nextInt(3) > 0;
         machine.call(() -> "publisher claims " + reserved + " bytes for " + next + ", to "
                 + (commits ? "commit " + length : "abort"));
-        publisher.useTime(history.tick());
+        giveTime(random.nextBoolean());
         History.Message message = history.attempt(length, reserved);
         long result = publisher.tryClaim(message.type(), reserved, claim);
         if (result != Publisher.BACK_PRESSURED) {
@@ -160,6 +186,11 @@ final class PublisherProcess extends Machine.Process {
         publisher = null;
         writer = null;
         claim = new Claim();
+    }
+
+    private void giveTime(boolean byClock) {
+        long time = history.tick();
+        publisher.useTime(byClock ? MessageHandler.NO_TIME : time);
     }
 
     private long send(History.Message message, int way) {

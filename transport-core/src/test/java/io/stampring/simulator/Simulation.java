@@ -1,50 +1,48 @@
 package io.stampring.simulator;
 
+import io.stampring.ring.FailurePolicy;
 import io.stampring.ring.SubscriberSet;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.concurrent.TimeUnit;
 import org.agrona.concurrent.AgentTerminationException;
 
 /** Runs one program. The same program always does the same. */
-final class Simulation {
+final class Simulation implements Scenario.Stage {
     private final World world;
     private final Machine machine;
 
-    /** @param violation null if every promise held */
-    record Outcome(Violation violation, List<String> story) {}
-
-    private Simulation(World world) {
+    Simulation(World world) {
         this.world = world;
         machine = world.machine;
     }
 
-    /** The story is told only if it is asked for, or a promise was broken. */
-    static Outcome run(Program program, Path directory, Machine.Tally tally, boolean withStory) {
-        try (Machine machine = new Machine(tally);
-                World world = new World(machine, program, directory)) {
-            try {
-                new Simulation(world).take(program.steps());
-                new Progress(world, new SplittableRandom(program.geometry().hashCode())).check();
-                return new Outcome(null, withStory ? machine.story() : List.of());
-            } catch (Violation e) {
-                return new Outcome(e, machine.story());
-            } catch (RuntimeException | AssertionError e) {
-                return new Outcome(new Violation("nothing unexpected is thrown", e.toString(), e), machine.story());
-            } finally {
-                Thread.interrupted();
-            }
-        }
+    @Override
+    public void finish() {
+        new Progress(world, new SplittableRandom(world.geometry.hashCode())).check();
     }
 
-    private void take(List<Step> steps) {
+    @Override
+    public void close() {
+        world.close();
+    }
+
+    @Override
+    public void take(List<Step> steps) {
         for (Step step : steps) {
             SplittableRandom random = new SplittableRandom(step.seed());
             SubscriberProcess subscriber = world.subscribers.get(step.subscriber());
             switch (step.action()) {
-                case OFFER, OFFER_ONE, OFFER_BATCH, CLAIM, OFFER_GAP, COMMIT, CLOSE_PUBLISHER, KILL_PUBLISHER ->
-                    run(step, List.of(world.publisher), () -> publish(step.action(), random));
+                case OFFER,
+                        OFFER_ONE,
+                        OFFER_BATCH,
+                        CLAIM,
+                        OFFER_GAP,
+                        COMMIT,
+                        AWAIT_SUBSCRIBERS,
+                        CLOSE_PUBLISHER,
+                        KILL_PUBLISHER -> run(step, List.of(world.publisher), () -> publish(step.action(), random));
                 case POLL, AWAIT, ACKNOWLEDGE, SKIP, CLOSE, KILL ->
                     run(step, List.of(subscriber), () -> subscribe(subscriber, step.action(), random));
                 case FORGET -> run(step, List.of(subscriber), subscriber::forget);
@@ -61,6 +59,7 @@ final class Simulation {
                         new Progress(world, random).check();
                     }
                 }
+                default -> throw new IllegalArgumentException(step.toString());
             }
         }
     }
@@ -82,6 +81,7 @@ final class Simulation {
             case CLAIM -> publisher.claim(random);
             case OFFER_GAP -> publisher.offerAnyGap(random);
             case COMMIT -> publisher.commit(random.nextBoolean() ? 0 : random.nextInt(2 * world.geometry.slots()));
+            case AWAIT_SUBSCRIBERS -> publisher.awaitSubscribers(random.nextInt(5));
             case CLOSE_PUBLISHER -> publisher.close();
             default -> kill("publisher");
         }
@@ -161,16 +161,21 @@ final class Simulation {
                 member.beforePoll();
                 set.add(member.subscriber(), member::onMessage);
             }
-            poll(set, members, random.nextBoolean());
+            poll(set, members, random.nextInt(4));
             members.forEach(SubscriberProcess::afterCall);
         });
     }
 
-    private static void poll(SubscriberSet set, List<SubscriberProcess> members, boolean asAgent) {
+    /** An agent that skips is left to {@link TopicReader}. */
+    private static void poll(SubscriberSet set, List<SubscriberProcess> members, int way) {
         try {
-            if (asAgent) {
-                set.asAgent("simulated").doWork();
+            if (way < 2) {
+                set.asAgent("simulated", way == 0 ? FailurePolicy.RETRY : FailurePolicy.STOP)
+                        .doWork();
             } else {
+                if (way == 2) {
+                    set.await(30, TimeUnit.MILLISECONDS);
+                }
                 set.poll(3);
             }
         } catch (Exception e) {

@@ -9,66 +9,78 @@ import java.util.StringJoiner;
 
 /**
  * Runs the programs of {@code runs} seeds from {@code seed} on, and reports the first {@code failures} that fail, shrunk.
- * It leaves what it has done in the notes. {@code docs/verification.md} says how to use it.
+ * They are of {@link RestartProgram} if the note {@code restarts} is 1. It leaves what it has done in the notes.
+ * {@code docs/verification.md} says how to use it.
  */
 public final class Simulator implements WatchedLibrary.Script {
     /** The mappings of a process that has ended go only at a collection. */
-    private static final int RUNS_PER_COLLECTION = 200;
+    private static final int RUNS_PER_COLLECTION = 50;
 
     private Path directory;
     private long runs;
 
+    /** @param violation null if every promise held */
+    private record Outcome(Violation violation, List<String> story) {}
+
     @Override
-    public void run(Path files, Map<String, Long> notes) {
+    public void run(Path files, Map<String, Long> notes) throws IllegalAccessException {
         directory = files;
         Machine.Tally tally = new Machine.Tally();
         List<AssertionError> failures = new ArrayList<>();
         long end = notes.get("seed") + notes.get("runs");
         for (long seed = notes.get("seed"); seed < end && failures.size() < notes.get("failures"); seed++) {
-            Simulation.Outcome outcome = run(Program.of(seed), tally, notes.containsKey("story"));
+            Scenario scenario = notes.get("restarts") == 1 ? RestartProgram.of(seed) : Program.of(seed);
+            Outcome outcome = run(scenario, tally, notes.containsKey("story"));
             notes.computeIfPresent(
                     "story", (key, hash) -> 31 * hash + outcome.story().hashCode());
             if (outcome.violation() != null) {
-                failures.add(shrink(seed, outcome.violation().promise));
+                failures.add(shrink(seed, scenario, outcome.violation()));
             }
         }
-        notes.putAll(Map.of(
-                "operations", tally.operations,
-                "kills", tally.kills,
-                "killsAtStores", tally.killsAtStores,
-                "pauses", tally.pauses,
-                "messages", tally.messages,
-                "gaps", tally.gaps,
-                "followed", tally.followed,
-                "snapshots", tally.snapshots,
-                "switches", tally.switches,
-                "killsAtFileChanges", tally.killsAtFileChanges));
+        notes.putAll(tally.counts());
         if (!failures.isEmpty()) {
             failures.stream().skip(1).forEach(failures.get(0)::addSuppressed);
             throw failures.get(0);
         }
     }
 
-    private AssertionError shrink(long seed, String promise) {
-        Program program = Program.of(seed);
+    private AssertionError shrink(long seed, Scenario scenario, Violation found) {
         Machine.Tally uncounted = new Machine.Tally();
-        List<Step> shrunk = Shrinker.shrink(program.steps(), steps -> {
-            Violation violation = run(program.with(steps), uncounted, false).violation();
-            return violation != null && violation.promise.equals(promise);
+        List<Step> shrunk = Shrinker.shrink(scenario.steps(), steps -> {
+            Violation violation = run(scenario.with(steps), uncounted, false).violation();
+            return violation != null && violation.promise.equals(found.promise);
         });
-        Simulation.Outcome replay = run(program.with(shrunk), uncounted, true);
+        Outcome replay = run(scenario.with(shrunk), uncounted, true);
+        if (replay.violation() == null) {
+            return new AssertionError("seed " + seed + " failed, and then did not repeat", found);
+        }
         StringJoiner report = new StringJoiner("\n")
                 .add("seed " + seed + " breaks the promise that "
                         + replay.violation().getMessage())
-                .add("on " + program.geometry() + ", shrunk to " + shrunk.size() + " steps:");
+                .add("on " + scenario.setting() + ", shrunk to " + shrunk.size() + " steps:");
         replay.story().forEach(report::add);
         return new AssertionError(report.toString(), replay.violation());
     }
 
-    private Simulation.Outcome run(Program program, Machine.Tally tally, boolean withStory) {
+    /** The story is told only if it is asked for. */
+    private Outcome run(Scenario scenario, Machine.Tally tally, boolean withStory) {
         if (++runs % RUNS_PER_COLLECTION == 0) {
             System.gc();
         }
-        return Simulation.run(program, directory, tally, withStory);
+        try (Machine machine = new Machine(tally);
+                Scenario.Stage stage = scenario.open(machine, directory)) {
+            Violation violation = null;
+            try {
+                stage.take(scenario.steps());
+                stage.finish();
+            } catch (Violation e) {
+                violation = e;
+            } catch (RuntimeException | AssertionError e) {
+                violation = new Violation("no " + e.getClass().getSimpleName() + " is thrown", e.toString(), e);
+            } finally {
+                Thread.interrupted();
+            }
+            return new Outcome(violation, withStory ? machine.story() : List.of());
+        }
     }
 }

@@ -13,6 +13,8 @@ import java.util.logging.Logger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SimulatorTest {
     /** Warns of each handle that a killed process leaves unclosed. */
@@ -24,22 +26,23 @@ class SimulatorTest {
     @Test
     @Timeout(value = 50, unit = TimeUnit.MINUTES) // for the long form
     void everyPromiseHoldsWhenFeaturesMeet() throws Exception {
-        Map<String, Long> notes = simulate(Map.of(
-                "seed", Long.getLong("stampring.simulator.seed", 1),
-                "runs", Long.getLong("stampring.simulator.runs", 400),
-                "failures", Long.getLong("stampring.simulator.failures", 1)));
-
-        System.out.println("simulated " + notes);
-        assertThat(notes.get("operations")).isPositive();
-        if (notes.get("runs") >= 100) {
-            assertThat(notes)
-                    .allSatisfy((what, count) -> assertThat(count).as(what).isNotZero());
-        }
+        simulateAsAsked(
+                false, 400, "killsAtStores killsAtFileChanges pauses messages gaps followed snapshots switches");
     }
 
     @Test
-    void aSeedAlwaysTellsTheSameStory() throws Exception {
-        Map<String, Long> request = Map.of("seed", 7L, "runs", 20L, "failures", 1L, "story", 0L);
+    @Timeout(value = 50, unit = TimeUnit.MINUTES)
+    void nothingIsLostInSilence() throws Exception {
+        simulateAsAsked(
+                true,
+                200,
+                "killsAtFileChanges pauses gaps faultsTold newRings rolls reboots diskFaults clockSteps slips");
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {0, 1})
+    void aSeedAlwaysTellsTheSameStory(long restarts) throws Exception {
+        Map<String, Long> request = Map.of("restarts", restarts, "seed", 7L, "runs", 20L, "failures", 1L, "story", 0L);
 
         assertThat(simulate(request)).isEqualTo(simulate(request)).doesNotContainEntry("story", 0L);
     }
@@ -55,6 +58,21 @@ class SimulatorTest {
         assertThat(shrunk).extracting(Step::seed).isEqualTo(needed);
         assertThat(shrunk)
                 .allMatch(step -> step.killAtStore() == 0 && step.meanwhile().isEmpty());
+    }
+
+    /** Unless there are only a few runs, each of these counts must show that something happened. */
+    private void simulateAsAsked(boolean restarts, long runs, String counts) throws Exception {
+        Map<String, Long> notes = simulate(Map.of(
+                "restarts", restarts ? 1L : 0L,
+                "seed", Long.getLong("stampring.simulator.seed", 1),
+                "runs", Long.getLong("stampring.simulator.runs", runs),
+                "failures", Long.getLong("stampring.simulator.failures", 1)));
+
+        System.out.println("simulated " + notes);
+        assertThat(notes).containsKey("operations");
+        if (notes.get("runs") >= 100) {
+            assertThat(notes).containsKeys(counts.split(" "));
+        }
     }
 
     private Map<String, Long> simulate(Map<String, Long> request) throws Exception {

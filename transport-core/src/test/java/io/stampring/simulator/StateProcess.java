@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.stampring.StampringException;
 import io.stampring.ring.Delivery;
+import io.stampring.ring.MessageSource;
 import io.stampring.state.Snapshot;
 import io.stampring.state.StateSubscriber;
 import java.util.SplittableRandom;
@@ -15,6 +16,9 @@ final class StateProcess extends Machine.Process {
     private final World world;
     private final Machine machine;
     private StateSubscriber subscriber;
+    /** Null if the subscriber is polled by itself. */
+    private MessageSource source;
+
     private boolean lossless;
     /** The sequence that it needs, or -1 before its first snapshot. */
     private long next;
@@ -48,7 +52,10 @@ final class StateProcess extends Machine.Process {
         machine.call(() -> "state subscriber opens " + delivery);
         lossless = delivery == Delivery.LOSSLESS;
         next = -1;
-        call(() -> subscriber = StateSubscriber.open(world.ring, world.state, delivery, this::onSnapshot));
+        call(() -> {
+            subscriber = StateSubscriber.open(world.ring, world.state, delivery, this::onSnapshot);
+            source = random.nextBoolean() ? subscriber.asSource() : null;
+        });
     }
 
     void poll(SplittableRandom random) {
@@ -66,7 +73,13 @@ final class StateProcess extends Machine.Process {
     void poll(int limit, int failAtCall) {
         machine.call(() -> "state subscriber polls " + limit);
         callsBeforeFailure = failAtCall;
-        call(() -> subscriber.poll(this::onMessage, limit));
+        call(() -> {
+            if (source == null) {
+                subscriber.poll(this::onMessage, limit);
+            } else {
+                source.poll(this::onMessage, limit);
+            }
+        });
     }
 
     void close() {

@@ -6,7 +6,7 @@ import java.util.List;
  * One thing that a process does, and what befalls it meanwhile. Any list of steps is a valid program: a process that is
  * told to act while it is down starts instead.
  *
- * @param subscriber which subscriber process, for the actions that have a choice
+ * @param subscriber which process, for the actions that have a choice
  * @param seed decides the arguments of the calls
  * @param killAtStore the process is killed in place of this store, counted from 1; 0 for never
  * @param pauseAtAccess before this load or store it stands still while the others do {@code meanwhile}; 0 for never
@@ -19,6 +19,7 @@ record Step(Action action, int subscriber, long seed, int killAtStore, int pause
         CLAIM,
         OFFER_GAP,
         COMMIT,
+        AWAIT_SUBSCRIBERS,
         CLOSE_PUBLISHER,
         KILL_PUBLISHER,
         POLL,
@@ -36,7 +37,28 @@ record Step(Action action, int subscriber, long seed, int killAtStore, int pause
         POLL_JOURNAL,
         END_JOURNAL_SUBSCRIBER,
         LET_TIME_PASS,
-        CHECK_PROGRESS
+        CHECK_PROGRESS,
+        // Only in a RestartProgram:
+        CREATE_RING,
+        DELETE_RING,
+        ROLL,
+        REBOOT,
+        PLANNED_REBOOT,
+        FILL_DISK,
+        FREE_DISK,
+        FAIL_WRITE,
+        FAIL_SYNC,
+        WRITE_BACK,
+        STEP_CLOCK,
+        OFFER_ABSURD_TIME,
+        REMOVE_SEGMENT,
+        REMOVE_INDEX,
+        REMOVE_LOCK,
+        LINK_SEGMENT,
+        UNPLUG_ARCHIVE,
+        GZIP_SEGMENT,
+        SECOND_WRITER,
+        WRONG_RING
     }
 
     Step withoutKill() {

@@ -65,6 +65,10 @@ final class SubscriberProcess extends Machine.Process {
         return isUp() && contract.isGating();
     }
 
+    boolean hasRow() {
+        return isUp() && !opening.readOnly;
+    }
+
     Subscriber subscriber() {
         return subscriber;
     }
@@ -128,9 +132,10 @@ final class SubscriberProcess extends Machine.Process {
         long position = position();
         int millis = random.nextBoolean() ? 0 : 100;
         Wakeup[] wakeup = {null};
-        call("awaits " + millis + " ms", () -> {
+        boolean blocking = millis == 0 || random.nextBoolean();
+        call(blocking ? "awaits " + millis + " ms" : "asks to be woken", () -> {
             try {
-                wakeup[0] = subscriber.await(millis, MILLISECONDS);
+                wakeup[0] = blocking ? subscriber.await(millis, MILLISECONDS) : machine.await(subscriber::whenReady);
             } catch (InterruptedException e) {
                 throw new IllegalStateException(e);
             }

@@ -7,6 +7,7 @@ import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.ClassVisitor;
@@ -17,7 +18,7 @@ import org.objectweb.asm.Opcodes;
 
 /**
  * Loads a second copy of the library, rewritten to send its memory accesses through {@link WatchedMemory} and
- * a journal's file operations through {@link WatchedFiles}, and to take its time from {@link WatchedClock}. The classes of this package, and of other libraries, stay shared:
+ * its file operations through {@link WatchedFiles}, and to take its time from {@link WatchedClock}. The classes of this package, and of other libraries, stay shared:
  * jffi's native part loads only once in a JVM.
  */
 public final class WatchedLibrary extends ClassLoader {
@@ -25,11 +26,15 @@ public final class WatchedLibrary extends ClassLoader {
     private static final String WATCH = WatchedMemory.class.getName().replace('.', '/');
     private static final String CLOCK = WatchedClock.class.getName().replace('.', '/');
     private static final String FILES = WatchedFiles.class.getName().replace('.', '/');
-    private static final String JOURNAL = "io/stampring/internal/journal/";
+    private static final Pattern FILE_USERS =
+            Pattern.compile("io/stampring/(internal/(journal|ring|file)/.*|ring/(?!.*Test).*)");
     private static final String OS = "io/stampring/internal/os/";
     private static final Set<String> UNSAFE_USERS = Set.of(OS + "Memory", OS + "NativeBlock");
-    private static final Set<String> CLOCK_CALLS =
-            Set.of("java/lang/System.nanoTime()J", "java/util/concurrent/locks/LockSupport.parkNanos(J)V");
+    private static final Set<String> CLOCK_CALLS = Set.of(
+            "java/lang/System.nanoTime()J",
+            "java/lang/System.currentTimeMillis()J",
+            "java/time/Instant.now()Ljava/time/Instant;",
+            "java/util/concurrent/locks/LockSupport.parkNanos(J)V");
     private static final Set<String> FILE_CHANGES =
             Set.of("createFile", "fallocate", "pwrite", "setPosixFilePermissions", "createLink", "delete");
 
@@ -87,8 +92,9 @@ public final class WatchedLibrary extends ClassLoader {
         ClassVisitor visitor = new ClassVisitor(Opcodes.ASM9, writer) {
             @Override
             public MethodVisitor visitMethod(int access, String name, String type, String generic, String[] thrown) {
-                MethodVisitor next = new ClockRewriter(super.visitMethod(access, name, type, generic, thrown));
-                next = reader.getClassName().startsWith(JOURNAL) ? new FileRewriter(next) : next;
+                MethodVisitor next = new ClockRewriter(
+                        super.visitMethod(access, name, type, generic, thrown), reader.getClassName());
+                next = FILE_USERS.matcher(reader.getClassName()).matches() ? new FileRewriter(next) : next;
                 return withMemory ? new Rewriter(next, reader.getClassName(), name) : next;
             }
         };
@@ -97,21 +103,51 @@ public final class WatchedLibrary extends ClassLoader {
     }
 
     private static final class ClockRewriter extends MethodVisitor {
-        ClockRewriter(MethodVisitor next) {
+        private final boolean waitsWithoutThread;
+
+        ClockRewriter(MethodVisitor next, String className) {
             super(Opcodes.ASM9, next);
+            waitsWithoutThread = className.equals("io/stampring/ring/AsyncWait");
         }
 
         @Override
         public void visitMethodInsn(int opcode, String owner, String name, String type, boolean isInterface) {
-            boolean timed = CLOCK_CALLS.contains(owner + "." + name + type);
+            if (waitsWithoutThread && name.equals("listen")) {
+                super.visitMethodInsn(
+                        Opcodes.INVOKESTATIC, CLOCK, name, "(Ljava/lang/Object;" + type.substring(1), false);
+                return;
+            }
+            boolean timed =
+                    CLOCK_CALLS.contains(owner + "." + name + type) || (waitsWithoutThread && name.equals("schedule"));
             super.visitMethodInsn(opcode, timed ? CLOCK : owner, name, type, isInterface);
+        }
+
+        @Override
+        public void visitInvokeDynamicInsn(String name, String type, Handle bootstrap, Object... arguments) {
+            Object[] watched = arguments.clone();
+            for (int i = 0; i < watched.length; i++) {
+                if (watched[i] instanceof Handle target
+                        && CLOCK_CALLS.contains(target.getOwner() + "." + target.getName() + target.getDesc())) {
+                    watched[i] = new Handle(Opcodes.H_INVOKESTATIC, CLOCK, target.getName(), target.getDesc(), false);
+                }
+            }
+            super.visitInvokeDynamicInsn(name, type, bootstrap, watched);
         }
     }
 
     private static final class FileRewriter extends MethodVisitor {
         private static final String CHANNEL = "java/nio/channels/FileChannel";
+        private static final Set<String> REPLACED = Set.of(
+                CHANNEL + ".open",
+                CHANNEL + ".write",
+                CHANNEL + ".truncate",
+                CHANNEL + ".force",
+                "java/nio/file/Files.move",
+                "java/nio/file/Files.delete",
+                "java/nio/file/Files.deleteIfExists",
+                "io/stampring/internal/file/FileCreator.newId");
         private static final Set<String> CHANGES =
-                Set.of("createFile", "createDirectories", "move", "deleteIfExists", "truncate", "force");
+                Set.of("createFile", "createDirectories", "createLink", "createSymbolicLink");
         private static final Set<String> LOOKS = Set.of("exists", "isMissing", "identity");
 
         FileRewriter(MethodVisitor next) {
@@ -120,7 +156,7 @@ public final class WatchedLibrary extends ClassLoader {
 
         @Override
         public void visitMethodInsn(int opcode, String owner, String name, String type, boolean isInterface) {
-            if (owner.equals(CHANNEL) && (name.equals("open") || name.equals("write"))) {
+            if (REPLACED.contains(owner + "." + name)) {
                 String asStatic = opcode == Opcodes.INVOKESTATIC ? type : "(L" + CHANNEL + ";" + type.substring(1);
                 super.visitMethodInsn(Opcodes.INVOKESTATIC, FILES, name, asStatic, false);
                 return;
@@ -135,7 +171,7 @@ public final class WatchedLibrary extends ClassLoader {
             }
             boolean isWatch = owner.equals(OS + "FileWatch") && LOOKS.contains(name);
             if (isWatch || owner.equals("java/nio/file/Files") || (owner.equals(CHANNEL) && !name.equals("close"))) {
-                String hook = CHANGES.contains(name) ? "beforeChange" : "beforeLook";
+                String hook = CHANGES.contains(name) ? "beforeNaming" : "beforeLook";
                 super.visitMethodInsn(Opcodes.INVOKESTATIC, FILES, hook, "()V", false);
             }
             super.visitMethodInsn(opcode, owner, name, type, isInterface);
@@ -193,10 +229,25 @@ public final class WatchedLibrary extends ClassLoader {
                 call(name, type);
                 return;
             }
-            super.visitMethodInsn(opcode, owner, name, type, isInterface);
+            if (className.equals(OS + "AddressSpace") && name.equals("room")) { // reading /proc at each opening is slow
+                visitLdcInsn(Long.MAX_VALUE);
+                return;
+            }
+            boolean readsLibcsText =
+                    className.equals(OS + "Libc") && method.equals("describe") && name.equals("getByte");
+            super.visitMethodInsn(opcode, readsLibcsText ? "org/agrona/UnsafeApi" : owner, name, type, isInterface);
             if (FILE_CHANGES.contains(name)) {
                 call("step", "()V");
             }
+        }
+
+        /** A test may have put a proxy in the platform's place. */
+        @Override
+        public void visitTypeInsn(int opcode, String type) {
+            boolean asksForLinux = opcode == Opcodes.INSTANCEOF
+                    && className.equals(OS + "FileWatch")
+                    && type.equals(OS + "LinuxPlatform");
+            super.visitTypeInsn(opcode, asksForLinux ? OS + "Platform" : type);
         }
 
         private void call(String name, String type) {
