@@ -3,6 +3,7 @@ package io.stampring.journal;
 import io.stampring.ProcessState;
 import io.stampring.StampringException;
 import io.stampring.internal.journal.format.RingPath;
+import io.stampring.internal.journal.format.RunCutException;
 import io.stampring.internal.journal.format.Segment;
 import io.stampring.internal.journal.format.SegmentHeader;
 import io.stampring.internal.journal.format.Segments;
@@ -156,7 +157,7 @@ final class RunsOnDisk {
     }
 
     void reportFault(SourceListener listener, @Nullable RunInfo run) {
-        knowsEnding |= reader.failure().reason() == StampringException.Reason.CUT_SHORT && isCutOf(run);
+        knowsEnding |= isCutOf(run);
         lastFault = reader.failure().reason() == StampringException.Reason.BAD_FILE
                 ? reader.failure().getMessage()
                 : null;
@@ -262,7 +263,7 @@ final class RunsOnDisk {
     }
 
     private boolean isCutOf(@Nullable RunInfo run) {
-        return run != null && run.ringId() == reader.cutRingId();
+        return run != null && reader.failure() instanceof RunCutException cut && cut.ringId() == run.ringId();
     }
 
     /** The writer can be so far behind that it begins a run which the subscriber is in, or has finished. */

@@ -4,6 +4,7 @@ import static io.stampring.internal.journal.read.StoredSource.END_OF_RUN;
 import static io.stampring.ring.MessageHandler.NO_TIME;
 
 import io.stampring.StampringException;
+import io.stampring.internal.journal.format.RunCutException;
 import io.stampring.internal.journal.format.RunEnding;
 import io.stampring.internal.journal.read.StepSource;
 import io.stampring.ring.End;
@@ -380,7 +381,7 @@ final class SwitchingSource extends StepSource {
             gapEnd = count.getAsLong();
         } else if (count.isEmpty() && disk.wantsCut()) {
             disk.knowsEnding(true);
-            fault = RunEnding.cutAt(end);
+            fault = new RunCutException(end);
         } else {
             enterRun(next.run());
             disk.release();

@@ -1,6 +1,5 @@
 package io.stampring.internal.journal.format;
 
-import io.stampring.StampringException;
 import io.stampring.ring.Position;
 import io.stampring.ring.RingInfo;
 import java.util.OptionalLong;
@@ -39,14 +38,5 @@ public enum RunEnding {
                 ? end.sequence() == 0 && files.rings().anyMatch(id -> id == lastUsed.getAsLong())
                 : SealFile.says(files, end);
         return isWhole ? OptionalLong.of(end.sequence()) : OptionalLong.empty();
-    }
-
-    /** What a reader is told as it leaves a run that was cut. */
-    public static StampringException cutAt(Position end) {
-        return new StampringException(
-                StampringException.Reason.CUT_SHORT,
-                "a run of the journal was cut at " + end + ": its ring may have had more messages, which nobody can"
-                        + " count; stop the publisher and let the writer finish before a reboot, and replace a ring"
-                        + " with `stampring roll`");
     }
 }

@@ -8,6 +8,7 @@ import static io.stampring.ring.MessageHandler.NO_TIME;
 import io.stampring.StampringException;
 import io.stampring.internal.journal.format.RecordingReader;
 import io.stampring.internal.journal.format.RecordingReader.Item;
+import io.stampring.internal.journal.format.RunCutException;
 import io.stampring.internal.journal.format.RunEnding;
 import io.stampring.internal.journal.format.SegmentHeader;
 import io.stampring.internal.layout.Stamps;
@@ -50,8 +51,6 @@ public final class StoredSource extends StepSource {
     private long gapEnd;
     private Seek seek = new Seek();
     private boolean reportsCuts;
-    /** Of the last run that was found to be cut. */
-    private long cutRingId;
 
     public StoredSource(Cursor cursor, SourceListener listener) {
         super("reader", listener);
@@ -126,11 +125,6 @@ public final class StoredSource extends StepSource {
     /** From now on, a run that was cut and a recording without its end mark give a fault. */
     public void reportCuts() {
         reportsCuts = true;
-    }
-
-    /** At a journal's {@code CUT_SHORT}: the ring whose run was cut. */
-    public long cutRingId() {
-        return cutRingId;
     }
 
     @Override
@@ -460,8 +454,7 @@ public final class StoredSource extends StepSource {
         } else if (!seek.searching && old.run() != next.previousRun()) {
             loseWholeRuns(next, position == END_OF_RUN ? "" : ", from sequence " + position + " of the one in hand");
         } else if (!seek.searching && next.previousEnding() == RunEnding.CUT) {
-            cutRingId = old.source().id();
-            failure = RunEnding.cutAt(new Position(cutRingId, next.previousEnd()));
+            failure = new RunCutException(new Position(old.source().id(), next.previousEnd()));
         }
         position = next.runStart();
         return true;
