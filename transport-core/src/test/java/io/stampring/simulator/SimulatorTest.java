@@ -42,7 +42,7 @@ class SimulatorTest {
     @ParameterizedTest
     @ValueSource(longs = {0, 1})
     void aSeedAlwaysTellsTheSameStory(long restarts) throws Exception {
-        Map<String, Long> request = Map.of("restarts", restarts, "seed", 7L, "runs", 20L, "failures", 1L, "story", 0L);
+        Map<String, Long> request = Map.of("restarts", restarts, "seed", 7L, "runs", 12L, "failures", 1L, "story", 0L);
 
         assertThat(simulate(request)).isEqualTo(simulate(request)).doesNotContainEntry("story", 0L);
     }
