@@ -5,7 +5,7 @@ import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.tail.Origin;
 import io.stampring.cli.internal.tail.Sink;
 import io.stampring.cli.internal.tail.TailSettings;
-import io.stampring.internal.journal.format.RunEnding;
+import io.stampring.internal.journal.format.RunCutException;
 import io.stampring.internal.journal.format.RunSummary;
 import io.stampring.internal.journal.format.Source;
 import io.stampring.journal.Journal;
@@ -51,7 +51,7 @@ public final class Summary {
             summary.runs.add(run);
             if (held.ending() == JournalInfo.Ending.CUT) {
                 Position end = new Position(held.ringId(), held.endSequence());
-                summary.cuts.add(String.valueOf(RunEnding.cutAt(end).getMessage()));
+                summary.cuts.add(String.valueOf(new RunCutException(end).getMessage()));
             }
         }
         return summary;
