@@ -6,12 +6,16 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.stampring.StampringException;
 import io.stampring.internal.file.ConfigChecks;
 import io.stampring.internal.file.FileCreator;
+import io.stampring.internal.layout.PublisherBlock;
 import io.stampring.internal.layout.RingGeometry;
 import io.stampring.internal.layout.RingHeader;
 import io.stampring.internal.layout.RowLayout;
+import io.stampring.internal.ring.FeedPosition;
 import io.stampring.internal.ring.RingFile;
 import io.stampring.internal.ring.Sizing;
 import io.stampring.internal.ring.SubscriberTable;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -158,7 +162,7 @@ public final class RingConfig {
 
     /** Returns false if something is at the path already. */
     boolean create(Path path) {
-        FileCreator.Contents contents = contents(List.of(), RingHeader.Lineage.NONE);
+        FileCreator.Contents contents = contents(List.of(), RingHeader.Lineage.NONE, block -> {});
         return FileCreator.create(path, contents.length(), contents.start(), contents.mode());
     }
 
@@ -179,7 +183,7 @@ public final class RingConfig {
             int longest = Objects.requireNonNull(merged.settings.maxMessage);
             merged = before.spillSize() >= longest ? merged.spillSize(before.spillSize()) : merged;
         }
-        return merged.contents(durables, lineage);
+        return merged.contents(durables, lineage, block -> FeedPosition.carryOver(old, block));
     }
 
     void check(RingFile ring) {
@@ -222,7 +226,8 @@ public final class RingConfig {
         }
     }
 
-    private FileCreator.Contents contents(List<RingHeader.Durable> carried, RingHeader.Lineage lineage) {
+    private FileCreator.Contents contents(
+            List<RingHeader.Durable> carried, RingHeader.Lineage lineage, Consumer<ByteBuffer> fillBlock) {
         List<RingHeader.Durable> durables = new ArrayList<>(carried);
         settings.durables.stream()
                 .filter(name -> carried.stream().noneMatch(each -> each.name().equals(name)))
@@ -235,17 +240,13 @@ public final class RingConfig {
             throw new IllegalArgumentException(durables.size() + " durable names do not fit the " + geometry.rows()
                     + " rows for subscribers; allow more subscribers");
         }
+        byte[] start = RingHeader.encode(
+                geometry, contentType, schema, FileCreator.newId(), System.currentTimeMillis(), lineage, durables);
+        fillBlock.accept(ByteBuffer.wrap(start)
+                .slice((int) geometry.publisherBlockOffset(), PublisherBlock.LENGTH)
+                .order(ByteOrder.LITTLE_ENDIAN));
         return new FileCreator.Contents(
-                geometry.fileLength(),
-                RingHeader.encode(
-                        geometry,
-                        contentType,
-                        schema,
-                        FileCreator.newId(),
-                        System.currentTimeMillis(),
-                        lineage,
-                        durables),
-                Objects.requireNonNullElse(settings.mode, FileCreator.PRIVATE_MODE));
+                geometry.fileLength(), start, Objects.requireNonNullElse(settings.mode, FileCreator.PRIVATE_MODE));
     }
 
     private RingGeometry geometry(int metadataLength) {

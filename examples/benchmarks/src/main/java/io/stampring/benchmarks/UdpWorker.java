@@ -1,5 +1,6 @@
 package io.stampring.benchmarks;
 
+import io.stampring.cli.internal.feed.RingOutput;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
@@ -89,7 +90,7 @@ public final class UdpWorker {
                 Settings.DIRECTORY.resolve("feed.ring"), RingConfig.defaults().timestamps());
         UdpReceiver receiver = new UdpReceiver(List.of(UdpLine.parse("127.0.0.1:0", null)));
         Sequencer sequencer =
-                new Sequencer(Protocol.IEX_TP, receiver.names(), Duration.ofMillis(10), 0, publisher, note -> {});
+                new Sequencer(receiver.names(), Duration.ofMillis(10), new RingOutput(Protocol.IEX_TP, 0, false, publisher, note -> {}));
         start(() -> {
             receiver.run(sequencer, note -> {});
             return receiver;

@@ -1,9 +1,9 @@
 package io.stampring.cli.internal.capture;
 
 import io.stampring.cli.internal.feed.Protocol;
+import io.stampring.cli.internal.feed.RingOutput;
 import io.stampring.cli.internal.feed.Sequencer;
 import io.stampring.cli.internal.framing.CheckedInput;
-import io.stampring.cli.internal.publishing.GapPublisher;
 import io.stampring.cli.internal.publishing.Pacer;
 import io.stampring.cli.internal.publishing.Timeline;
 import io.stampring.cli.internal.shell.Exit;
@@ -22,10 +22,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Publishes one feed from captures that follow one another. It allocates nothing for a packet. */
 @SuppressWarnings("EnumOrdinal") // counters by kind, with no boxing
-public final class CaptureFeed {
+public final class CaptureFeed implements AutoCloseable {
 
     private final Options options;
-    private final Publisher publisher;
+    private final RingOutput output;
     private final Protocol protocol;
     private final Flow[] lines;
     private final Sequencer sequencer;
@@ -46,7 +46,8 @@ public final class CaptureFeed {
             List<Flow> flows,
             double speed,
             Duration gapWait,
-            @Nullable Integer type) {
+            @Nullable Integer type,
+            boolean resumes) {
         /** Fails if a feed could not start with this capture. */
         public void check(CheckedInput first) {
             choose(first);
@@ -66,14 +67,19 @@ public final class CaptureFeed {
     public CaptureFeed(Options options, CheckedInput first, Publisher publisher) {
         FlowFinder.Choice choice = options.choose(first);
         this.options = options;
-        this.publisher = publisher;
         protocol = choice.protocol();
         lines = choice.flows().toArray(Flow[]::new);
         List<String> names = lines.length == 0
                 ? List.of("all flows")
                 : choice.flows().stream().map(Flow::toString).toList();
         int type = options.type == null ? 0 : options.type;
-        sequencer = new Sequencer(protocol, names, options.gapWait, type, publisher, Stderr::say);
+        output = new RingOutput(protocol, type, options.resumes, publisher, Stderr::say);
+        sequencer = new Sequencer(names, options.gapWait, output);
+    }
+
+    @Override
+    public void close() {
+        output.close();
     }
 
     /** Publishes a capture's packets, but for those that wait behind a hole. */
@@ -106,16 +112,17 @@ public final class CaptureFeed {
         report(Datagram.Kind.FRAGMENT, "in IP fragments, which are not joined; have the sender keep within the MTU");
         report(Datagram.Kind.MALFORMED, "whose IP and UDP lengths do not fit the frame");
         report(Datagram.Kind.UNKNOWN_LINK, "of a link type that cannot be read; capture on Ethernet, loopback or any");
-        incomplete |= sequencer.hadGaps();
+        incomplete |= !sequencer.isWhole();
         if (taken == 0 && !incomplete) {
             throw new Failure("no UDP packet " + (lines.length == 0 ? "is in the capture" : "goes to " + List.of(lines))
                     + "; check the file, and that --flow names a destination");
         }
-        if (taken > 0 && sequencer.rejected() == taken) {
+        if (taken > 0
+                && sequencer.lines().stream().mapToLong(line -> line.malformed).sum() == taken) {
             throw new Failure("none of the flow's " + Units.count(taken, "packet") + " is " + protocol
                     + "; check --framing and --flow");
         }
-        sequencer.summary().forEach(incomplete || sequencer.rejected() > 0 ? Stderr::say : Stderr::chat);
+        sequencer.summary().forEach(incomplete ? Stderr::say : Stderr::chat);
         return incomplete ? Exit.INCOMPLETE : Exit.DONE;
     }
 
@@ -136,9 +143,7 @@ public final class CaptureFeed {
             sequencer.accept(line, frame.time, datagram.array, datagram.offset, datagram.length);
         } else {
             unread[kind.ordinal()]++;
-            if (protocol == Protocol.UDP) { // the others' sequences show the hole
-                GapPublisher.declare(publisher, 1);
-            }
+            sequencer.lose(1);
         }
     }
 

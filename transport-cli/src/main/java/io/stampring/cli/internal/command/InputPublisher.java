@@ -8,16 +8,20 @@ import io.stampring.cli.internal.framing.InputFraming;
 import io.stampring.cli.internal.framing.MessageReader;
 import io.stampring.cli.internal.framing.TextsReader;
 import io.stampring.cli.internal.framing.Unpack;
+import io.stampring.cli.internal.publishing.CountedLoad;
 import io.stampring.cli.internal.publishing.Pacer;
 import io.stampring.cli.internal.shell.Exit;
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Signals;
+import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.internal.ring.FeedPosition;
 import io.stampring.ring.Publisher;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import org.agrona.CloseHelper;
 import org.jspecify.annotations.Nullable;
 
 /** Publishes the inputs of {@code publish} in order: files and stdin, as bytes or as captures, or texts. */
@@ -72,29 +76,44 @@ final class InputPublisher {
     }
 
     void publishTexts(List<String> texts, Publisher publisher) throws InterruptedException {
-        publish("-m", new TextsReader(texts, publisher.maxMessage(), framing == InputFraming.HEX), publisher);
+        publish("-m", new TextsReader(texts, publisher.maxMessage(), framing == InputFraming.HEX), publisher, null);
     }
 
     void publishFiles(List<String> files, Publisher publisher) throws InterruptedException {
         CaptureFeed feed = null;
+        CountedLoad load = null;
         InputFraming bytes = framing == null ? InputFraming.LINES : framing;
-        for (String file : files) {
-            try (CheckedInput input = open(file)) {
-                if (input.capture() == null) {
-                    if (unpack != Unpack.NONE && bytes != InputFraming.WHOLE) {
-                        input.noteIfStillPacked(bytes);
+        try (FeedPosition position =
+                FeedPosition.open(publisher.info().path(), publisher.info().id())) {
+            for (String file : files) {
+                try (CheckedInput input = open(file)) {
+                    if (input.capture() == null) {
+                        if (unpack != Unpack.NONE && bytes != InputFraming.WHOLE) {
+                            input.noteIfStillPacked(bytes);
+                        }
+                        load = load == null
+                                ? new CountedLoad(position, publisher, capture.resumes(), Stderr::say)
+                                : load;
+                        publish(
+                                input.name(),
+                                bytes.reader(input.content(), publisher.maxMessage(), exact),
+                                publisher,
+                                load);
+                    } else {
+                        feed = feed == null ? new CaptureFeed(capture, input, publisher) : feed;
+                        feed.publish(input);
                     }
-                    publish(input.name(), bytes.reader(input.content(), publisher.maxMessage(), exact), publisher);
-                } else {
-                    feed = feed == null ? new CaptureFeed(capture, input, publisher) : feed;
-                    feed.publish(input);
+                } catch (IOException e) {
+                    throw new UncheckedIOException(e);
                 }
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
             }
-        }
-        if (feed != null) {
-            exitCode = feed.finish();
+            if (feed != null) {
+                exitCode = feed.finish();
+            } else if (load != null) {
+                load.finish();
+            }
+        } finally {
+            CloseHelper.close(feed);
         }
     }
 
@@ -102,15 +121,20 @@ final class InputPublisher {
         return exitCode;
     }
 
-    private void publish(String source, MessageReader reader, Publisher publisher) throws InterruptedException {
+    private void publish(String source, MessageReader reader, Publisher publisher, @Nullable CountedLoad load)
+            throws InterruptedException {
         try {
-            for (; reader.next(); published++) {
+            while (reader.next()) {
                 Signals.check();
+                if (load != null && !load.isNew(reader.array(), reader.offset(), reader.length())) {
+                    continue;
+                }
                 if (rate != null) {
                     pacer.awaitTime((long) (published * NANOS_PER_SECOND / rate));
                 }
                 publisher.publish(
                         type == null ? reader.type() : type, reader.array(), reader.offset(), reader.length());
+                published++;
             }
         } catch (IOException e) {
             throw new Failure(

@@ -109,6 +109,9 @@ final class PublishCommand implements Callable<Integer> {
     @Nullable
     Long rate;
 
+    @Option(names = "--resume", description = "Leave out what the ring has from an earlier load, as --udp always does.")
+    boolean resume;
+
     @Mixin
     UdpOptions udp = new UdpOptions();
 
@@ -128,7 +131,8 @@ final class PublishCommand implements Callable<Integer> {
                 flows.stream().map(Flow::parse).distinct().toList(),
                 ReplayCommand.multiple(speed),
                 udp.gapWait,
-                type);
+                type,
+                resume);
         if (files.isEmpty() && texts.isEmpty()) {
             askIfFileWasMeant();
             files.add(CheckedInput.STDIN);
@@ -190,6 +194,7 @@ final class PublishCommand implements Callable<Integer> {
         refuseIf(
                 (udp.isLive() || !texts.isEmpty()) && !(flows.isEmpty() && speed.equals("max")),
                 "--flow and --speed are for captures; leave them out");
+        refuseIf(resume && !texts.isEmpty(), "--resume is for files and stdin; leave it out");
         refuseIf(udp.isLive() && rate != null, "a live feed has its own pace; leave --rate out");
         refuseIf(
                 files.indexOf(CheckedInput.STDIN) != files.lastIndexOf(CheckedInput.STDIN),

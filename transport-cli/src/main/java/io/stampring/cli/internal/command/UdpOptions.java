@@ -1,6 +1,7 @@
 package io.stampring.cli.internal.command;
 
 import io.stampring.cli.internal.feed.Protocol;
+import io.stampring.cli.internal.feed.RingOutput;
 import io.stampring.cli.internal.feed.Sequencer;
 import io.stampring.cli.internal.feed.UdpLine;
 import io.stampring.cli.internal.feed.UdpReceiver;
@@ -53,8 +54,14 @@ final class UdpOptions {
         RingConfig config = options.geometry.config();
         try (UdpReceiver receiver = new UdpReceiver(lines())) {
             options.run(ring, config, () -> "", publisher -> {
-                Sequencer sequencer = new Sequencer(protocol, receiver.names(), gapWait, type, publisher, Stderr::say);
-                receiver.run(sequencer, Stderr::say);
+                try (RingOutput output =
+                        new RingOutput(protocol, type, protocol != Protocol.UDP, publisher, Stderr::say)) {
+                    if (protocol == Protocol.UDP && publisher.nextSequence() > 0) {
+                        Stderr.say("plain datagrams have no numbers, so what was sent since the ring's last publisher"
+                                + " ended is missing, and cannot be counted");
+                    }
+                    receiver.run(new Sequencer(receiver.names(), gapWait, output), Stderr::say);
+                }
             });
         }
     }

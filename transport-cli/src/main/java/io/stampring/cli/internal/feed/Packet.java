@@ -45,6 +45,8 @@ final class Packet {
     long first;
 
     long end;
+    /** How many messages it has. */
+    int count;
     /** 0 if the protocol has none. */
     long sendTime;
 
@@ -112,9 +114,9 @@ final class Packet {
         body = offset + MOLD_HEADER;
         readSession(offset);
         first = Long.reverseBytes(littleLong(offset + MOLD_SESSION));
-        int count = bigShort(offset + 18);
-        endsSession = count == MOLD_END_OF_SESSION;
-        return holds(endsSession ? 0 : count);
+        int stated = bigShort(offset + 18);
+        endsSession = stated == MOLD_END_OF_SESSION;
+        return holds(endsSession ? 0 : stated);
     }
 
     private boolean readMdp() {
@@ -122,7 +124,8 @@ final class Packet {
         first = littleLong(offset) & 0xFFFF_FFFFL;
         end = first + 1;
         sendTime = littleLong(offset + 4);
-        return countMessages(SBE_HEADER) > 0;
+        count = countMessages(SBE_HEADER);
+        return count > 0;
     }
 
     private void readSession(int at) {
@@ -130,23 +133,24 @@ final class Packet {
         sessionRest = littleShort(at + Long.BYTES);
     }
 
-    private boolean holds(int count) {
+    private boolean holds(int stated) {
+        count = stated;
         end = first + count;
         return first >= 0 && first < SEQUENCE_LIMIT && countMessages(0) == count;
     }
 
     /** -1 if a message is too short or the last does not end with the datagram. */
     private int countMessages(int shortest) {
-        int count = 0;
+        int found = 0;
         int at = body;
-        for (; at <= limit - PREFIX; count++) {
+        for (; at <= limit - PREFIX; found++) {
             int length = lengthAt(at);
             if (length < shortest) {
                 return -1;
             }
             at += PREFIX + length;
         }
-        return at == limit ? count : -1;
+        return at == limit ? found : -1;
     }
 
     private boolean hasPrintableSession() {

@@ -24,6 +24,14 @@ final class PacketPool {
         /** When the hole before it was first seen. */
         long since;
 
+        long sendTime;
+        /** When it was read. */
+        long arrived;
+        /** Whether it was far ahead when it came, and whether another packet has come close to it. */
+        boolean far;
+
+        boolean confirmed;
+
         @Nullable
         Copy previous;
 
@@ -57,6 +65,9 @@ final class PacketPool {
         copy.end = packet.end;
         copy.time = time;
         copy.since = now;
+        copy.arrived = now;
+        copy.sendTime = packet.sendTime;
+        copy.confirmed = false;
         return copy;
     }
 

@@ -1,5 +1,9 @@
 package io.stampring.cli.internal.feed;
 
+import io.stampring.internal.ring.FeedPosition;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +43,37 @@ public enum Protocol {
     public boolean isCertain(byte[] array, int offset, int length) {
         Packet packet = new Packet(this);
         return packet.wrap(array, offset, length) && packet.isTypical();
+    }
+
+    /** The protocol that a ring's feed position names, or null if its messages have no numbers. */
+    public static @Nullable Protocol ofCode(int code) {
+        for (Protocol protocol : values()) {
+            if (protocol != UDP && protocol.code() == code) {
+                return protocol;
+            }
+        }
+        return null;
+    }
+
+    /** The session in a ring's feed position, as the exchange would write it. */
+    public String sessionOf(FeedPosition.Place place) {
+        ByteBuffer bytes = ByteBuffer.allocate(Long.BYTES + Short.BYTES).order(ByteOrder.LITTLE_ENDIAN);
+        bytes.putLong(place.session()).putShort((short) place.sessionRest());
+        return switch (this) {
+            case IEX_TP -> Integer.toUnsignedString(bytes.getInt(Short.BYTES + Integer.BYTES));
+            case MOLDUDP64 -> new String(bytes.array(), StandardCharsets.ISO_8859_1);
+            default -> "";
+        };
+    }
+
+    /** Stands for it in a ring's feed position. */
+    int code() {
+        return switch (this) {
+            case IEX_TP -> 1;
+            case MOLDUDP64 -> 2;
+            case CME_MDP3 -> 3;
+            case UDP -> FeedPosition.COUNTED;
+        };
     }
 
     /** What the protocol numbers, and so what a gap counts. */

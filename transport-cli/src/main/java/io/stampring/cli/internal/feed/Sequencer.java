@@ -1,113 +1,96 @@
 package io.stampring.cli.internal.feed;
 
+import static io.stampring.cli.internal.feed.Numbering.FAR;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.stampring.cli.internal.feed.PacketPool.Copy;
-import io.stampring.cli.internal.shell.Units;
-import io.stampring.ring.Publisher;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Publishes the messages of a feed's datagrams once and in order, whichever line brings them first, and what no line
  * brings as a gap. For one thread. It allocates only while its pool of waiting packets grows to its limit.
  *
- * <p>A packet that is next is published at once. One that is a little ahead waits in the current {@link SequenceRange} until the
- * hole is filled or the gap wait is over. Any other (far ahead, of another session, or a restart) could be a stray, and
- * begins a candidate range. A candidate becomes current when a second packet has confirmed it and the current range has
- * fallen silent. If the current range goes on instead, the candidate's packets are strays.
+ * <ol>
+ *   <li>Each packet is of one {@link Numbering}, as {@link Numberings} decides. One numbering is current.
+ *   <li>In that, the next packet is published, a higher one is held, and a lower one is a repeat or late.
+ *   <li>A hole is given up once every line has been read for the gap wait beyond the packet that showed it.
+ *   <li>A move, whether far ahead or to another numbering, also needs a second packet that confirms it, and the feed to
+ *       be silent where it was. If the line that brought it goes on where it was, it was a stray.
+ *   <li>At the end of the input, or of memory, the same is decided with no more waiting.
+ * </ol>
  */
 public final class Sequencer {
     /** A live feed sends heartbeats more often than this. Another session or a huge jump needs such a silence. */
     private static final long SILENCE_NANOS = SECONDS.toNanos(2);
 
     private static final long HUGE_JUMP = 1_000_000;
+    /** The longest jump for which a numbering's last packet is taken at its word. */
+    private static final long LONGEST_UNCONFIRMED_JUMP = 100_000_000;
+    /** A line brings no packet this many places too late. */
+    private static final int MOST_OUT_OF_ORDER = 16;
     /** A step back in time beyond this is another file or a clock being set, and not the lines' disorder. */
     private static final long TIME_STEP_NANOS = SECONDS.toNanos(1);
 
     private final Protocol protocol;
     private final long gapWait;
-    private final int type;
-    private final Consumer<String> notes;
     private final RingOutput output;
-    private final Publisher publisher;
     private final LineCounts[] lines;
-    private final SequenceRanges ranges;
+    private final Numberings numberings;
     private final PacketPool pool = new PacketPool();
     private final Packet arrived;
-    private final Packet held;
-    /** The session that was left last, in case it comes back. */
-    private final SequenceRange left;
+    private final Packet released;
 
     private boolean started;
-    private long next;
-    private long datagrams;
+    /** Only differences of these are used, so they may wrap. Every line has been read up to the second. */
     private long now;
+
+    private long readUpTo;
+    private boolean hasTime;
     private long latestTime;
 
-    /**
-     * Makes a sequencer for lines with these names.
-     *
-     * @param type the messages' type under {@link Protocol#UDP}
-     * @param notes gets the lines for stderr
-     */
-    public Sequencer(
-            Protocol protocol,
-            List<String> lineNames,
-            Duration gapWait,
-            int type,
-            Publisher publisher,
-            Consumer<String> notes) {
-        this.protocol = protocol;
+    /** Makes a sequencer for lines with these names. */
+    public Sequencer(List<String> lineNames, Duration gapWait, RingOutput output) {
+        protocol = output.protocol;
         this.gapWait = gapWait.toNanos();
-        this.type = type;
-        this.publisher = publisher;
-        this.notes = notes;
-        output = new RingOutput(protocol, publisher, notes);
+        this.output = output;
         lines = lineNames.stream().map(LineCounts::new).toArray(LineCounts[]::new);
-        ranges = new SequenceRanges(protocol, lines.length, this.gapWait);
+        numberings = new Numberings(protocol, lines.length, this.gapWait);
         arrived = new Packet(protocol);
-        held = new Packet(protocol);
-        left = new SequenceRange(0);
+        released = new Packet(protocol);
     }
 
     /** Takes a captured datagram's payload. Its time, in nanoseconds since 1970, also measures the gap wait. */
     public void accept(int line, long time, byte[] array, int offset, int length) throws InterruptedException {
         advanceTo(time);
-        receive(line, time, array, offset, length);
+        receive(line, time, now, array, offset, length);
     }
 
     /** Moves on to this time of the capture, and gives up the holes that have been waited for long enough. */
     public void advanceTo(long time) throws InterruptedException {
-        long step = datagrams == 0 ? 0 : time - latestTime;
+        long step = hasTime ? time - latestTime : 0;
+        hasTime = true;
         if (step >= 0 || step < -TIME_STEP_NANOS) {
             latestTime = time;
         }
         elapse(Math.max(step, 0));
     }
 
+    /** For packets of a line that could not be read. Where packets are numbered, the numbers show the hole. */
+    public void lose(long count) throws InterruptedException {
+        if (protocol == Protocol.UDP) {
+            output.lostDatagrams(count);
+        }
+    }
+
     /** Ends the input: publishes all that waits, with gaps for the holes. */
     public void finish() throws InterruptedException {
-        while (ranges.size() > 0) {
-            if (!started) {
-                start();
-            }
-            flush();
-            if (ranges.size() == 1) {
-                return;
-            }
-            int candidate = 1;
-            while (candidate < ranges.size() && !ranges.isBelievedAtEnd(ranges.get(candidate))) {
-                candidate++;
-            }
-            if (candidate < ranges.size()) {
-                adopt(candidate);
-            } else {
-                discard(1);
-            }
+        while (isWaiting()) {
+            decideNow();
         }
+        output.finish();
     }
 
     /** How many messages have been published. */
@@ -115,17 +98,13 @@ public final class Sequencer {
         return output.messages;
     }
 
-    public boolean hadGaps() {
-        return output.gaps > 0;
+    public List<LineCounts> lines() {
+        return List.of(lines);
     }
 
-    /** How many datagrams were malformed or strays. */
-    public long rejected() {
-        long sum = 0;
-        for (LineCounts line : lines) {
-            sum += line.strays + line.malformed;
-        }
-        return sum;
+    /** Whether the ring has no gap, and every packet was published, a heartbeat or a repeat. */
+    public boolean isWhole() {
+        return output.isWhole() && lines().stream().allMatch(line -> line.rejected() == 0);
     }
 
     /** A line of text for each of the feed's lines, and one for the ring. */
@@ -139,241 +118,338 @@ public final class Sequencer {
     }
 
     /** Whether the passing of time alone could publish something. */
-    boolean hasHole() {
-        for (int i = 1; i < ranges.size(); i++) {
-            if (ranges.get(i).isConfirmed()) {
-                return true;
-            }
-        }
-        return ranges.size() > 0 && ranges.get(0).head != null;
+    boolean isWaiting() {
+        return !numberings.isEmpty() && (numberings.current().held.head != null || numberings.candidates() > 0);
     }
 
-    /** Lets time pass, and gives up the holes that have been waited for long enough. */
+    /** Lets time pass, in which no line brought anything. */
     void elapse(long nanos) throws InterruptedException {
-        now += nanos; // may wrap, as only differences are used
+        setClock(now + nanos, now + nanos);
+    }
+
+    /** Gives up the holes that have been waited for long enough, as of the time up to which every line has been read. */
+    void setClock(long time, long allReadUpTo) throws InterruptedException {
+        now = time;
+        readUpTo = allReadUpTo;
         if (isWaiting()) {
             settle();
         }
     }
 
-    /** Takes a datagram, with no time passing. */
-    void receive(int line, long time, byte[] array, int offset, int length) throws InterruptedException {
-        datagrams++;
-        lines[line].packets++;
+    /** Takes a datagram that came between {@code earliest} and now. Its messages get {@code time}. */
+    void receive(int line, long time, long earliest, byte[] array, int offset, int length) throws InterruptedException {
+        LineCounts counts = lines[line];
+        counts.packets++;
         if (length > PacketPool.LONGEST || !arrived.wrap(array, offset, length)) {
-            lines[line].malformed++;
+            counts.malformed++;
         } else if (protocol == Protocol.UDP) {
-            output.datagram(arrived, type, time);
+            count(counts, output.datagram(arrived, time));
         } else {
-            while (ranges.isFull() || !pool.hasRoom(length)) {
-                makeRoom();
+            while (numberings.isFull() || !pool.hasRoom(length)) {
+                decideNow();
             }
-            sequence(line, time);
+            sequence(line, time, earliest);
+            if (isWaiting()) {
+                settle();
+            }
         }
     }
 
-    private boolean isWaiting() {
-        return ranges.size() > 1 || (ranges.size() == 1 && ranges.get(0).head != null);
-    }
-
-    private void sequence(int line, long time) throws InterruptedException {
-        int index = ranges.place(arrived, line, now);
-        if (index == SequenceRanges.LATE) {
-            lines[line].repeats++;
+    private void sequence(int line, long time, long earliest) throws InterruptedException {
+        Numbering numbering = numberings.place(arrived, line, earliest, now);
+        if (numbering == null || numberings.isLeft(numbering)) {
+            countOld(arrived, line, numbering);
             return;
         }
-        SequenceRange range = ranges.get(index);
-        lines[line].gaps += range.add(arrived, line, now, datagrams) ? 1 : 0;
-        if (index == 0 && started && arrived.first <= next) {
-            publish(arrived, line, time);
+        boolean far = numbering.isFar(arrived.first);
+        numbering.hear(arrived, line, lines[line].packets, earliest, now);
+        lines[line].gaps += !far && numbering.advanceLine(line, arrived.first, arrived.end) ? 1 : 0;
+        if (started && numbering == numberings.current() && arrived.first <= numbering.next) {
+            if (arrived.end > numbering.next) {
+                numberings.checksums.remember(numbering, arrived);
+            }
+            publish(numbering, arrived, line, time);
+            return;
+        }
+        Copy copy = pool.copy(arrived, line, time, now);
+        copy.far = far;
+        if (numbering.held.add(copy)) {
+            numberings.checksums.remember(numbering, arrived);
         } else {
-            hold(range, pool.copy(arrived, line, time, now));
-        }
-        if (isWaiting()) {
-            join(index);
-            settle();
-        }
-    }
-
-    private void publish(Packet packet, int line, long time) throws InterruptedException {
-        if (packet.end > next) {
-            output.packet(packet, next - packet.first, time);
-            next = packet.end;
-        } else if (!packet.isHeartbeat()) {
-            lines[line].repeats++;
-        }
-    }
-
-    private void hold(SequenceRange range, Copy copy) {
-        if (!range.hold(copy)) {
-            lines[copy.line].repeats += copy.end > copy.first ? 1 : 0;
+            lines[line].heartbeats += arrived.isHeartbeat() ? 1 : 0;
+            lines[line].repeats += arrived.isHeartbeat() ? 0 : 1;
             pool.release(copy);
         }
     }
 
-    /** Joins to a range the later ones that it has caught up with, as when one line fills the other's long hole. */
-    private void join(int index) {
-        SequenceRange range = ranges.get(index);
-        for (int i = ranges.size() - 1; i > index; i--) {
-            SequenceRange higher = ranges.get(i);
-            if (higher.numbering == range.numbering
-                    && range.low - higher.high < SequenceRange.FAR
-                    && higher.low - range.high < (higher.isConfirmed() ? SequenceRange.FAR : 1)) {
-                range.extendTo(higher);
-                for (Copy copy = higher.poll(); copy != null; copy = higher.poll()) {
-                    hold(range, copy);
-                }
-                ranges.remove(i);
+    /** The packet begins at or before the next sequence. */
+    private void publish(Numbering numbering, Packet packet, int line, long time) throws InterruptedException {
+        if (packet.end > numbering.next) {
+            count(lines[line], output.packet(packet, numbering.next, time));
+            numbering.next = packet.end;
+        } else {
+            if (packet.first == numbering.next) {
+                output.packet(packet, numbering.next, time); // a heartbeat, which may show where to resume
             }
+            countOld(packet, line, numbering);
+        }
+    }
+
+    private static void count(LineCounts line, boolean isPublished) {
+        line.published += isPublished ? 1 : 0;
+        line.resumed += isPublished ? 0 : 1;
+    }
+
+    private void countOld(Packet packet, int line, @Nullable Numbering numbering) {
+        if (packet.isHeartbeat()) {
+            lines[line].heartbeats++;
+        } else if (numbering == null || packet.end > numbering.next || numbering.hasMissed(packet.first, packet.end)) {
+            lines[line].late++;
+        } else {
+            lines[line].repeats++;
         }
     }
 
     /** Does all that is due. */
     private void settle() throws InterruptedException {
         if (!started) {
-            SequenceRange first = ranges.get(0);
-            if (now - first.since < gapWait && !(first.low == 1 && first.isConfirmed())) {
-                return; // a lower packet may yet come
+            if (!canStart(numberings.current())) {
+                return;
             }
             start();
         }
         do {
-            SequenceRange current = ranges.get(0);
-            while (current.head != null && (current.head.first <= next || now - current.head.since >= gapWait)) {
-                publishLowest();
-            }
-        } while (judgeCandidates());
+            Numbering current = numberings.current();
+            for (Copy head; (head = current.held.head) != null && settleHead(current, head); ) {}
+        } while (settleCandidates());
     }
 
-    /** Begins with the first range, unless that is a lone packet with no bearing on a confirmed range. */
-    private void start() {
-        SequenceRange first = ranges.get(0);
-        for (int i = 1; i < ranges.size() && !first.isConfirmed(); i++) {
-            SequenceRange other = ranges.get(i);
-            if (other.isConfirmed() && other.numbering != first.numbering && !other.restart) {
-                ranges.moveToFront(i);
-                discard(1);
-                break;
+    /** A lower packet may yet come. And to leave the session that the ring holds is a move like any other. */
+    private boolean canStart(Numbering first) {
+        boolean leavesSession = output.awaitsOther(first);
+        for (int i = 0; i < numberings.candidates() && leavesSession; i++) {
+            if (!output.awaitsOther(numberings.candidate(i))) {
+                return hasWaited(numberings.candidate(i).since, gapWait);
             }
         }
-        started = true;
-        next = ranges.get(0).low;
+        return hasWaited(first.since, silence(first, leavesSession))
+                || (!leavesSession && first.low == 1 && first.held.lowest().confirmed);
+    }
+
+    /** Returns whether the lowest packet that is held has been dealt with. */
+    private boolean settleHead(Numbering current, Copy head) throws InterruptedException {
+        long jump = head.first - current.next;
+        if (jump >= FAR && current.isFar(head.first)) {
+            if (isLeftBehind(current, head)
+                    && (current.lineAtTime[head.line] - head.arrived > gapWait || isOutlasted(head.arrived))) {
+                discard(current);
+                return true;
+            } else if (!hasWaited(current.heardAt, silence(current, jump >= HUGE_JUMP))
+                    || isLeftBehind(current, head)
+                    || !current.held.hasConfirmed()) {
+                return isOutlasted(head.arrived) && !head.confirmed && discard(current);
+            }
+        }
+        return (jump <= 0 || hasWaited(head.since, gapWait)) && release(current);
     }
 
     /** Returns whether a candidate became current. */
-    private boolean judgeCandidates() throws InterruptedException {
-        SequenceRange current = ranges.get(0);
-        for (int i = 1; i < ranges.size(); i++) {
-            SequenceRange candidate = ranges.get(i);
-            if (current.heardAt - candidate.heardAt > gapWait) {
-                discard(i--);
-            } else if (candidate.isConfirmed() && !ranges.isContradicted(candidate)) {
-                boolean drastic = !candidate.hasSessionOf(current) || ranges.jumpTo(candidate) >= HUGE_JUMP;
-                long silence = drastic && !current.ended ? Math.max(gapWait, SILENCE_NANOS) : gapWait;
-                if (now - candidate.since >= gapWait && now - current.heardAt >= silence) {
-                    adopt(i);
-                    return true;
-                }
+    private boolean settleCandidates() throws InterruptedException {
+        Numbering current = numberings.current();
+        for (int i = 0; i < numberings.candidates(); i++) {
+            Numbering candidate = numberings.candidate(i);
+            int line = candidate.heardOn;
+            if ((current.lineOrder[line] > candidate.lineOrder[line]
+                            && current.lineAtTime[line] - candidate.heardAt > gapWait)
+                    || isOutlasted(candidate.heardAt)) {
+                discardCandidate(i--);
+            } else if (hasWaited(candidate.since, gapWait)
+                    && hasWaited(current.heardAt, silence(current, !isSameSession(current, candidate)))
+                    && isBelieved(i, current.ended)) {
+                adopt(i);
+                return true;
             }
         }
         return false;
     }
 
-    /** Makes a candidate current, or first another that leads to it. */
-    private void adopt(int chosen) throws InterruptedException {
-        flush();
-        int index = chosen;
-        for (int i = 1; i < ranges.size(); i++) {
-            if (ranges.leadsTo(ranges.get(i), ranges.get(index))) {
-                index = i;
-            }
-        }
-        SequenceRange current = ranges.get(0);
-        SequenceRange candidate = ranges.get(index);
-        if (candidate.numbering == current.numbering) {
-            for (int line = 0; line < lines.length; line++) {
-                lines[line].gaps += candidate.lineHigh[line] >= 0 && current.lineHigh[line] >= 0 ? 1 : 0;
-            }
-            current.extendTo(candidate);
-            for (Copy copy = candidate.poll(); copy != null; copy = candidate.poll()) {
-                hold(current, copy);
-            }
-            ranges.remove(index);
-        } else {
-            renumber(current, candidate);
-            ranges.moveToFront(index);
-            ranges.remove(1);
-        }
-    }
-
-    private void renumber(SequenceRange current, SequenceRange candidate) {
-        boolean sameSession = candidate.hasSessionOf(current);
-        if (!sameSession && left.high > 0 && candidate.hasSessionOf(left)) {
-            next = left.high;
-        } else {
-            next = candidate.low < SequenceRange.FAR ? Math.min(1, candidate.low) : candidate.low;
-        }
-        if (!sameSession) {
-            left.session = current.session;
-            left.sessionRest = current.sessionRest;
-            left.high = current.high;
-        }
-        notes.accept("the feed " + (sameSession ? "started its sequence again" : "changed its session") + " at "
-                + Units.count(next) + ", after " + Units.count(current.high - 1) + "; the ring goes on at "
-                + Units.count(publisher.nextSequence()));
-    }
-
     /** Takes the next decision before its time. */
-    private void makeRoom() throws InterruptedException {
+    private void decideNow() throws InterruptedException {
         if (!started) {
             start();
         }
-        SequenceRange current = ranges.get(0);
-        int believed = 0;
-        for (int i = ranges.size() - 1; i > 0; i--) {
-            SequenceRange candidate = ranges.get(i);
-            if (candidate.isConfirmed()
-                    && current.heardAt - candidate.since <= gapWait
-                    && !ranges.isContradicted(candidate)) {
-                believed = i;
-            }
+        Numbering current = numberings.current();
+        if (numberings.candidates() > 0 && !isBelieved(0, true)) {
+            discardCandidate(0);
+        } else if (current.held.head != null) {
+            decideHead(current, current.held.head);
+        } else if (numberings.candidates() > 0) {
+            adopt(0);
         }
-        if (believed == 0 && ranges.size() > 1) {
-            discard(1);
-        } else if (current.head != null) {
-            publishLowest();
+    }
+
+    private void decideHead(Numbering current, Copy head) throws InterruptedException {
+        long jump = head.first - current.next;
+        boolean isLikely = jump <= LONGEST_UNCONFIRMED_JUMP && head.sendTime >= current.highSendTime;
+        if (jump < FAR
+                || !current.isFar(head.first)
+                || (!isLeftBehind(current, head) && (isLikely || current.held.hasConfirmed()))) {
+            release(current);
         } else {
-            adopt(believed);
-        }
-        settle();
-    }
-
-    private void flush() throws InterruptedException {
-        while (ranges.get(0).head != null) {
-            publishLowest();
+            discard(current);
         }
     }
 
-    /** Publishes the current range's lowest packet, behind a gap if there is a hole. */
-    private void publishLowest() throws InterruptedException {
-        Copy copy = ranges.get(0).poll();
-        if (copy != null) {
-            if (copy.first > next) {
-                output.gap(copy.first - next);
-                next = copy.first;
+    private boolean hasWaited(long since, long wait) {
+        return readUpTo - since >= wait;
+    }
+
+    private long silence(Numbering current, boolean isDrastic) {
+        return isDrastic && !current.ended ? Math.max(gapWait, SILENCE_NANOS) : gapWait;
+    }
+
+    /** Whether the line that brought a packet has since gone on far below it. */
+    private boolean isLeftBehind(Numbering current, Copy copy) {
+        return copy.first - current.lineAt[copy.line] >= FAR
+                && !isOvertaking(copy.confirmed, copy.sendTime, current.lineAtTime[copy.line] - copy.arrived);
+    }
+
+    /** Send times can show that the line has not gone on where it was, but only brought some packets out of order. */
+    private boolean isOvertaking(boolean isConfirmed, long sendTime, long lead) {
+        return protocol.hasSendTimes()
+                && isConfirmed
+                && sendTime >= numberings.current().highSendTime
+                && lead <= gapWait;
+    }
+
+    /** Whether the feed has gone on where it was for longer than any line lags. */
+    private boolean isOutlasted(long time) {
+        return numberings.current().heardAfter - time - SILENCE_NANOS > gapWait;
+    }
+
+    /**
+     * Two things show only once the feed is known to be over where it was, as when yet another numbering follows. One of a
+     * single packet counts then, if it starts the sequence. And one that ran alongside the feed is another channel.
+     */
+    private boolean isBelieved(int index, boolean isOver) {
+        Numbering candidate = numberings.candidate(index);
+        boolean isConfirmed = candidate.isConfirmed() || candidate.held.hasConfirmed();
+        boolean isOnIt = isOvertaking(isConfirmed, candidate.lowSendTime, 0);
+        for (int line = 0; line < lines.length; line++) {
+            isOnIt |= candidate.lineOrder[line] > numberings.current().lineOrder[line];
+        }
+        if (isOver || index + 1 < numberings.candidates()) {
+            return isOnIt && (isConfirmed || candidate.low <= 1) && !ranAlongside(candidate);
+        }
+        return isOnIt && isConfirmed;
+    }
+
+    private boolean ranAlongside(Numbering candidate) {
+        Numbering current = numberings.current();
+        if (protocol.hasSendTimes()) {
+            return current.highSendTime - candidate.lowSendTime > gapWait;
+        }
+        return current.heardAfter - candidate.since > gapWait
+                || current.lineOrder[candidate.firstLine] - candidate.firstOrder > MOST_OUT_OF_ORDER;
+    }
+
+    private static boolean isSameSession(Numbering one, Numbering other) {
+        return one.hasSession(other.session, other.sessionRest);
+    }
+
+    /** Begins with the lowest packet of the first numbering, unless that is alone, or another is the ring's. */
+    private void start() throws InterruptedException {
+        Numbering first = numberings.current();
+        for (int i = 0; i < numberings.candidates(); i++) {
+            Numbering other = numberings.candidate(i);
+            boolean isStray =
+                    i == 0 && !first.isConfirmed() && first.low > 1 && other.isConfirmed() && !other.isRestart;
+            if (isStray || (output.awaitsOther(first) && !output.awaitsOther(other))) {
+                while (numberings.current() != other) {
+                    discardAll(numberings.current());
+                    numberings.replaceCurrent();
+                }
+                first = other;
+                break;
             }
-            held.wrap(copy.bytes, 0, copy.length);
-            publish(held, copy.line, copy.time);
-            pool.release(copy);
+        }
+        Copy head = first.held.lowest();
+        while (!head.confirmed && head.next != null && head.next.confirmed && head.next.arrived < head.arrived) {
+            discard(first);
+            head = first.held.lowest();
+        }
+        started = true;
+        first.keepOnlyCloseToLowest();
+        begin(first, head.first);
+    }
+
+    /** Makes a candidate current, after all that the current numbering holds. */
+    private void adopt(int index) throws InterruptedException {
+        Numbering old = numberings.current();
+        for (int i = 0; i < index; i++) {
+            discardCandidate(0);
+        }
+        for (Copy head; (head = old.held.head) != null; ) {
+            decideHead(old, head);
+        }
+        Numbering next = numberings.candidate(0);
+        Numbering earlier = numberings.leftOfSession(next);
+        long start = Math.min(1, next.low);
+        if (next.isRestart && isSameSession(old, next) && (next.low >= old.start || !old.isConfirmed())) {
+            start = next.low >= old.start ? Math.max(start, old.start) : next.low; // a loop, or the old was a stray
+        } else if (!next.isRestart && earlier != null) {
+            start = Math.min(earlier.next, next.held.lowest().end);
+        }
+        output.noteChange(isSameSession(old, next), start, old.next - 1);
+        numberings.advance();
+        begin(next, start);
+    }
+
+    private void begin(Numbering numbering, long start) throws InterruptedException {
+        Copy head = numbering.held.lowest();
+        numbering.start = start;
+        numbering.next = start;
+        released.wrap(head.bytes, 0, head.length);
+        output.begin(released, start, head.time);
+        release(numbering);
+    }
+
+    /** Publishes the lowest packet that is held, behind a gap if there is a hole. Returns true. */
+    private boolean release(Numbering current) throws InterruptedException {
+        Copy copy = current.held.poll();
+        if (copy.first > current.next) {
+            output.gap(copy.first - current.next);
+            current.giveUpTo(copy.first);
+        }
+        if (copy.far) {
+            lines[copy.line].gaps += current.advanceLine(copy.line, copy.first, copy.end) ? 1 : 0;
+            current.heardAt = Math.max(current.heardAt, copy.arrived);
+            current.packets++;
+        }
+        current.rise(copy.end, copy.sendTime);
+        released.wrap(copy.bytes, 0, copy.length);
+        publish(current, released, copy.line, copy.time);
+        pool.release(copy);
+        return true;
+    }
+
+    /** Counts the lowest packet that is held as a stray. Returns true. */
+    private boolean discard(Numbering numbering) {
+        Copy copy = numbering.held.poll();
+        numberings.checksums.forget(numbering, copy.first);
+        lines[copy.line].strays++;
+        pool.release(copy);
+        return true;
+    }
+
+    private void discardAll(Numbering numbering) {
+        while (numbering.held.head != null) {
+            discard(numbering);
         }
     }
 
-    private void discard(int index) {
-        SequenceRange range = ranges.get(index);
-        for (Copy copy = range.poll(); copy != null; copy = range.poll()) {
-            lines[copy.line].strays++;
-            pool.release(copy);
-        }
-        ranges.remove(index);
+    private void discardCandidate(int index) {
+        discardAll(numberings.candidate(index));
+        numberings.removeCandidate(index);
     }
 }

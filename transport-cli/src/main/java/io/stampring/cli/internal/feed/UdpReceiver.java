@@ -5,7 +5,6 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Units;
-import io.stampring.ring.MessageHandler;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.StandardSocketOptions;
@@ -23,11 +22,6 @@ import org.agrona.CloseHelper;
 public final class UdpReceiver implements AutoCloseable {
     /** Within a burst the next packet comes sooner than a sleeping thread wakes. */
     private static final long SPIN_NANOS = MICROSECONDS.toNanos(50);
-    /**
-     * The most that one turn counts towards the gap wait. While this thread is held up, the packet that fills a hole
-     * may be lying in a socket's buffer.
-     */
-    private static final long LONGEST_TURN_NANOS = MILLISECONDS.toNanos(1);
 
     private static final long SLEEP_MILLIS = 100;
     private static final long LAST_READS_MILLIS = 500;
@@ -36,7 +30,6 @@ public final class UdpReceiver implements AutoCloseable {
     private final List<DatagramChannel> channels = new ArrayList<>();
     private final List<String> names = new ArrayList<>();
     private final ByteBuffer buffer = ByteBuffer.allocateDirect(PacketPool.LONGEST);
-    private final byte[] bytes = new byte[PacketPool.LONGEST];
     private final Selector selector;
     private int smallestBuffer = Integer.MAX_VALUE;
 
@@ -71,8 +64,9 @@ public final class UdpReceiver implements AutoCloseable {
         }
         notes.accept("listening on " + String.join(" and ", names));
         try {
-            listen(sequencer);
-            finish(sequencer);
+            LiveFeed feed = new LiveFeed(new Sockets(), sequencer, System::nanoTime);
+            listen(feed, sequencer);
+            finish(feed, sequencer);
         } catch (IOException e) {
             throw new Failure("cannot receive on " + names + ": " + e.getMessage() + "; check the interface", e);
         } finally {
@@ -87,48 +81,44 @@ public final class UdpReceiver implements AutoCloseable {
         CloseHelper.quietCloseAll(channels);
     }
 
-    private void listen(Sequencer sequencer) throws IOException, InterruptedException {
-        long before = System.nanoTime();
-        long busyAt = before;
-        long longestTurn = LONGEST_TURN_NANOS;
+    private void listen(LiveFeed feed, Sequencer sequencer) throws IOException, InterruptedException {
+        boolean wasBusy = true;
+        long idleSince = 0;
         while (!Thread.interrupted()) {
-            long now = System.nanoTime();
-            sequencer.elapse(Math.min(now - before, longestTurn));
-            before = now;
-            longestTurn = LONGEST_TURN_NANOS;
-            if (receive(sequencer)) {
-                busyAt = now;
-            } else if (now - busyAt > SPIN_NANOS) {
-                long millis = sequencer.hasHole() ? 1 : SLEEP_MILLIS;
-                selector.select(key -> {}, millis);
-                longestTurn += MILLISECONDS.toNanos(millis);
+            boolean busy = feed.turn();
+            idleSince = wasBusy && !busy ? System.nanoTime() : idleSince;
+            wasBusy = busy;
+            if (!busy && System.nanoTime() - idleSince > SPIN_NANOS) {
+                selector.select(key -> {}, sequencer.isWaiting() ? 1 : SLEEP_MILLIS);
             }
         }
     }
 
-    /** Returns whether any line had a datagram. */
-    private boolean receive(Sequencer sequencer) throws IOException, InterruptedException {
-        boolean any = false;
-        for (int line = 0; line < channels.size(); line++) {
-            if (channels.get(line).receive(buffer.clear()) != null) {
-                int length = buffer.position();
-                buffer.get(0, bytes, 0, length);
-                sequencer.receive(line, MessageHandler.NO_TIME, bytes, 0, length);
-                any = true;
+    private final class Sockets implements LiveFeed.Lines {
+        @Override
+        public int receive(int line, byte[] into) throws IOException {
+            if (channels.get(line).receive(buffer.clear()) == null) {
+                return -1;
             }
+            buffer.get(0, into, 0, buffer.position());
+            return buffer.position();
         }
-        return any;
+
+        @Override
+        public long takeDrops(int line) {
+            return 0;
+        }
     }
 
     /** A second interrupt ends this if a lossless subscriber does not make room. */
-    private void finish(Sequencer sequencer) throws IOException, InterruptedException {
+    private void finish(LiveFeed feed, Sequencer sequencer) throws IOException, InterruptedException {
         CompletableFuture<Void> limit = CompletableFuture.runAsync(
                 Thread.currentThread()::interrupt, CompletableFuture.delayedExecutor(LAST_WRITES_MILLIS, MILLISECONDS));
         try {
             long start = System.nanoTime();
             boolean more = true;
             while (more && System.nanoTime() - start < MILLISECONDS.toNanos(LAST_READS_MILLIS)) {
-                more = receive(sequencer);
+                more = feed.turn();
             }
             sequencer.finish();
         } finally {

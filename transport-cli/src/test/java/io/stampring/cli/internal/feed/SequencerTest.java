@@ -84,7 +84,8 @@ class SequencerTest {
         send(B, 3, 3);
 
         assertThat(read()).containsExactly(1L, 2L, -3L);
-        assertThat(sequencer.hadGaps()).isTrue();
+        assertThat(sequencer.summary()).endsWith("published 2 messages, with 1 gap of 3 messages");
+        assertThat(sequencer.lines().get(B).late).isOne();
     }
 
     @Test
@@ -140,7 +141,7 @@ class SequencerTest {
         sequencer.finish();
 
         assertThat(read()).containsExactly(1L, 2L, 3L);
-        assertThat(sequencer.rejected()).isEqualTo(6);
+        assertThat(sequencer.lines().get(A).strays).isEqualTo(6);
     }
 
     @ParameterizedTest
@@ -188,7 +189,7 @@ class SequencerTest {
 
     @Test
     void aHoleIsGivenUpWhenMemoryIsFullAndThenNothingIsAllocated() throws InterruptedException {
-        sequencer = new Sequencer(protocol, List.of("A"), Duration.ofHours(1), 0, publisher, notes::add);
+        sequencer = new Sequencer(List.of("A"), Duration.ofHours(1), output(0));
         byte[][] packets = new byte[100_000][];
         for (int i = 0; i < packets.length; i++) {
             packets[i] = Datagrams.of(protocol, 1, 1 + 2 * i, TIME + i, Datagrams.messages(i, 1));
@@ -240,8 +241,12 @@ class SequencerTest {
             }
             sequencer.finish();
 
-            assertThat(sequencer.hasHole()).as("seed %d", seed).isFalse();
-            assertThat(publisher.nextSequence() - start > sequencer.messages()).isEqualTo(sequencer.hadGaps());
+            assertThat(sequencer.isWaiting()).as("seed %d", seed).isFalse();
+            assertThat(sequencer.summary().get(2).contains("no gaps"))
+                    .isEqualTo(publisher.nextSequence() - start == sequencer.messages());
+            assertThat(sequencer.lines())
+                    .allMatch(
+                            line -> line.packets == line.published + line.heartbeats + line.repeats + line.rejected());
         }
     }
 
@@ -294,8 +299,12 @@ class SequencerTest {
 
     private void use(Protocol chosen) {
         protocol = chosen;
-        sequencer = new Sequencer(chosen, List.of("A", "B"), Duration.ofMillis(10), 'T', publisher, notes::add);
+        sequencer = new Sequencer(List.of("A", "B"), Duration.ofMillis(10), output('T'));
         ring.clear();
+    }
+
+    private RingOutput output(int type) {
+        return sandbox.own(new RingOutput(protocol, type, false, publisher, notes::add));
     }
 
     private void send(int line, long first, int count) throws InterruptedException {

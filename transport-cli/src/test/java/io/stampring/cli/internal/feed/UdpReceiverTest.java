@@ -41,8 +41,10 @@ class UdpReceiverTest {
         publisher = sandbox.own(
                 Publisher.open(sandbox.file("q.ring"), RingConfig.defaults().slots(SLOTS)));
         UdpReceiver receiver = sandbox.own(new UdpReceiver(List.of(UdpLine.parse("127.0.0.1:0", null))));
-        Sequencer sequencer =
-                new Sequencer(Protocol.MOLDUDP64, receiver.names(), Duration.ofHours(1), 0, publisher, notes::add);
+        Sequencer sequencer = new Sequencer(
+                receiver.names(),
+                Duration.ofHours(1),
+                sandbox.own(new RingOutput(Protocol.MOLDUDP64, 0, false, publisher, notes::add)));
         sender = sandbox.own(DatagramChannel.open())
                 .connect(UdpLine.parse(receiver.names().get(0), null).address());
         task = new FutureTask<>(() -> {
