@@ -1,15 +1,21 @@
 package io.stampring.journal;
 
+import io.stampring.ProcessState;
 import io.stampring.StampringException;
+import io.stampring.internal.journal.format.RunCutException;
 import io.stampring.internal.os.FileWatch;
 import io.stampring.ring.MessageHandler;
 import io.stampring.ring.MessageSource;
+import io.stampring.ring.Position;
 import io.stampring.ring.Ring;
 import io.stampring.ring.RunInfo;
 import io.stampring.ring.SourceListener;
 import io.stampring.ring.Subscriber;
 import io.stampring.ring.SubscriberOptions;
 import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -31,6 +37,10 @@ final class AttachedRing {
     private final FileWatch watch;
     private final SubscriberOptions options;
     private final SourceListener events;
+    /** The rings that the follower has left, and watches for late messages until it closes them. */
+    private final List<Subscriber> left = new ArrayList<>();
+    /** Where rings were left that nobody watches any more, though more may have entered them. */
+    private final ArrayDeque<Position> unwatched = new ArrayDeque<>();
 
     private volatile @Nullable MessageSource source;
     private volatile Optional<Subscriber> attached = Optional.empty();
@@ -72,6 +82,10 @@ final class AttachedRing {
         attached = Optional.empty();
         MessageSource old = source;
         if (old != null) {
+            left.stream()
+                    .filter(AttachedRing::isInUse)
+                    .forEach(ring -> unwatched.add(new Position(ring.run().ringId(), ring.position())));
+            left.clear();
             old.close();
         }
         MessageSource fresh = MessageSource.follow(path, options).listen(events);
@@ -97,6 +111,21 @@ final class AttachedRing {
         }
     }
 
+    /** For a ring that can have late messages which will not be counted, or null. */
+    @Nullable
+    StampringException takeCut() {
+        Position end = unwatched.poll();
+        return end == null ? null : new RunCutException(end);
+    }
+
+    private static boolean isInUse(Subscriber ring) {
+        try {
+            return ring.publisher().state() == ProcessState.LIVE || ring.pending() > 0;
+        } catch (IllegalStateException closedOnceAllWasTold) {
+            return false;
+        }
+    }
+
     void onMissedRings() {
         hasMissedRings = true;
     }
@@ -108,6 +137,8 @@ final class AttachedRing {
 
     void adopt() {
         hasMissedRings = false;
+        left.removeIf(ring -> !isInUse(ring));
+        attached.ifPresent(left::add);
         attached = source().subscriber();
         lappedUpTo = 0;
         source().endBatch();

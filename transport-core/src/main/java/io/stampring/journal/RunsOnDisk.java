@@ -10,6 +10,7 @@ import io.stampring.internal.journal.format.Segments;
 import io.stampring.internal.journal.read.JournalCursor;
 import io.stampring.internal.journal.read.StepSource.Step;
 import io.stampring.internal.journal.read.StoredSource;
+import io.stampring.ring.Position;
 import io.stampring.ring.RunInfo;
 import io.stampring.ring.SourceListener;
 import io.stampring.ring.Start;
@@ -43,6 +44,9 @@ final class RunsOnDisk {
     /** A seek can meet the same damage again. */
     private @Nullable String lastFault;
 
+    /** Whether the subscriber has just come to a run on disk from one that the journal does not have. */
+    private boolean lackedLastRun;
+
     private boolean reportsCuts;
     /** Whether the subscriber has heard that its run was cut, or has seen the end of it in the ring. */
     private boolean knowsEnding;
@@ -61,6 +65,10 @@ final class RunsOnDisk {
     void reportCuts() {
         reportsCuts = true;
         reader.reportCuts();
+    }
+
+    boolean reportsCuts() {
+        return reportsCuts;
     }
 
     /** Whether the subscriber is to hear of it if its run was cut. */
@@ -166,6 +174,7 @@ final class RunsOnDisk {
 
     /** After {@code RUN}: goes into that run, and returns it. */
     RunInfo enterRun() {
+        lackedLastRun = !inRun;
         reader.markAnnounced();
         known = reader.announced();
         inRun = true;
@@ -181,15 +190,24 @@ final class RunsOnDisk {
         }
     }
 
-    /** Returns the fault to report if the subscriber has come to its ring, and an expected run has not come before. */
+    /** Returns the fault to report if the subscriber has come to its ring, and an expected run has not come before; or if nothing says how the last run ended. */
     @Nullable
-    StampringException changeRun(@Nullable RunInfo last, RunInfo next, boolean isRingsRun) {
-        if (last != null && last.ringId() != next.ringId()) {
-            onRunLeft(last);
+    StampringException changeRun(@Nullable RunInfo last, long end, RunInfo next, boolean isRingsRun) {
+        StampringException gone = null;
+        if (last != null
+                && last.ringId() != next.ringId()
+                && finishedRings.add(last.ringId())
+                && lackedLastRun
+                && wantsCut()) {
+            gone = new StampringException(
+                    StampringException.Reason.MESSAGES_LOST,
+                    "the run in hand was removed from " + files.directory() + ", so whatever it had from "
+                            + new Position(last.ringId(), end) + " on is lost; retain more, or read sooner");
         }
+        lackedLastRun = false;
         expectedRings.remove(next.ringId());
         if (!isRingsRun || expectedRings.isEmpty()) {
-            return null;
+            return gone;
         }
         expectedRings.clear();
         return new StampringException(

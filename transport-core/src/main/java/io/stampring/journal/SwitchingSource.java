@@ -96,7 +96,7 @@ final class SwitchingSource extends StepSource {
         while (true) {
             Subscriber own = ring.of(run.orElse(null));
             Step step;
-            if (fault != null) {
+            if (fault != null || (disk.reportsCuts() && (fault = ring.takeCut()) != null)) {
                 step = Step.FAULT;
             } else if (!announced && run.isPresent()) {
                 step = Step.RUN;
@@ -436,9 +436,9 @@ final class SwitchingSource extends StepSource {
 
     private void enterRun(RunInfo next) {
         long first = run.isEmpty() ? position : disk.startOf(next, run.get());
+        fault = disk.changeRun(run.orElse(null), position, next, ring.of(next) != null);
         unreceived += first - position;
         position = first;
-        fault = disk.changeRun(run.orElse(null), next, ring.of(next) != null);
         run = Optional.of(next);
         announced = false;
         complete = false;
