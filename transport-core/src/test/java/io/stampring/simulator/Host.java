@@ -82,7 +82,7 @@ final class Host implements Scenario.Stage {
     @Override
     public void take(List<Step> steps) {
         for (Step step : steps) {
-            if (operator.busy) {
+            if (machine.isAnyPaused()) {
                 topics().forEach(Topic::lookForRing);
             }
             take(step, new SplittableRandom(step.seed()));

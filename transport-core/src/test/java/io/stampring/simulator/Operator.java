@@ -22,8 +22,7 @@ final class Operator extends Machine.Process {
 
     void create(Topic topic, SplittableRandom random) {
         if (topic.current == null) {
-            RingConfig config = anySize(random).slotSize(64).maxSubscribers(12);
-            config = host.setup.timestamps() ? config.timestamps() : config;
+            RingConfig config = anySize(random);
             int number = topic.rings.size();
             machine.call(() -> topic + "#" + number + " is created");
             topic.hasHadBreak |= !host.setup.named();
@@ -126,9 +125,6 @@ final class Operator extends Machine.Process {
 
     private RingConfig anySize(SplittableRandom random) {
         int longest = host.setup.maxMessage();
-        return RingConfig.defaults()
-                .slots(4 << random.nextInt(3))
-                .maxMessage(longest)
-                .spillSize((long) longest * random.nextInt(3, 9));
+        return host.setup.ring().slots(4 << random.nextInt(3)).spillSize((long) longest * random.nextInt(3, 9));
     }
 }

@@ -6,7 +6,10 @@ import io.stampring.journal.JournalInfo;
 import io.stampring.journal.JournalReader;
 import io.stampring.ring.MessageSource;
 import io.stampring.ring.Start;
+import java.io.File;
+import java.nio.file.Files;
 import java.util.SplittableRandom;
+import java.util.stream.Stream;
 
 /**
  * From any state of a {@link Host}, mends the disk and the clock and has everyone do their part. Then the publishers must
@@ -216,11 +219,14 @@ final class Recovery {
             checkSeekIsCheap(publisher);
             settle();
         } else if (setup.segmentsBySize() > 0) {
-            JournalInfo info = topic.inspect();
+            long size = Stream.of(topic.journal.toFile().listFiles())
+                    .filter(file -> !Files.isSymbolicLink(file.toPath()))
+                    .mapToLong(File::length)
+                    .sum();
             Violation.check(
-                    info.size() <= (setup.segmentsBySize() + 1L) * setup.segmentSize(),
+                    size <= (setup.segmentsBySize() + 1L) * setup.segmentSize(),
                     "retention goes on",
-                    info::toString);
+                    () -> "the journal takes " + size + " bytes of its disk");
         }
     }
 

@@ -1,6 +1,7 @@
 package io.stampring.simulator;
 
 import io.stampring.journal.JournalConfig;
+import io.stampring.ring.RingConfig;
 import io.stampring.simulator.Step.Action;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -48,6 +49,13 @@ record RestartProgram(Setup setup, List<Step> steps) implements Scenario {
 
         int maxMessage() {
             return Math.min(segmentSize / 4, 16 << 10);
+        }
+
+        /** What all rings have in common. */
+        RingConfig ring() {
+            RingConfig config =
+                    RingConfig.defaults().slotSize(64).maxMessage(maxMessage()).maxSubscribers(12);
+            return timestamps ? config.timestamps() : config;
         }
 
         JournalConfig config() {

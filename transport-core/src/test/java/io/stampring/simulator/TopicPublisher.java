@@ -69,7 +69,8 @@ final class TopicPublisher extends Machine.Process {
         machine.call(() -> name + " opens");
         long pauses = machine.pauses();
         try {
-            Publisher opened = Publisher.open(topic.path);
+            Publisher opened = Publisher.open(topic.path, host.setup.ring()); // makes the ring if that goes meanwhile
+            topic.lookForRing();
             ring = topic.ring(machine.inspect(opened::info).id());
             opened.useClock(() -> time);
             publisher = opened;
@@ -103,6 +104,7 @@ final class TopicPublisher extends Machine.Process {
 
     @Override
     void onKilled() {
+        topic.lookForRing();
         publisher = null;
     }
 }

@@ -3,6 +3,7 @@ package io.stampring.simulator;
 import static io.stampring.simulator.Violation.check;
 
 import io.stampring.StampringException;
+import io.stampring.internal.journal.format.RunCutException;
 import io.stampring.ring.Position;
 import io.stampring.ring.RunInfo;
 import io.stampring.ring.SourceListener;
@@ -19,7 +20,7 @@ import org.agrona.DirectBuffer;
 /**
  * Holds one reader of one topic to the one promise: from its start on, every message that entered is delivered once and
  * in order, or the reader is told. Inside a ring that takes an exact gap. What it leaves behind at a change of rings takes
- * a count of late messages, or a fault between the two messages on either side.
+ * a count of late messages, a cut that names the ring, or a fault between the two messages on either side.
  */
 final class Trail implements SourceListener {
     private static final String ONCE = "every message is delivered or told lost, once and in order";
@@ -199,6 +200,9 @@ final class Trail implements SourceListener {
         events++;
         if (!isWarranted(fault.reason())) {
             throw new Violation("there is no false alarm of " + fault.reason(), name + " got " + fault, fault);
+        }
+        if (fault instanceof RunCutException cut) {
+            left.remove(topic.ring(cut.ringId()));
         }
         if (fault.reason() != StampringException.Reason.PEER_ENDED) {
             faultSinceMessage = true;
