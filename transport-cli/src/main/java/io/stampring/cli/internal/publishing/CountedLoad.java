@@ -32,8 +32,10 @@ public final class CountedLoad {
         this.position = position;
         this.publisher = publisher;
         this.notes = notes;
-        Place found = resumes ? position.read() : null;
-        saved = found != null && found.protocol() == FeedPosition.COUNTED ? found : null;
+        Place found = position.read();
+        boolean holdsFeed = found != null && found.protocol() != FeedPosition.COUNTED;
+        saved = resumes && !holdsFeed ? found : null;
+        begun = holdsFeed && !resumes; // a few lines that are put in by hand must not wipe out a feed's position
         if (resumes && saved == null && publisher.nextSequence() > 0) {
             notes.accept("the ring does not know of an earlier load, so all of this one is appended");
         }
