@@ -1,6 +1,7 @@
 package io.stampring.cli.internal.command;
 
 import io.stampring.StampringException;
+import io.stampring.cli.internal.feed.FeedCounters;
 import io.stampring.cli.internal.recording.FileKind;
 import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.ring.Delivery;
@@ -30,7 +31,9 @@ final class RemoveCommand implements Callable<Integer> {
 
     private static void remove(Path path) {
         List<String> losses = FileKind.ofShared(path) == FileKind.RING ? losses(path) : List.of();
+        List<Path> counters = FeedCounters.filesOf(path);
         Ring.remove(PathArguments.requireRemovable(path));
+        FeedCounters.remove(counters);
         losses.forEach(loss -> Stderr.say("removed " + path + ", " + loss));
     }
 

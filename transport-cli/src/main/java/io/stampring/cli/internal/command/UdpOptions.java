@@ -1,11 +1,13 @@
 package io.stampring.cli.internal.command;
 
+import io.stampring.cli.internal.feed.FeedMonitor;
 import io.stampring.cli.internal.feed.Protocol;
 import io.stampring.cli.internal.feed.RingOutput;
 import io.stampring.cli.internal.feed.Sequencer;
 import io.stampring.cli.internal.feed.UdpLine;
 import io.stampring.cli.internal.feed.UdpReceiver;
 import io.stampring.cli.internal.shell.Stderr;
+import io.stampring.cli.internal.shell.Ticker;
 import io.stampring.cli.internal.shell.Units;
 import io.stampring.ring.RingConfig;
 import java.io.IOException;
@@ -13,6 +15,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -21,7 +24,7 @@ final class UdpOptions {
     @Option(
             names = "--udp",
             paramLabel = "ADDRESS:PORT",
-            description = "Listen here, unicast or multicast. Twice for lines A and B.")
+            description = "Listen here, or at SOURCE@GROUP:PORT. Twice for lines A and B.")
     List<String> addresses = new ArrayList<>();
 
     @Option(names = "--interface", paramLabel = "NAME", description = "Join the groups here. Once, or for each --udp.")
@@ -52,7 +55,11 @@ final class UdpOptions {
                     "--udp needs the feed's protocol; give --framing iex-tp, moldudp64, cme-mdp3 or udp");
         }
         RingConfig config = options.geometry.config();
-        try (UdpReceiver receiver = new UdpReceiver(lines())) {
+        AtomicReference<Runnable> tick = new AtomicReference<>(() -> {});
+        // Started here, the ticker's thread does not inherit the CPU that this one may be pinned to.
+        Ticker ticker = new Ticker(() -> tick.get().run());
+        try (ticker;
+                UdpReceiver receiver = new UdpReceiver(lines())) {
             options.run(ring, config, () -> "", publisher -> {
                 try (RingOutput output =
                         new RingOutput(protocol, type, protocol != Protocol.UDP, publisher, Stderr::say)) {
@@ -60,7 +67,12 @@ final class UdpOptions {
                         Stderr.say("plain datagrams have no numbers, so what was sent since the ring's last publisher"
                                 + " ended is missing, and cannot be counted");
                     }
-                    receiver.run(new Sequencer(receiver.names(), gapWait, output), Stderr::say);
+                    Sequencer sequencer = new Sequencer(receiver.names(), gapWait, output);
+                    try (FeedMonitor monitor =
+                            new FeedMonitor(receiver, sequencer, output, publisher.info(), Stderr::say)) {
+                        tick.set(monitor::tick);
+                        receiver.run(sequencer, Stderr::say);
+                    }
                 }
             });
         }

@@ -20,6 +20,7 @@ public final class RingOutput implements AutoCloseable {
 
     final Protocol protocol;
     long messages;
+    long lost;
 
     private final int type;
     private final Publisher publisher;
@@ -35,7 +36,6 @@ public final class RingOutput implements AutoCloseable {
 
     private boolean isDoubted;
     private long gaps;
-    private long lost;
     private long gapEnd = -1;
     private long changes;
     private boolean saidTooLong;

@@ -5,46 +5,42 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.stampring.cli.internal.shell.Failure;
 import io.stampring.cli.internal.shell.Units;
+import io.stampring.internal.os.UdpSocket;
 import java.io.IOException;
-import java.net.InetSocketAddress;
-import java.net.StandardSocketOptions;
-import java.nio.ByteBuffer;
-import java.nio.channels.DatagramChannel;
-import java.nio.channels.SelectionKey;
-import java.nio.channels.Selector;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import org.agrona.CloseHelper;
 
 /** Reads the lines of a live feed into a {@link Sequencer}, a datagram from each in turn. For one thread. */
 public final class UdpReceiver implements AutoCloseable {
     /** Within a burst the next packet comes sooner than a sleeping thread wakes. */
     private static final long SPIN_NANOS = MICROSECONDS.toNanos(50);
 
-    private static final long SLEEP_MILLIS = 100;
+    private static final int SLEEP_MILLIS = 100;
     private static final long LAST_READS_MILLIS = 500;
     private static final long LAST_WRITES_MILLIS = 2000;
 
-    private final List<DatagramChannel> channels = new ArrayList<>();
+    final Sockets sockets;
     private final List<String> names = new ArrayList<>();
-    private final ByteBuffer buffer = ByteBuffer.allocateDirect(PacketPool.LONGEST);
-    private final Selector selector;
-    private int smallestBuffer = Integer.MAX_VALUE;
 
     /** Opens the sockets, which hold what arrives until {@link #run}. */
     public UdpReceiver(List<UdpLine> lines) throws IOException {
-        selector = Selector.open();
+        this(lines, UdpSocket.isAvailable() ? new LinuxSockets(lines.size()) : new PortableSockets());
+    }
+
+    UdpReceiver(List<UdpLine> lines, Sockets sockets) {
+        this.sockets = sockets;
         try {
             for (UdpLine line : lines) {
-                DatagramChannel channel = line.open();
-                channels.add(channel);
-                channel.register(selector, SelectionKey.OP_READ);
-                names.add(UdpLine.text((InetSocketAddress) channel.getLocalAddress()));
-                smallestBuffer = Math.min(smallestBuffer, channel.getOption(StandardSocketOptions.SO_RCVBUF));
+                boolean isShared = line.interfaceName() != null
+                        && lines.stream()
+                                        .filter(other -> other.name().equals(line.name()))
+                                        .count()
+                                > 1;
+                names.add(line.name(open(line)) + (isShared ? " on " + line.interfaceName() : ""));
             }
-        } catch (IOException | RuntimeException e) {
+        } catch (RuntimeException e) {
             close();
             throw e;
         }
@@ -57,19 +53,27 @@ public final class UdpReceiver implements AutoCloseable {
 
     /** Publishes until the thread is interrupted, then publishes what waits, gives the summary and throws. */
     public void run(Sequencer sequencer, Consumer<String> notes) throws InterruptedException {
-        if (smallestBuffer < UdpLine.RECEIVE_BUFFER) {
-            notes.accept("the kernel grants a receive buffer of " + Units.size(smallestBuffer) + ", not "
-                    + Units.size(UdpLine.RECEIVE_BUFFER) + ", so a burst may be lost; raise it with"
-                    + " `sysctl -w net.core.rmem_max=" + UdpLine.RECEIVE_BUFFER + "`");
+        if (sockets.smallestBuffer < Sockets.RECEIVE_BUFFER) {
+            notes.accept("the kernel grants a receive buffer of " + Units.size(sockets.smallestBuffer) + ", not "
+                    + Units.size(Sockets.RECEIVE_BUFFER) + ", so a burst may be lost; raise it with"
+                    + " `sysctl -w net.core.rmem_max=" + Sockets.RECEIVE_BUFFER + "`");
         }
+        if (!sockets.countsDrops()) {
+            notes.accept("this platform does not tell when the kernel drops a datagram, so only a feed's own numbers"
+                    + " can show such a loss");
+        }
+        sockets.limits.forEach(notes);
         notes.accept("listening on " + String.join(" and ", names));
         try {
-            LiveFeed feed = new LiveFeed(new Sockets(), sequencer, System::nanoTime);
+            LiveFeed feed = new LiveFeed(sockets, sequencer, System::nanoTime);
             listen(feed, sequencer);
             finish(feed, sequencer);
         } catch (IOException e) {
             throw new Failure("cannot receive on " + names + ": " + e.getMessage() + "; check the interface", e);
         } finally {
+            for (int line = 0; line < names.size(); line++) {
+                sequencer.lines().get(line).drops = sockets.sampleDrops(line); // also those that were not read up to
+            }
             sequencer.summary().forEach(notes);
         }
         throw new InterruptedException();
@@ -77,8 +81,18 @@ public final class UdpReceiver implements AutoCloseable {
 
     @Override
     public void close() {
-        CloseHelper.quietClose(selector);
-        CloseHelper.quietCloseAll(channels);
+        sockets.close();
+    }
+
+    private int open(UdpLine line) {
+        try {
+            return sockets.add(line);
+        } catch (IOException | UnsupportedOperationException e) {
+            throw new Failure(
+                    "cannot listen on " + line.name() + ": " + e.getMessage()
+                            + "; give a multicast group or an address of this host, and a port that is free",
+                    e);
+        }
     }
 
     private void listen(LiveFeed feed, Sequencer sequencer) throws IOException, InterruptedException {
@@ -89,24 +103,8 @@ public final class UdpReceiver implements AutoCloseable {
             idleSince = wasBusy && !busy ? System.nanoTime() : idleSince;
             wasBusy = busy;
             if (!busy && System.nanoTime() - idleSince > SPIN_NANOS) {
-                selector.select(key -> {}, sequencer.isWaiting() ? 1 : SLEEP_MILLIS);
+                sockets.await(sequencer.isWaiting() ? 1 : SLEEP_MILLIS);
             }
-        }
-    }
-
-    private final class Sockets implements LiveFeed.Lines {
-        @Override
-        public int receive(int line, byte[] into) throws IOException {
-            if (channels.get(line).receive(buffer.clear()) == null) {
-                return -1;
-            }
-            buffer.get(0, into, 0, buffer.position());
-            return buffer.position();
-        }
-
-        @Override
-        public long takeDrops(int line) {
-            return 0;
         }
     }
 
@@ -118,6 +116,9 @@ public final class UdpReceiver implements AutoCloseable {
             long start = System.nanoTime();
             boolean more = true;
             while (more && System.nanoTime() - start < MILLISECONDS.toNanos(LAST_READS_MILLIS)) {
+                for (int line = 0; line < names.size(); line++) {
+                    sockets.sampleDrops(line);
+                }
                 more = feed.turn();
             }
             sequencer.finish();

@@ -1,6 +1,7 @@
 package io.stampring.cli.internal.report;
 
 import io.stampring.ProcessState;
+import io.stampring.cli.internal.feed.FeedCounters;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Terminal;
 import io.stampring.ring.RingInfo;
@@ -39,6 +40,7 @@ public final class Prometheus {
         page.perJournal(rings, "segments", "Segments that it has.", JournalSpace::segments);
         page.perJournal(rings, "size_bytes", "The size of its segments and their indexes.", JournalSpace::size);
         page.perJournal(rings, "free_bytes", "The room that is left on its file system.", JournalSpace::free);
+        page.feeds(rings);
         return page.text.toString();
     }
 
@@ -70,6 +72,40 @@ public final class Prometheus {
         page.perSubscriber(
                 "holding_back", "1 if the publisher has no room because of it.", s -> s.isHoldingBack() ? 1 : 0);
         return page;
+    }
+
+    private void feeds(List<RingStatus> all) {
+        if (all.stream().anyMatch(status -> status.feed.isPresent())) {
+            begin("feed_next", "The feed's first sequence that the ring does not have.");
+            all.forEach(status -> status.feed.ifPresent(feed ->
+                    sample(status.ring.path(), label("protocol", feed.protocol().toString()), feed.next())));
+        }
+        if (all.stream().allMatch(status -> status.counters == null)) {
+            return;
+        }
+        begin("feed_lost_total", "The sum of the gaps that the live handler has put into the ring.");
+        for (RingStatus status : all) {
+            if (status.counters != null) {
+                sample(status.ring.path(), "", status.counters.lost());
+            }
+        }
+        for (FeedCounters.Count count : FeedCounters.Count.values()) {
+            begin("feed_" + count.word() + "_total", count.help);
+            lineSamples(all, line -> Optional.ofNullable(line.counts().get(count)));
+        }
+        begin("feed_silent_seconds", "The time since a packet was last read.");
+        lineSamples(all, FeedReport::silentSeconds);
+    }
+
+    private void lineSamples(List<RingStatus> all, Function<FeedCounters.Line, Optional<?>> value) {
+        for (RingStatus status : all) {
+            if (status.counters != null) {
+                for (FeedCounters.Line line : status.counters.lines()) {
+                    value.apply(line)
+                            .ifPresent(number -> sample(status.ring.path(), label("line", line.name()), number));
+                }
+            }
+        }
     }
 
     private void perJournal(List<RingStatus> all, String name, String help, ToLongFunction<JournalSpace> value) {

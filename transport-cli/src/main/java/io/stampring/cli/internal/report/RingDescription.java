@@ -50,6 +50,7 @@ record RingDescription(RingInfo ring) implements Description {
                         "subscribers",
                         live() + " live" + away() + ", " + ring.subscribers().size() + " of " + ring.maxSubscribers()
                                 + " rows taken");
+        FeedReport.Position.of(ring).ifPresent(feed -> table.row("feed", feed.text()));
     }
 
     @Override
@@ -64,6 +65,7 @@ record RingDescription(RingInfo ring) implements Description {
         json.writeBooleanField("timestamps", ring.hasTimestamps());
         metadata(json, Source.of(ring));
         json.writeNumberField("oldest", ring.oldest());
+        FeedReport.json(json, FeedReport.Position.of(ring));
     }
 
     static void metadata(Table table, Source source) {

@@ -1,20 +1,27 @@
 package io.stampring.cli.internal.report;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import io.stampring.cli.internal.feed.FeedCounters;
 import io.stampring.ring.RingInfo;
 import io.stampring.ring.SubscriberInfo;
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
-/** A ring and its journals, for {@code status}. */
+/** A ring, its feed and its journals, for {@code status}. */
 public final class RingStatus {
     final RingInfo ring;
     final List<JournalSpace> journals;
+    final Optional<FeedReport.Position> feed;
+    final @Nullable FeedCounters counters;
 
     private RingStatus(RingInfo ring, List<JournalSpace> journals) {
         this.ring = ring;
         this.journals = journals;
+        feed = FeedReport.Position.of(ring);
+        counters = FeedCounters.read(ring);
     }
 
     public static RingStatus of(RingInfo ring) {
@@ -51,6 +58,8 @@ public final class RingStatus {
                         || subscriber.state() != SubscriberInfo.State.LIVE)
                 .toList();
         return LagReport.text(ring, notable)
+                + feed.map(position -> "  feed " + position.text() + "\n").orElse("")
+                + (counters == null ? "" : FeedReport.text(counters))
                 + journals.stream().map(journal -> "  " + journal.text() + "\n").collect(Collectors.joining());
     }
 
@@ -61,5 +70,7 @@ public final class RingStatus {
             journal.json(json);
         }
         json.writeEndArray();
+        FeedReport.json(json, feed);
+        FeedReport.json(json, counters);
     }
 }
