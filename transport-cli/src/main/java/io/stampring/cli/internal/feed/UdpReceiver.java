@@ -64,13 +64,17 @@ public final class UdpReceiver implements AutoCloseable {
         }
         sockets.limits.forEach(notes);
         notes.accept("listening on " + String.join(" and ", names));
+        boolean isDrained = false;
         try {
             LiveFeed feed = new LiveFeed(sockets, sequencer, System::nanoTime);
             listen(feed, sequencer);
-            finish(feed, sequencer);
+            isDrained = finish(feed, sequencer);
         } catch (IOException e) {
             throw new Failure("cannot receive on " + names + ": " + e.getMessage() + "; check the interface", e);
         } finally {
+            if (!isDrained) {
+                noteUnread(notes);
+            }
             for (int line = 0; line < names.size(); line++) {
                 sequencer.lines().get(line).drops = sockets.sampleDrops(line); // also those that were not read up to
             }
@@ -108,8 +112,27 @@ public final class UdpReceiver implements AutoCloseable {
         }
     }
 
-    /** A second interrupt ends this if a lossless subscriber does not make room. */
-    private void finish(LiveFeed feed, Sequencer sequencer) throws IOException, InterruptedException {
+    private void noteUnread(Consumer<String> notes) {
+        byte[] bytes = new byte[PacketPool.LONGEST];
+        for (int line = 0; line < names.size(); line++) {
+            long start = System.nanoTime();
+            long unread = 0;
+            try {
+                while (System.nanoTime() - start < MILLISECONDS.toNanos(LAST_READS_MILLIS) / names.size()
+                        && sockets.receive(line, bytes) >= 0) {
+                    unread++;
+                }
+            } catch (IOException e) {
+                notes.accept(names.get(line) + ": what was left unread cannot be counted");
+            }
+            if (unread > 0) {
+                notes.accept(names.get(line) + ": stopped with " + Units.count(unread, "packet") + " unread");
+            }
+        }
+    }
+
+    /** Returns whether the sockets ran dry. A second interrupt ends this if a lossless subscriber does not make room. */
+    private boolean finish(LiveFeed feed, Sequencer sequencer) throws IOException, InterruptedException {
         CompletableFuture<Void> limit = CompletableFuture.runAsync(
                 Thread.currentThread()::interrupt, CompletableFuture.delayedExecutor(LAST_WRITES_MILLIS, MILLISECONDS));
         try {
@@ -122,6 +145,7 @@ public final class UdpReceiver implements AutoCloseable {
                 more = feed.turn();
             }
             sequencer.finish();
+            return !more;
         } finally {
             limit.cancel(false);
         }
