@@ -47,6 +47,8 @@ final class RunsOnDisk {
     /** Whether the subscriber has just come to a run on disk from one that the journal does not have. */
     private boolean lackedLastRun;
 
+    private boolean leftPublisher;
+
     private boolean reportsCuts;
     /** Whether the subscriber has heard that its run was cut, or has seen the end of it in the ring. */
     private boolean knowsEnding;
@@ -74,6 +76,12 @@ final class RunsOnDisk {
     /** Whether the subscriber is to hear of it if its run was cut. */
     boolean wantsCut() {
         return reportsCuts && !knowsEnding;
+    }
+
+    /** The subscriber is leaving a deleted ring for a later run on disk. Returns whether nothing more can enter that ring. */
+    boolean leave(Subscriber ring) {
+        leftPublisher = !ring.isFinished();
+        return !leftPublisher;
     }
 
     void knowsEnding(boolean knows) {
@@ -193,17 +201,9 @@ final class RunsOnDisk {
     /** Returns the fault to report if the subscriber has come to its ring, and an expected run has not come before; or if nothing says how the last run ended. */
     @Nullable
     StampringException changeRun(@Nullable RunInfo last, long end, RunInfo next, boolean isRingsRun) {
-        StampringException gone = null;
-        if (last != null
-                && last.ringId() != next.ringId()
-                && finishedRings.add(last.ringId())
-                && lackedLastRun
-                && wantsCut()) {
-            gone = new StampringException(
-                    StampringException.Reason.MESSAGES_LOST,
-                    "the run in hand was removed from " + files.directory() + ", so whatever it had from "
-                            + new Position(last.ringId(), end) + " on is lost; retain more, or read sooner");
-        }
+        StampringException gone =
+                last == null || last.ringId() == next.ringId() ? null : leaveRun(new Position(last.ringId(), end));
+        leftPublisher = false;
         lackedLastRun = false;
         expectedRings.remove(next.ringId());
         if (!isRingsRun || expectedRings.isEmpty()) {
@@ -278,6 +278,20 @@ final class RunsOnDisk {
         return failure.reason() == StampringException.Reason.BAD_FILE
                 && (String.valueOf(failure.getMessage()).equals(lastFault)
                         || (position == StoredSource.END_OF_RUN && !reader.isInNewRun()));
+    }
+
+    /** Returns the fault to report if the journal lacks that run, and so cannot say how it ended. */
+    private @Nullable StampringException leaveRun(Position end) {
+        boolean wasReadInRing = !finishedRings.add(end.ringId());
+        if (!lackedLastRun || !wantsCut()) {
+            return null;
+        } else if (wasReadInRing) {
+            return end.sequence() > 0 || leftPublisher ? new RunCutException(end) : null;
+        }
+        return new StampringException(
+                StampringException.Reason.MESSAGES_LOST,
+                "the run in hand was removed from " + files.directory() + ", so whatever it had from " + end
+                        + " on is lost; retain more, or read sooner");
     }
 
     private boolean isCutOf(@Nullable RunInfo run) {

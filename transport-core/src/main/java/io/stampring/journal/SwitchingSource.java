@@ -294,7 +294,7 @@ final class SwitchingSource extends StepSource {
         if (now - lastLook >= LOOK_INTERVAL_NANOS) {
             lastLook = now;
             if (source.isUnlinked() && hasLaterRun(source) && source.pending() == 0) { // whose ring has come and gone
-                finishRun(source.isFinished());
+                finishRun(disk.leave(source));
                 ring.reattach();
                 return null;
             }

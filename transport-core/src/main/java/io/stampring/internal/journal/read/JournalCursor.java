@@ -312,9 +312,13 @@ public final class JournalCursor implements Cursor {
         stampAtEnd = 0;
         SegmentIdentity previous = identity;
         Segment open = null;
+        long before = number;
         for (long next; open == null && (next = files.after(number)) != 0; ) {
             open = open(next);
         }
+        number = open == null && previous == null
+                ? before
+                : number; // a last segment that is removed gives up its number
         long stamp = open == null ? files.stamp() : 0;
         if (previous != null) {
             failIfReplaced(!previous.belongsTo(files, open == null ? null : open.header()));
