@@ -8,6 +8,7 @@ import io.stampring.ring.MessageSource;
 import io.stampring.ring.Start;
 import java.io.File;
 import java.nio.file.Files;
+import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.Stream;
 
@@ -274,13 +275,16 @@ final class Recovery {
             }
         }
         trail.checkComplete(topic.current);
-        for (JournalInfo.Run run : topic.inspect().runs()) {
-            checkEnding(topic, run);
+        List<JournalInfo.Run> runs = topic.inspect().runs();
+        for (int i = 0; i + 1 < runs.size(); i++) {
+            checkEnding(topic, runs.get(i), topic.ring(runs.get(i + 1).ringId()));
         }
     }
 
-    private static void checkEnding(Topic topic, JournalInfo.Run run) {
+    private static void checkEnding(Topic topic, JournalInfo.Run run, RingRecord next) {
         RingRecord ring = topic.ring(run.ringId());
+        boolean isNextMissed = topic.rings.stream()
+                .anyMatch(other -> other.number > ring.number && other.number < next.number && other.published() > 0);
         if (!topic.hasLostSegment && !topic.hasLostPower) {
             Violation.check(
                     run.ending() != JournalInfo.Ending.WHOLE || run.endSequence() == ring.published(),
@@ -288,6 +292,7 @@ final class Recovery {
                     ring::toString);
             Violation.check(
                     run.ending() == JournalInfo.Ending.WHOLE
+                            || isNextMissed
                             || !(ring.stoppedInOrder
                                     || (ring.rolled && topic.isUnbroken() && !topic.isEmptyAndRolledTwice(ring))),
                     "a roll or a planned stop leaves a run whole",

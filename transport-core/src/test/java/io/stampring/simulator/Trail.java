@@ -203,6 +203,8 @@ final class Trail implements SourceListener {
         }
         if (fault instanceof RunCutException cut) {
             left.remove(topic.ring(cut.ringId()));
+        } else if (fault.reason() == StampringException.Reason.MESSAGES_LOST && !entered.contains(seen)) {
+            left.remove(seen); // only at the end of the journal can it know that this ring is not there
         }
         if (fault.reason() != StampringException.Reason.PEER_ENDED) {
             faultSinceMessage = true;
