@@ -82,7 +82,7 @@ public final class Benchmarks implements Callable<Integer> {
         trials.addAll(LatencyTrials.all());
         trials.addAll(CommandTrials.all());
         trials.addAll(StreamTrials.all());
-        trials.addAll(UdpTrials.all());
+        trials.addAll(UdpTrials.all(release));
         trials.addAll(StateTrials.all());
         trials.addAll(TimestampTrials.all());
         JournalTrials journals = new JournalTrials(disk);

@@ -1,6 +1,5 @@
 package io.stampring.benchmarks;
 
-import io.stampring.cli.internal.feed.RingOutput;
 import static java.nio.ByteOrder.LITTLE_ENDIAN;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
@@ -8,6 +7,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import io.stampring.cli.internal.bench.Settings;
 import io.stampring.cli.internal.bench.Worker;
 import io.stampring.cli.internal.feed.Protocol;
+import io.stampring.cli.internal.feed.RingOutput;
 import io.stampring.cli.internal.feed.Sequencer;
 import io.stampring.cli.internal.feed.UdpLine;
 import io.stampring.cli.internal.feed.UdpReceiver;
@@ -26,6 +26,7 @@ import java.util.Scanner;
 import java.util.concurrent.Callable;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 
 /**
@@ -57,9 +58,9 @@ public final class UdpWorker {
         }
     }
 
-    /** The argument is {@code bare} or {@code publish}. */
-    public static void main(String[] arguments) throws IOException, InterruptedException {
-        UdpWorker worker = arguments[0].equals("bare") ? bare() : publishing();
+    /** The argument is {@code bare}, {@code publish}, or {@code release} with that jar first on the class path. */
+    public static void main(String[] arguments) throws IOException, InterruptedException, ReflectiveOperationException {
+        UdpWorker worker = arguments[0].equals("bare") ? bare() : publishing(arguments[0].equals("release"));
         Scanner turns = new Scanner(System.in, UTF_8);
         do {
             System.out.println("packets " + worker.rateWithoutLoss());
@@ -85,14 +86,20 @@ public final class UdpWorker {
         return new UdpWorker((InetSocketAddress) socket.getLocalAddress(), count::get);
     }
 
-    private static UdpWorker publishing() throws IOException {
+    private static UdpWorker publishing(boolean isRelease) throws IOException, ReflectiveOperationException {
         Publisher publisher = Publisher.open(
                 Settings.DIRECTORY.resolve("feed.ring"), RingConfig.defaults().timestamps());
         UdpReceiver receiver = new UdpReceiver(List.of(UdpLine.parse("127.0.0.1:0", null)));
-        Sequencer sequencer =
-                new Sequencer(receiver.names(), Duration.ofMillis(10), new RingOutput(Protocol.IEX_TP, 0, false, publisher, note -> {}));
+        Duration gapWait = Duration.ofMillis(10);
+        Consumer<String> notes = note -> {};
+        Sequencer sequencer = isRelease // whose constructor is another
+                ? Sequencer.class
+                        .getConstructor(
+                                Protocol.class, List.class, Duration.class, int.class, Publisher.class, Consumer.class)
+                        .newInstance(Protocol.IEX_TP, receiver.names(), gapWait, 0, publisher, notes)
+                : new Sequencer(receiver.names(), gapWait, new RingOutput(Protocol.IEX_TP, 0, false, publisher, notes));
         start(() -> {
-            receiver.run(sequencer, note -> {});
+            receiver.run(sequencer, notes);
             return receiver;
         });
         // Read only after a sleep, when the receiver has been idle.
