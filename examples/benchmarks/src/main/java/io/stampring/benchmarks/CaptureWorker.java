@@ -76,7 +76,8 @@ public final class CaptureWorker {
 
     private static void publish(String file, Publisher publisher, boolean report)
             throws IOException, InterruptedException {
-        var options = new CaptureFeed.Options(null, List.of(), Double.POSITIVE_INFINITY, Duration.ofMillis(50), null);
+        var options =
+                new CaptureFeed.Options(null, List.of(), Double.POSITIVE_INFINITY, Duration.ofMillis(50), null, false);
         long first = publisher.nextSequence();
         long start = System.nanoTime();
         try (CheckedInput input = CheckedInput.open(file, null, Unpack.AUTO)) {
