@@ -3,7 +3,10 @@ package io.stampring.cli.internal.framing;
 import java.io.IOException;
 import java.io.InputStream;
 
-/** Nasdaq's ITCH files: each message behind a big-endian length. Where that is 0, the type gives it, by ITCH 5.0. */
+/**
+ * Nasdaq's ITCH files: each message behind a big-endian length. Where that is 0, the type gives it, by ITCH 5.0. A length
+ * of 0 with no type after it ends a session, and another may follow.
+ */
 final class ItchReader extends MessageReader {
     private static final int PREFIX = 2;
 
@@ -43,10 +46,16 @@ final class ItchReader extends MessageReader {
     @Override
     public boolean next() throws IOException {
         position = nextPosition;
+        if (!window.require(PREFIX + 1) && (window.size() == 0 || (window.size() == PREFIX && prefix() == 0))) {
+            return false;
+        }
+        // Only one end mark, and only after a message: a longer run of zeros is a hole in the file.
+        if (position > 0 && window.size() > PREFIX && prefix() == 0 && window.bytes[window.start + PREFIX] == 0) {
+            window.consume(PREFIX);
+            nextPosition += PREFIX;
+            position = nextPosition;
+        }
         if (!window.require(PREFIX + 1)) {
-            if (window.size() == 0 || (window.size() == PREFIX && prefix() == 0)) {
-                return false; // a last length of 0 marks the end of the session
-            }
             throw cutOff();
         }
         type = window.bytes[window.start + PREFIX] & 0xFF;

@@ -5,19 +5,23 @@ import java.io.InputStream;
 
 /**
  * Each message behind a Simple Open Framing Header: a length that counts the header, and an encoding. The standard's
- * is big-endian with a length of four bytes. CME's and B3's is little-endian with two. The first header decides which.
+ * has a length of four bytes, in either byte order. CME's and B3's is little-endian with two. The first header decides
+ * which.
  */
 final class SofhReader extends MessageReader {
     private static final int SHORT_HEADER = 4;
     private static final int STANDARD_HEADER = 6;
     private static final int SBE_LITTLE_ENDIAN = 0xEB50;
     private static final int SBE_BIG_ENDIAN = 0x5BE0;
+    private static final int SBE_2_LITTLE_ENDIAN = 0xEB51;
+    private static final int SBE_2_BIG_ENDIAN = 0x5BE1;
     private static final int SBE_CME = 0xCAFE;
     private static final int SBE_TEMPLATE_OFFSET = 2;
 
     private final InputWindow window;
     private final int maxMessage;
     private int header;
+    private boolean bigEndian;
     private long position;
     private long nextPosition;
 
@@ -33,17 +37,12 @@ final class SofhReader extends MessageReader {
             return false;
         }
         if (header == 0) {
-            require(SHORT_HEADER);
-            boolean isShort = Bytes.u16(window.bytes, window.start, false) >= SHORT_HEADER
-                    && isSbe(Bytes.u16(window.bytes, window.start + Short.BYTES, false));
-            header = isShort ? SHORT_HEADER : STANDARD_HEADER;
+            chooseHeader();
         }
         require(header);
-        boolean standard = header == STANDARD_HEADER;
-        long claimed =
-                standard ? Bytes.u32(window.bytes, window.start, true) : Bytes.u16(window.bytes, window.start, false);
-        int encoding = Bytes.u16(window.bytes, window.start + header - Short.BYTES, standard);
-        if (claimed < header || !(isSbe(encoding) || (standard && isOtherEncoding(encoding)))) {
+        long claimed = claimed(header, bigEndian);
+        int encoding = encoding(header, bigEndian);
+        if (!isHeader(header, bigEndian)) {
             throw new BadInput("a length of " + claimed + " and the encoding 0x" + Integer.toHexString(encoding)
                     + " are no Simple Open Framing Header; check --framing");
         }
@@ -55,7 +54,7 @@ final class SofhReader extends MessageReader {
         array = window.bytes;
         offset = window.start + header;
         type = isSbe(encoding) && length >= SBE_TEMPLATE_OFFSET + Short.BYTES
-                ? Bytes.u16(array, offset + SBE_TEMPLATE_OFFSET, encoding == SBE_BIG_ENDIAN)
+                ? Bytes.u16(array, offset + SBE_TEMPLATE_OFFSET, isBigEndianSbe(encoding))
                 : 0;
         window.start = offset + length;
         nextPosition += claimed;
@@ -67,8 +66,47 @@ final class SofhReader extends MessageReader {
         return "byte offset " + position;
     }
 
+    /** Where the bytes can be read in two ways, the standard's SBE goes first, and else the shorter message. */
+    private void chooseHeader() throws IOException {
+        require(SHORT_HEADER);
+        if (isHeader(SHORT_HEADER, false)
+                && !(claimed(SHORT_HEADER, false) >= STANDARD_HEADER
+                        && window.require(STANDARD_HEADER)
+                        && isSbe(encoding(STANDARD_HEADER, true)))) {
+            header = SHORT_HEADER;
+            return;
+        }
+        require(STANDARD_HEADER);
+        header = STANDARD_HEADER;
+        bigEndian =
+                !isHeader(header, false) || (isHeader(header, true) && claimed(header, true) <= claimed(header, false));
+    }
+
+    private boolean isHeader(int size, boolean big) {
+        int encoding = encoding(size, big);
+        return claimed(size, big) >= size
+                && (isSbe(encoding) || (size == STANDARD_HEADER && isOtherEncoding(encoding)));
+    }
+
+    private long claimed(int size, boolean big) {
+        return size == STANDARD_HEADER
+                ? Bytes.u32(window.bytes, window.start, big)
+                : Bytes.u16(window.bytes, window.start, big);
+    }
+
+    private int encoding(int size, boolean big) {
+        return Bytes.u16(window.bytes, window.start + size - Short.BYTES, big);
+    }
+
     private static boolean isSbe(int encoding) {
-        return encoding == SBE_LITTLE_ENDIAN || encoding == SBE_BIG_ENDIAN || encoding == SBE_CME;
+        return encoding == SBE_LITTLE_ENDIAN
+                || encoding == SBE_2_LITTLE_ENDIAN
+                || encoding == SBE_CME
+                || isBigEndianSbe(encoding);
+    }
+
+    private static boolean isBigEndianSbe(int encoding) {
+        return encoding == SBE_BIG_ENDIAN || encoding == SBE_2_BIG_ENDIAN;
     }
 
     /** By its first byte: private, Protocol Buffers, later SBE, ASN.1, tag=value, FIXML, JSON, FAST or BSON. */

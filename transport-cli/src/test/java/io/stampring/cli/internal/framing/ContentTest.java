@@ -84,6 +84,10 @@ class ContentTest {
         "SOFH, 0000000a eb50 00002e00 0000000a 5be0 0000002f 00000007 f000 38, 46:4 47:4 0:1",
         "SOFH, 0800 feca 00000202 0900 feca 0000f40100, 514:4 500:5",
         "SOFH, 0800 50eb 00000100, 1:4",
+        "SOFH, 0000000a eb51 00002e00 0000000a 5be1 0000002f, 46:4 47:4",
+        "SOFH, 0a000000 50eb 00002e00 0a000000 e15b 0000002f 07000000 00f0 38, 46:4 47:4 0:1",
+        "SOFH, 07000000 00f0 38 0a000000 51eb 00002e00, 0:1 46:4",
+        "ITCH, 000c" + EVENT + "0000 000c" + EVENT + "0000 0000" + EVENT + "0000, 83:12 83:12 83:12",
         "WHOLE, 0a000d, 0:3",
         "WHOLE, '', 0:0"
     })
@@ -108,6 +112,10 @@ class ContentTest {
     @CsvSource({
         "ITCH, 0000 7a00, no type",
         "ITCH, 000c 5300, ends inside",
+        "ITCH, 000c" + EVENT + "0000 0000 000c" + EVENT + ", no type",
+        "ITCH, 000c" + EVENT + "0000 000c, ends inside",
+        "SOFH, 000150eb eb50, 86245 bytes",
+        "SOFH, 0a000000 50eb 00002e00 0000000a eb50 00002e00, no Simple Open",
         "SOFH, 00000005 eb50, no Simple Open",
         "SOFH, 00000007 1234 00, no Simple Open",
         "SOFH, 7fffffff eb50, at most 64"
@@ -124,6 +132,8 @@ class ContentTest {
         ", 0200 6869 0100 61, --framing u16le",
         ", 00000002 6869, --framing u32be",
         ", 0000" + EVENT + ", --framing itch",
+        ", 0a000000 50eb 00002e00, --framing sofh",
+        ", 0000000c" + EVENT + "0000000c" + EVENT + "0000000c" + EVENT + ", --framing u32be",
         ", 0800 feca 00000202, --framing sofh",
         ", 6100 2c00 6200 0a00, iconv -f UTF-16LE",
         ", 7f454c46 02010100 00000000, binary",
