@@ -34,6 +34,7 @@ final class InputPublisher {
     private final @Nullable Integer type;
     private final @Nullable Long rate;
     private final CaptureFeed.Options capture;
+    private final @Nullable ItchClock clock;
     private final Pacer pacer = new Pacer();
     /** Whether the inputs are captures, once one has been opened. */
     private @Nullable Boolean captures;
@@ -48,13 +49,15 @@ final class InputPublisher {
             Unpack unpack,
             @Nullable Integer type,
             @Nullable Long rate,
-            CaptureFeed.Options capture) {
+            CaptureFeed.Options capture,
+            @Nullable ItchClock clock) {
         this.framing = framing;
         this.exact = exact;
         this.unpack = unpack;
         this.type = type;
         this.rate = rate;
         this.capture = capture;
+        this.clock = clock;
     }
 
     /** Refuses all that can be refused before the ring is touched. A pipe has to wait for its turn. */
@@ -131,6 +134,9 @@ final class InputPublisher {
                 }
                 if (rate != null) {
                     pacer.awaitTime((long) (published * NANOS_PER_SECOND / rate));
+                }
+                if (clock != null) {
+                    publisher.useTime(clock.awaitTimeOf(reader));
                 }
                 publisher.publish(
                         type == null ? reader.type() : type, reader.array(), reader.offset(), reader.length());

@@ -15,6 +15,7 @@ import io.stampring.cli.internal.shell.Stderr;
 import io.stampring.cli.internal.shell.Table;
 import io.stampring.cli.internal.shell.Terminal;
 import io.stampring.cli.internal.shell.Units;
+import io.stampring.ring.Ring;
 import io.stampring.ring.RingConfig;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -94,7 +95,17 @@ final class PublishCommand implements Callable<Integer> {
             description = "Take a capture's packets to this destination. Twice for lines A and B.")
     List<String> flows = new ArrayList<>();
 
-    @Option(names = "--speed", paramLabel = "X|max", description = "A multiple of a capture's pace (default: max).")
+    @Option(
+            names = "--date",
+            paramLabel = "DAY",
+            description = "The day of an ITCH file, such as 2020-01-30. Its messages then get their own times.")
+    @Nullable
+    String date;
+
+    @Option(
+            names = "--speed",
+            paramLabel = "X|max",
+            description = "A multiple of the pace of a capture, or of ITCH with --date (default: max).")
     String speed = "max";
 
     @Option(
@@ -122,14 +133,17 @@ final class PublishCommand implements Callable<Integer> {
     public Integer call() throws IOException, InterruptedException {
         checkSources();
         checkFraming();
+        checkDate();
         if (udp.isLive()) {
             udp.publish(protocol(), type == null ? 0 : type, PathArguments.ring(ring), options);
             return Exit.DONE;
         }
+        double multiple = ReplayCommand.multiple(speed);
+        ItchClock clock = date == null ? null : new ItchClock(date, multiple);
         CaptureFeed.Options capture = new CaptureFeed.Options(
                 protocol(),
                 flows.stream().map(Flow::parse).distinct().toList(),
-                ReplayCommand.multiple(speed),
+                clock == null ? multiple : Double.POSITIVE_INFINITY,
                 udp.gapWait,
                 type,
                 resume);
@@ -138,9 +152,9 @@ final class PublishCommand implements Callable<Integer> {
             files.add(CheckedInput.STDIN);
         }
         InputFraming named = exact ? InputFraming.LINES : framing;
-        InputPublisher inputs = new InputPublisher(named, exact, unpack(named), type, rate, capture);
+        InputPublisher inputs = new InputPublisher(named, exact, unpack(named), type, rate, capture, clock);
         inputs.check(files);
-        RingConfig config = options.geometry.config();
+        RingConfig config = config();
         boolean typing = texts.isEmpty() && files.contains(CheckedInput.STDIN) && Terminal.isAt(0);
         if (typing) {
             Stderr.chat("type a message per line, and end with Ctrl-D");
@@ -153,6 +167,21 @@ final class PublishCommand implements Callable<Integer> {
             }
         });
         return inputs.exitCode();
+    }
+
+    /** A ring that is created for dated messages has room for their times. */
+    private RingConfig config() {
+        Path path = PathArguments.ring(ring);
+        if (date != null && Files.notExists(path)) {
+            options.geometry.timestamps = true;
+        } else if (date != null && !Ring.inspect(path).hasTimestamps()) {
+            String lack = path + " has no timestamps, so it cannot keep the times of --date";
+            if (speed.equals("max")) {
+                throw new Failure(lack + "; publish to a new ring, or leave --date out");
+            }
+            Stderr.say(lack + "; they only set the pace");
+        }
+        return options.geometry.config();
     }
 
     private Unpack unpack(@Nullable InputFraming named) {
@@ -200,6 +229,14 @@ final class PublishCommand implements Callable<Integer> {
                 files.indexOf(CheckedInput.STDIN) != files.lastIndexOf(CheckedInput.STDIN),
                 "stdin can be read only once; give one '-'");
         refuseIf(rate != null && rate == 0, "--rate must be at least 1; leave it out to publish flat out");
+    }
+
+    private void checkDate() {
+        boolean isItch = framing == InputFraming.ITCH;
+        boolean isPaced = !speed.equals("max");
+        refuseIf(date != null && !isItch, "--date is for ITCH files; give --framing itch, or leave it out");
+        refuseIf(isItch && isPaced && date == null, "--speed needs the times of the messages; give their --date");
+        refuseIf(date != null && isPaced && rate != null, "--speed and --rate both set the pace; give one of them");
     }
 
     private void checkFraming() {
