@@ -74,6 +74,17 @@ class PublishIT {
     }
 
     @Test
+    void aPackedRecordingIsWholeOnlyIfItsPackingIs() {
+        Child child = cli.shell("""
+                stampring publish q -m a; stampring record q q.rec --until-closed; gzip q.rec
+                (cat q.rec.gz; head -c 512 /dev/zero) > padded; (cat q.rec.gz; echo more) > followed
+                head -c -3 q.rec.gz > cut
+                for file in padded followed cut; do stampring tail ./$file; echo $?; done""");
+        assertThat(child.expectExit(0).out()).isEqualTo("a\n0\na\n1\na\n3\n");
+        assertThat(child.err()).contains("followed is damaged", "cut short");
+    }
+
+    @Test
     void linesGivenOutrightUnpackOnlyWhatIsNamedGzUnlessTold() {
         Child child = cli.shell("""
                 set -e; echo a | gzip -n > packed; cp packed packed.gz

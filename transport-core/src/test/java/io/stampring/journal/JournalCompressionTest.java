@@ -74,7 +74,10 @@ class JournalCompressionTest extends JournalScene {
                 case "cut" -> bytes = Arrays.copyOf(bytes, bytes.length / 2);
                 case "flipped" -> bytes[bytes.length / 3] ^= 0x10;
                 case "checksum" -> bytes[bytes.length - 6] ^= 1;
-                case "garbage" -> bytes = Arrays.copyOf(bytes, bytes.length + 1);
+                case "garbage" -> {
+                    bytes = Arrays.copyOf(bytes, bytes.length + 1);
+                    bytes[bytes.length - 1] = 'x';
+                }
                 case "member" -> bytes = gzip(Arrays.copyOf(plain, plain.length / 2));
                 default -> bytes = new byte[0];
             }
@@ -94,13 +97,14 @@ class JournalCompressionTest extends JournalScene {
     }
 
     @Test
-    void joinedMembersAreOneSegmentAndAPlainFileIsPreferred() throws IOException {
+    void joinedMembersAndPaddingAreOneSegmentAndAPlainFileIsPreferred() throws IOException {
         writeJournal();
         Path first = files(".segment").get(0);
         byte[] plain = Files.readAllBytes(first);
         Files.write(named(files(".segment").get(1), ".gz"), new byte[5]);
         Path packed = Files.write(pack(first), gzip(Arrays.copyOf(plain, 1000)));
         Files.write(packed, gzip(Arrays.copyOfRange(plain, 1000, plain.length)), StandardOpenOption.APPEND);
+        Files.write(packed, new byte[512], StandardOpenOption.APPEND);
 
         assertThat(readAll()).containsExactly("0..9999");
     }

@@ -57,9 +57,14 @@ public record CheckedInput(
         if (unpack == Unpack.NONE) {
             return raw;
         }
-        // An empty one is what a failed download leaves, and must not pass for an input with no messages.
-        boolean isGzipFile = Inputs.isNamedGzip(file) && (Signature.of(raw) == Signature.GZIP || raw.endsBefore(1));
-        Lookahead content = isGzipFile ? Decompressor.gunzip(raw) : raw;
+        Signature named = Signature.byName(file);
+        Lookahead content = raw;
+        if (named == Signature.GZIP && Signature.of(raw) == named) {
+            content = Decompressor.gunzip(raw);
+        } else if (named != null && (named == Signature.GZIP || unpack == Unpack.AUTO) && named.isCutInMagic(raw)) {
+            // That is what a failed download leaves, and it must not pass for an input with no messages.
+            content = Decompressor.cutOff(named, raw);
+        }
         return unpack == Unpack.AUTO ? Decompressor.unpack(content, framing) : content;
     }
 

@@ -1,14 +1,13 @@
 package io.stampring.cli.internal.framing;
 
 import com.github.luben.zstd.ZstdInputStreamNoFinalizer;
+import io.stampring.internal.journal.format.GzipInput;
 import java.io.BufferedInputStream;
 import java.io.EOFException;
-import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.channels.ClosedChannelException;
-import java.util.zip.GZIPInputStream;
-import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
+import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
 import org.tukaani.xz.MemoryLimitException;
 import org.tukaani.xz.XZInputStream;
@@ -61,13 +60,33 @@ public final class Decompressor extends BlockInput {
         return new Lookahead(new Decompressor(input, Signature.GZIP));
     }
 
+    /** Stands for an input that ends before its format shows. */
+    static Lookahead cutOff(Signature format, Lookahead input) {
+        return new Lookahead(new BlockInput() {
+            @Override
+            public int read(byte[] target, int offset, int length) throws IOException {
+                throw cutOff(format);
+            }
+
+            @Override
+            public void close() throws IOException {
+                input.close();
+            }
+        });
+    }
+
+    private static EOFException cutOff(Signature format) {
+        return new EOFException("the " + format.description() + " is cut off");
+    }
+
     /** Whether the start of the input unpacks as gzip. Consumes nothing. */
     static boolean isGzip(Lookahead input) {
-        try (InputStream trial = new GZIPInputStream(input.preview(TRIAL_INPUT))) {
+        GzipInput trial = new GzipInput(input.preview(TRIAL_INPUT));
+        try (trial) {
             trial.readNBytes(TRIAL_OUTPUT);
             return true;
-        } catch (IOException notGzip) {
-            return false;
+        } catch (IOException e) {
+            return trial.hasSoundMember();
         }
     }
 
@@ -102,31 +121,19 @@ public final class Decompressor extends BlockInput {
             return new BadInput(
                     "the " + format.description() + " needs a window of over 128 MiB; unpack it into a pipe");
         }
-        if (e instanceof EOFException || packed.isExhausted()) {
-            return new EOFException("the " + format.description() + " is cut off");
+        if (e instanceof EOFException || (packed.isExhausted() && !(e instanceof ZipException))) {
+            return cutOff(format);
         }
         return new BadInput("the " + format.description() + " is damaged (" + e.getMessage() + "); fetch it again");
     }
 
     private InputStream open() throws IOException {
         return switch (format) {
-            case GZIP -> new GZIPInputStream(new Members(packed), BUFFER);
+            case GZIP -> new GzipInput(packed);
             case ZSTD -> Zstd.open(packed);
             case XZ -> Xz.open(packed);
-            default -> new Bzip2(packed);
+            default -> new Bzip2Input(packed);
         };
-    }
-
-    /** Makes gzip look for another member after each one. */
-    private static final class Members extends FilterInputStream {
-        Members(InputStream input) {
-            super(input);
-        }
-
-        @Override
-        public int available() {
-            return 1;
-        }
     }
 
     /** Each library has a class of its own, so that it is loaded only for its format. */
@@ -161,32 +168,6 @@ public final class Decompressor extends BlockInput {
     private static final class Xz {
         static InputStream open(InputStream packed) throws IOException {
             return new XZInputStream(new BufferedInputStream(packed, BUFFER), XZ_LIMIT_KIB);
-        }
-    }
-
-    /** The library's bulk read drops the bytes that it has decoded when the next block fails. This one keeps them. */
-    private static final class Bzip2 extends BlockInput {
-        private final InputStream decoder;
-        private @Nullable IOException failure;
-
-        Bzip2(InputStream packed) throws IOException {
-            decoder = new BZip2CompressorInputStream(new BufferedInputStream(packed, BUFFER), true);
-        }
-
-        @Override
-        public int read(byte[] target, int offset, int length) throws IOException {
-            int count = 0;
-            try {
-                for (int b; failure == null && count < length && (b = decoder.read()) >= 0; count++) {
-                    target[offset + count] = (byte) b;
-                }
-            } catch (IOException e) {
-                failure = e;
-            }
-            if (count == 0 && failure != null) {
-                throw failure;
-            }
-            return count == 0 && length > 0 ? -1 : count;
         }
     }
 }

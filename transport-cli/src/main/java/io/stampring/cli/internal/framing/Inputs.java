@@ -1,8 +1,8 @@
 package io.stampring.cli.internal.framing;
 
 import io.stampring.cli.internal.shell.Failure;
+import io.stampring.internal.journal.format.GzipInput;
 import io.stampring.internal.os.FileErrors;
-import java.io.EOFException;
 import java.io.FileDescriptor;
 import java.io.FileInputStream;
 import java.io.IOException;
@@ -11,14 +11,9 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Locale;
-import java.util.zip.GZIPInputStream;
-import java.util.zip.ZipException;
 
 /** Opens what a command reads from. An interrupt ends a read that waits on a pipe or a terminal. */
 public final class Inputs {
-    private static final int GZIP_BUFFER = 1 << 16;
-
     private Inputs() {}
 
     public static InputStream stdin() {
@@ -39,18 +34,19 @@ public final class Inputs {
 
     /** Unpacks a file whose name ends in {@code .gz}. */
     public static InputStream open(Path file) {
-        InputStream input = openRaw(file);
-        try {
-            return isNamedGzip(file.toString()) ? new GZIPInputStream(input, GZIP_BUFFER) : input;
-        } catch (ZipException | EOFException e) {
-            throw new Failure(file + " is not in gzip format; rename it, or pass it on stdin", e);
+        if (Signature.byName(file.toString()) != Signature.GZIP) {
+            return openRaw(file);
+        }
+        Lookahead input = new Lookahead(openRaw(file));
+        if (Signature.of(input) == Signature.GZIP) {
+            return new GzipInput(input);
+        }
+        try (input) {
+            input.checkStart();
         } catch (IOException e) {
             throw FileErrors.of("read", file, e);
         }
-    }
-
-    static boolean isNamedGzip(String file) {
-        return file.toLowerCase(Locale.ROOT).endsWith(".gz");
+        throw new Failure(file + " is not in gzip format; rename it, or pass it on stdin");
     }
 
     private static final class ChannelInput extends BlockInput {
@@ -68,12 +64,6 @@ public final class Inputs {
                 wrapped = ByteBuffer.wrap(target);
             }
             return channel.read(wrapped.limit(offset + length).position(offset));
-        }
-
-        /** Makes gzip look for another member after each one, instead of dropping the rest of a joined file. */
-        @Override
-        public int available() {
-            return 1;
         }
 
         @Override

@@ -8,6 +8,7 @@ import java.nio.IntBuffer;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** The kinds of file that their first bytes give away. */
 public enum Signature {
     GZIP("gzip data", Cure.UNPACK, "1f8b08"),
-    ZSTD("zstd data", Cure.UNPACK, "28b52ffd", "502a4d18"),
+    ZSTD("zstd data", Cure.UNPACK, zstd()),
     XZ("xz data", Cure.UNPACK, "fd377a585a00"),
     BZIP2("bzip2 data", Cure.UNPACK, bzip2()),
     PCAP("a pcap capture", Cure.CAPTURE, "d4c3b2a1", "a1b2c3d4", "4d3cb2a1", "a1b23c4d", "34cdb2a1", "a1b2cd34"),
@@ -78,6 +79,24 @@ public enum Signature {
         return isLength ? null : signature;
     }
 
+    /** The compression that a file's name claims. */
+    static @Nullable Signature byName(String file) {
+        return switch (file.substring(Math.max(0, file.lastIndexOf('.'))).toLowerCase(Locale.ROOT)) {
+            case ".gz" -> GZIP;
+            case ".zst" -> ZSTD;
+            case ".xz" -> XZ;
+            case ".bz2" -> BZIP2;
+            default -> null;
+        };
+    }
+
+    /** Whether the input is empty, or ends inside one of this kind's magic numbers. */
+    boolean isCutInMagic(Lookahead input) {
+        return magics.stream()
+                .anyMatch(magic -> input.endsBefore(magic.length() / 2)
+                        && magic.startsWith(HexFormat.of().formatHex(input.head())));
+    }
+
     public boolean isCapture() {
         return this == PCAP || this == PCAPNG;
     }
@@ -112,6 +131,12 @@ public enum Signature {
         return IntStream.range(0, units.limit())
                 .map(units::get)
                 .allMatch(unit -> unit >= '\t' && unit <= Character.MAX_CODE_POINT);
+    }
+
+    /** A frame of data, or any of the 16 kinds of skippable frame. */
+    private static String[] zstd() {
+        Stream<String> skippable = IntStream.range(0x50, 0x60).mapToObj(first -> Integer.toHexString(first) + "2a4d18");
+        return Stream.concat(Stream.of("28b52ffd"), skippable).toArray(String[]::new);
     }
 
     /** "BZh" and a level could begin a text, so the mark of the first block or of the end must follow. */

@@ -1,41 +1,23 @@
 package io.stampring.internal.journal.format;
 
+import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.zip.CRC32;
-import java.util.zip.DataFormatException;
-import java.util.zip.Inflater;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Reads the unpacked bytes of a gzip file at given offsets, and starts again to go back. The bytes end at the file's first
- * fault. Unlike {@code GZIPInputStream}, it takes anything after a member that is not a sound member for a fault. One
- * thread.
+ * fault. One thread.
  */
 final class GzipReader {
     private static final int CHUNK = 1 << 15;
-    /** The two magic bytes and the method, deflate. */
-    private static final long MAGIC = 0x088B1F;
-
-    private static final int HAS_HEADER_CRC = 2;
-    private static final int HAS_EXTRA = 4;
-    private static final int HAS_NAME = 8;
-    private static final int HAS_COMMENT = 16;
-    private static final int RESERVED_FLAGS = 0xE0;
-    /** The time, the level and the system. */
-    private static final int UNUSED_BYTES = 6;
 
     private final DiskFile file;
-    private final Inflater inflater = new Inflater(true);
-    private final CRC32 crc = new CRC32();
-    private final ByteBuffer packed = ByteBuffer.allocate(CHUNK).limit(0);
     private final byte[] chunk = new byte[CHUNK];
-    private long packedEnd;
+    private GzipInput content;
     /** The offsets of the bytes in the chunk. */
     private long start;
 
     private long end;
-    private boolean inMember;
-    private boolean ended;
     /** Known once the end has been reached, as is the fault. */
     private long size = -1;
 
@@ -43,22 +25,16 @@ final class GzipReader {
 
     GzipReader(DiskFile file) {
         this.file = file;
+        content = new GzipInput(file.asStream());
     }
 
     /** As {@link Input#read}. */
     int read(ByteBuffer into, long offset) {
-        if (size >= 0 && offset >= size) {
-            return -1;
-        } else if (offset < start) {
-            packed.limit(0);
-            packedEnd = 0;
-            start = 0;
-            end = 0;
-            inMember = false;
-            ended = false;
+        if (offset < start) {
+            rewind();
         }
         while (offset >= end) {
-            if (ended) {
+            if (size >= 0 && offset >= size) {
                 return -1;
             }
             advance();
@@ -85,94 +61,31 @@ final class GzipReader {
 
     /** Leaves the file open. */
     void close() {
-        inflater.end();
+        content.release();
     }
 
     private void advance() {
         try {
-            if (inMember && inflater.finished()) {
-                readTrailer();
-            } else if (inMember) {
-                inflate();
-            } else if (packedEnd == 0 || fill()) {
-                readHeader();
+            int count = content.read(chunk, 0, CHUNK);
+            if (count < 0) {
+                size = end;
             } else {
-                ended = true;
+                start = end;
+                end += count;
             }
-        } catch (DataFormatException e) {
+        } catch (IOException e) {
             fault = String.valueOf(e.getMessage());
-            ended = true;
-        }
-        size = ended ? end : size;
-    }
-
-    private void inflate() throws DataFormatException {
-        requireInput();
-        inflater.setInput(packed);
-        long before = inflater.getBytesWritten();
-        try {
-            if (inflater.inflate(chunk) == 0 && inflater.needsDictionary()) {
-                throw new DataFormatException("it asks for a dictionary");
-            }
-        } finally { // what came before a fault counts
-            int count = (int) (inflater.getBytesWritten() - before);
-            crc.update(chunk, 0, count);
-            start = count > 0 ? end : start;
-            end += count;
+            size = end;
+        } catch (RuntimeException diskFailed) { // perhaps inside a header, where the reading cannot go on
+            rewind();
+            throw diskFailed;
         }
     }
 
-    private void readHeader() throws DataFormatException {
-        boolean isFirst = packedEnd == 0;
-        long head = number(Integer.BYTES);
-        long flags = head >>> 24;
-        if ((head & 0xFFFFFF) != MAGIC || (flags & RESERVED_FLAGS) != 0) {
-            throw new DataFormatException(isFirst ? "it is not in gzip's format" : "what follows a member is not one");
-        }
-        number(UNUSED_BYTES);
-        for (long extra = (flags & HAS_EXTRA) == 0 ? 0 : number(Short.BYTES); extra > 0; extra--) {
-            number(1);
-        }
-        for (int texts = Long.bitCount(flags & (HAS_NAME | HAS_COMMENT)); texts > 0; ) {
-            texts -= number(1) == 0 ? 1 : 0;
-        }
-        number((flags & HAS_HEADER_CRC) == 0 ? 0 : Short.BYTES);
-        inflater.reset();
-        crc.reset();
-        inMember = true;
-    }
-
-    private void readTrailer() throws DataFormatException {
-        if (number(Long.BYTES) != (crc.getValue() | inflater.getBytesWritten() << Integer.SIZE)) {
-            throw new DataFormatException("its checksum or length is wrong");
-        }
-        inMember = false;
-    }
-
-    /** Little-endian. */
-    private long number(int bytes) throws DataFormatException {
-        long value = 0;
-        for (int i = 0; i < bytes; i++) {
-            requireInput();
-            value |= Byte.toUnsignedLong(packed.get()) << (Byte.SIZE * i);
-        }
-        return value;
-    }
-
-    private void requireInput() throws DataFormatException {
-        if (!fill()) {
-            throw new DataFormatException("it was cut short");
-        }
-    }
-
-    private boolean fill() {
-        if (!packed.hasRemaining()) {
-            try {
-                file.read(packed.clear(), packedEnd);
-            } finally {
-                packedEnd += packed.flip().remaining();
-            }
-        }
-        return packed.hasRemaining();
+    private void rewind() {
+        content.release();
+        content = new GzipInput(file.asStream());
+        start = 0;
+        end = 0;
     }
 }

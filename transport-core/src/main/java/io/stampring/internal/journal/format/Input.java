@@ -23,6 +23,11 @@ public interface Input extends AutoCloseable {
         return false;
     }
 
+    /** Whether a read has found that the packing of a stream ends early. */
+    default boolean isPackingCut() {
+        return false;
+    }
+
     @Override
     void close();
 }

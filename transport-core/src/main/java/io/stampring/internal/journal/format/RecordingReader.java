@@ -76,7 +76,7 @@ public final class RecordingReader implements AutoCloseable {
         return input.name();
     }
 
-    /** Whether the end mark has been read. */
+    /** Whether the end mark has been read, and any packing around it was whole. */
     public boolean isComplete() {
         return complete;
     }
@@ -280,7 +280,7 @@ public final class RecordingReader implements AutoCloseable {
                 if (!isSegment && buffer.require(input, offset, 1)) {
                     throw damage("something follows its end");
                 }
-                complete = true;
+                complete = !input.isPackingCut();
                 return null;
             }
         }

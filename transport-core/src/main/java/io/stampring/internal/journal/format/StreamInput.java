@@ -7,7 +7,6 @@ import java.io.InputStream;
 import java.io.PushbackInputStream;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
-import java.util.zip.GZIPInputStream;
 import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +19,7 @@ public final class StreamInput implements Input {
     private final InputStream raw;
     private final byte[] chunk = new byte[CHUNK];
     private @Nullable InputStream unpacked;
+    private boolean packingCut;
 
     public StreamInput(String name, InputStream raw) {
         this.name = name;
@@ -38,7 +38,12 @@ public final class StreamInput implements Input {
 
     @Override
     public boolean isPacked() {
-        return unpacked instanceof GZIPInputStream;
+        return unpacked instanceof GzipInput;
+    }
+
+    @Override
+    public boolean isPackingCut() {
+        return packingCut;
     }
 
     @Override
@@ -50,11 +55,18 @@ public final class StreamInput implements Input {
             int count = unpacked.read(chunk, 0, Math.min(CHUNK, into.remaining()));
             into.put(chunk, 0, Math.max(count, 0));
             return count;
-        } catch (EOFException cutShortInGzip) {
+        } catch (EOFException cutShort) {
+            packingCut = true;
             return -1;
+        } catch (ZipException e) {
+            throw new StampringException(
+                    StampringException.Reason.BAD_FILE,
+                    name + " is damaged at byte offset " + offset + " of its unpacked data (gzip: " + e.getMessage()
+                            + "); restore it from a backup, or read what `gzip -dc` can save of it",
+                    e);
         } catch (IOException e) {
             throw new StampringException(
-                    e instanceof ZipException ? StampringException.Reason.BAD_FILE : StampringException.Reason.SYSTEM,
+                    StampringException.Reason.SYSTEM,
                     "cannot read " + name + " at byte offset " + offset + ": " + e.getMessage() + "; check the disk",
                     e);
         }
@@ -71,15 +83,9 @@ public final class StreamInput implements Input {
     }
 
     private InputStream unpack() throws IOException {
-        PushbackInputStream input = new PushbackInputStream(raw, GZIP_MAGIC.length) {
-            /** Makes gzip look for another member after each one, instead of dropping the rest of a joined file. */
-            @Override
-            public int available() {
-                return 1;
-            }
-        };
+        PushbackInputStream input = new PushbackInputStream(raw, GZIP_MAGIC.length);
         byte[] start = input.readNBytes(GZIP_MAGIC.length);
         input.unread(start);
-        return Arrays.equals(start, GZIP_MAGIC) ? new GZIPInputStream(input, CHUNK) : input;
+        return Arrays.equals(start, GZIP_MAGIC) ? new GzipInput(input) : input;
     }
 }
