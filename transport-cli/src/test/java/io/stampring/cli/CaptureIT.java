@@ -62,6 +62,26 @@ class CaptureIT {
     }
 
     @Test
+    void emptyFilesAndAnEmptyPipeAmongCapturesDoNoHarm() throws IOException {
+        write("quiet", pcap());
+        write("open", new byte[0]);
+        write("busy", pcap(ethernet(5000, mold(1, "Aa"))));
+        Child child = cli.shell("""
+                set -e
+                stampring publish q open quiet - busy < /dev/null
+                cat busy | stampring publish r open -
+                stampring publish s open quiet busy open --framing moldudp64""");
+        assertThat(child.expectExit(0).err()).isEmpty();
+        assertThat(List.of(read("q"), read("r"), read("s"))).hasToString("[[0 65 Aa], [0 65 Aa], [0 65 Aa]]");
+    }
+
+    @Test
+    void anErfFileIsRefusedAsWhatItIs() throws IOException {
+        byte[] erf = join(Captures.hex("00000000 00f15365 0204 0041 0000 002f 0000"), STRAY);
+        assertThat(cli.refused(1, "publish q", write("erf", join(erf, erf)))).contains("ERF", "editcap");
+    }
+
+    @Test
     void speedHoldsEachPacketBackByItsCaptureTime() throws IOException {
         Path file = write("slow", pcap(ethernet(5000, mold(1, "Aa")), STRAY, ethernet(5000, mold(2, "Bb"))));
         long start = System.nanoTime();

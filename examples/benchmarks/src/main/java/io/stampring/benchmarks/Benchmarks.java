@@ -88,7 +88,7 @@ public final class Benchmarks implements Callable<Integer> {
         JournalTrials journals = new JournalTrials(disk);
         trials.addAll(journals.all());
         trials.addAll(new SourceTrials(journals).all());
-        trials.add(CaptureWorker.trial(disk));
+        trials.addAll(CaptureWorker.trials(disk, release));
         if (list || !chosen.isEmpty()) {
             trials.addAll(AeronSettings.search());
         }

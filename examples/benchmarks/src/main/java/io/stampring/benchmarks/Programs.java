@@ -38,7 +38,12 @@ final class Programs {
 
     /** Starts one of the scripts that time the command line. */
     static void script(WorkerGroup group, String job) throws IOException {
-        group.start(List.of("bash", MODULE.resolve("src/main/sh/command-line").toString(), LAUNCHER, job));
+        script(group, LAUNCHER, job, "");
+    }
+
+    /** The same with any build's launcher, and a file for the job to read. */
+    static void script(WorkerGroup group, String launcher, String job, String file) throws IOException {
+        group.start(List.of("bash", MODULE.resolve("src/main/sh/command-line").toString(), launcher, job, file));
     }
 
     /** For this CPU and one size of message, which is a constant to the JVM's workers too. */

@@ -83,8 +83,8 @@ class BenchmarksIT {
 
     @Test
     void theCaptureTrialPublishesAllThatItWrote() {
-        assertThat(run("capture", "--only=^1 ", "--set=shrink=100", "--disk=" + sandbox.directory()))
-                .contains("| 1 million messages |")
+        assertThat(run("capture", "--only=^1 |^100 files", "--set=shrink=100", "--disk=" + sandbox.directory()))
+                .contains("| 1 million messages |", "| 100 files |")
                 .doesNotContain("–");
     }
 

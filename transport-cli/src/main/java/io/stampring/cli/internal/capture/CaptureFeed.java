@@ -1,5 +1,6 @@
 package io.stampring.cli.internal.capture;
 
+import io.stampring.cli.internal.feed.LineCounts;
 import io.stampring.cli.internal.feed.Protocol;
 import io.stampring.cli.internal.feed.RingOutput;
 import io.stampring.cli.internal.feed.Sequencer;
@@ -20,11 +21,15 @@ import java.util.BitSet;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Publishes one feed from captures that follow one another. It allocates nothing for a packet. */
+/**
+ * Publishes one feed from a set of captures. Every frame ends in one counter: a line's in the sequencer, or
+ * that of its kind here, where {@code OTHER} is all that is certainly not of the feed. It allocates nothing for a packet.
+ */
 @SuppressWarnings("EnumOrdinal") // counters by kind, with no boxing
 public final class CaptureFeed implements AutoCloseable {
 
     private final Options options;
+    private final CaptureSet captures;
     private final RingOutput output;
     private final Protocol protocol;
     private final Flow[] lines;
@@ -48,13 +53,13 @@ public final class CaptureFeed implements AutoCloseable {
             Duration gapWait,
             @Nullable Integer type,
             boolean resumes) {
-        /** Fails if a feed could not start with this capture. */
-        public void check(CheckedInput first) {
-            choose(first);
+        /** Fails if no feed can be chosen from these captures. */
+        public void check(CaptureSet captures) throws IOException, InterruptedException {
+            choose(captures);
         }
 
-        private FlowFinder.Choice choose(CheckedInput first) {
-            FlowFinder.Choice choice = FlowFinder.choose(first, protocol, flows);
+        private FlowFinder.Choice choose(CaptureSet captures) throws IOException, InterruptedException {
+            FlowFinder.Choice choice = FlowFinder.choose(captures, protocol, flows);
             if (type != null && choice.protocol() != Protocol.UDP) {
                 throw new IllegalArgumentException(
                         "messages of " + choice.protocol() + " have their own types; leave --type out");
@@ -63,9 +68,11 @@ public final class CaptureFeed implements AutoCloseable {
         }
     }
 
-    /** Looks at the start of the first capture for what the options leave open. */
-    public CaptureFeed(Options options, CheckedInput first, Publisher publisher) {
-        FlowFinder.Choice choice = options.choose(first);
+    /** Looks at the start of the captures for what the options leave open. */
+    public CaptureFeed(Options options, CaptureSet captures, Publisher publisher)
+            throws IOException, InterruptedException {
+        FlowFinder.Choice choice = options.choose(captures);
+        this.captures = captures;
         this.options = options;
         protocol = choice.protocol();
         lines = choice.flows().toArray(Flow[]::new);
@@ -82,36 +89,45 @@ public final class CaptureFeed implements AutoCloseable {
         output.close();
     }
 
-    /** Publishes a capture's packets, but for those that wait behind a hole. */
-    public void publish(CheckedInput input) throws InterruptedException {
-        CaptureReader frames = CaptureReader.of(input.capture(), input.content());
-        try {
-            while (frames.next()) {
+    /** Publishes the captures' packets, but for those that wait behind a hole. */
+    public void publish() throws IOException, InterruptedException {
+        try (FileMerge frames = new FileMerge(captures, false, this::meet)) {
+            for (Frame frame = frames.next(); frame != null; frame = frames.next()) {
                 Signals.check();
-                take(frames);
+                take(frame);
             }
-        } catch (EOFException e) {
-            incomplete = true;
-            Stderr.say(input.name() + " is cut off in the record at byte " + Units.count(frames.position())
-                    + "; the packets before it are published");
-        } catch (IOException e) {
-            Signals.check();
-            sequencer.finish();
-            throw new Failure(
-                    input.name() + ", byte offset " + frames.position() + ": " + CheckedInput.explain(e) + " ("
-                            + sequencer.messages() + " published)",
-                    e);
         }
+    }
+
+    /** How many frames of this kind did not reach the sequencer. */
+    long unread(Datagram.Kind kind) {
+        return unread[kind.ordinal()];
+    }
+
+    List<LineCounts> lines() {
+        return sequencer.lines();
+    }
+
+    private void meet(CheckedInput input, long position, IOException problem) throws InterruptedException {
+        if (problem instanceof EOFException) {
+            incomplete = true;
+            Stderr.say(input.name() + " is cut off in the record at byte " + Units.count(position)
+                    + "; the packets before it are published");
+            return;
+        }
+        Signals.check();
+        sequencer.finish();
+        reportUnread();
+        throw new Failure(
+                input.name() + ", byte offset " + position + ": " + CheckedInput.explain(problem) + " ("
+                        + sequencer.messages() + " published)",
+                problem);
     }
 
     /** Publishes what still waits, says what was wrong, and returns the exit code. */
     public int finish() throws InterruptedException {
         sequencer.finish();
-        report(Datagram.Kind.SNAPPED, "cut by the snap length; capture with `tcpdump -s 0`");
-        report(Datagram.Kind.HEADLESS, "cut inside the headers by the snap length; capture with `tcpdump -s 0`");
-        report(Datagram.Kind.FRAGMENT, "in IP fragments, which are not joined; have the sender keep within the MTU");
-        report(Datagram.Kind.MALFORMED, "whose IP and UDP lengths do not fit the frame");
-        report(Datagram.Kind.UNKNOWN_LINK, "of a link type that cannot be read; capture on Ethernet, loopback or any");
+        reportUnread();
         incomplete |= !sequencer.isWhole();
         if (taken == 0 && !incomplete) {
             throw new Failure("no UDP packet " + (lines.length == 0 ? "is in the capture" : "goes to " + List.of(lines))
@@ -126,25 +142,41 @@ public final class CaptureFeed implements AutoCloseable {
         return incomplete ? Exit.INCOMPLETE : Exit.DONE;
     }
 
-    private void take(CaptureReader frame) throws InterruptedException {
-        Datagram.Kind kind = datagram.find(frame);
-        if (kind == Datagram.Kind.OTHER || kind == Datagram.Kind.HEADLESS || kind == Datagram.Kind.UNKNOWN_LINK) {
-            unread[kind.ordinal()]++;
-            return;
-        }
-        int line = line();
-        if (line < 0) {
-            if (kind == Datagram.Kind.WHOLE && options.flows.isEmpty()) {
-                noteOtherFeed();
-            }
-        } else if (kind == Datagram.Kind.WHOLE) {
+    private void take(Frame frame) throws InterruptedException {
+        Datagram.Kind kind = datagram.findUnchecked(frame);
+        int line = kind.hasFlow ? line() : -1;
+        if (kind == Datagram.Kind.WHOLE && line >= 0 && !frame.corrupt) {
             pace(frame.time);
             taken++;
             sequencer.accept(line, frame.time, datagram.array, datagram.offset, datagram.length);
         } else {
-            unread[kind.ordinal()]++;
+            leaveOut(frame, kind, line >= 0);
+        }
+    }
+
+    private void leaveOut(Frame frame, Datagram.Kind kind, boolean isOfFeed) throws InterruptedException {
+        Datagram.Kind counted = kind;
+        if (frame.corrupt) { // its address may be what is damaged
+            counted = Datagram.Kind.CORRUPT;
+        } else if (kind.hasFlow ? !isOfFeed : kind == Datagram.Kind.LATER_FRAGMENT && !hasAddressOfLine()) {
+            counted = Datagram.Kind.OTHER;
+            if (kind == Datagram.Kind.WHOLE && options.flows.isEmpty()) {
+                noteOtherFeed();
+            }
+        }
+        unread[counted.ordinal()]++;
+        if (isOfFeed && counted != Datagram.Kind.TUNNELLED) {
             sequencer.lose(1);
         }
+    }
+
+    private boolean hasAddressOfLine() {
+        for (Flow line : lines) {
+            if (datagram.hasAddressOf(line)) {
+                return true;
+            }
+        }
+        return lines.length == 0;
     }
 
     private int line() {
@@ -187,11 +219,12 @@ public final class CaptureFeed implements AutoCloseable {
         pacer.awaitTime((long) ((double) sinceStart / options.speed));
     }
 
-    private void report(Datagram.Kind kind, String how) {
-        long count = unread[kind.ordinal()];
-        if (count > 0) {
-            incomplete |= kind != Datagram.Kind.UNKNOWN_LINK || taken == 0;
-            Stderr.say("left out " + Units.count(count, "packet") + " " + how);
+    private void reportUnread() {
+        for (Datagram.Kind kind : Datagram.Kind.values()) {
+            if (kind != Datagram.Kind.OTHER && unread(kind) > 0) {
+                incomplete = true;
+                Stderr.say("left out " + Units.count(unread(kind), "packet") + " " + kind.reason);
+            }
         }
     }
 }

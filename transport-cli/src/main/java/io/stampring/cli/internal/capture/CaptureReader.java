@@ -10,7 +10,7 @@ import java.io.InputStream;
 import org.jspecify.annotations.Nullable;
 
 /** A cursor over the frames of a capture. The fields describe the current one. */
-abstract class CaptureReader {
+abstract class CaptureReader extends Frame {
     /** The longest record or block. It is Wireshark's and libpcap's limit too. */
     static final int LONGEST_RECORD = 16 << 20;
 
@@ -19,15 +19,8 @@ abstract class CaptureReader {
     final InputWindow window;
     boolean bigEndian;
 
-    int linkType;
-    /** Nanoseconds since 1970, or {@code NO_TIME}. */
-    long time;
-    /** Where the frame starts in the window's array. */
-    int offset;
-
-    int length;
-    /** Whether the snap length cut it. */
-    boolean snapped;
+    /** Which of the {@link #interfaces} the frame is from. */
+    int interfaceId;
 
     private long position;
     private int recordLength;
@@ -42,6 +35,11 @@ abstract class CaptureReader {
 
     /** False at the end. An {@link EOFException} if the capture is cut off, and {@link BadInput} if it is damaged. */
     abstract boolean next() throws IOException;
+
+    /** How many interfaces the current part of the capture describes. */
+    int interfaces() {
+        return 1;
+    }
 
     /** Where the current record starts, in the unpacked capture. */
     final long position() {

@@ -33,6 +33,7 @@ final class PcapReader extends CaptureReader {
             long captured = u32(8);
             require(recordHeader + captured);
             time = u32(0) * NANOS_PER_SECOND + u32(4) * nanosPerTick;
+            array = window.array();
             offset = window.start() + recordHeader;
             length = (int) captured;
             snapped = captured < u32(12);

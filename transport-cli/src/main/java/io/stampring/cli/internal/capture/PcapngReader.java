@@ -28,6 +28,10 @@ final class PcapngReader extends CaptureReader {
     private static final int END_OF_OPTIONS = 0;
     private static final int IF_TSRESOL = 9;
     private static final int IF_TSOFFSET = 14;
+    private static final int PACKET_FLAGS = 2;
+    /** The link's errors, but for a long frame and a short pause before it, which leave its bytes sound. */
+    private static final long DAMAGE_FLAGS = 0xF500_0000L;
+
     private static final int MOST_INTERFACES = 1 << 16;
 
     private final List<Interface> interfaces = new ArrayList<>();
@@ -77,6 +81,11 @@ final class PcapngReader extends CaptureReader {
         return false;
     }
 
+    @Override
+    int interfaces() {
+        return interfaces.size();
+    }
+
     private int readBlock() throws IOException {
         require(EMPTY_BLOCK);
         int type = (int) u32(0);
@@ -122,7 +131,7 @@ final class PcapngReader extends CaptureReader {
             } else if (u16(at) == IF_TSOFFSET && size == Long.BYTES) {
                 offsetSeconds = Bytes.u64(window.array(), window.start() + value, bigEndian);
             }
-            at = value + ((size + 3) & ~3);
+            at = value + padded(size);
         }
         interfaces.add(new Interface(u16(8), u32(12), ticksPerSecond, offsetSeconds));
     }
@@ -146,6 +155,16 @@ final class PcapngReader extends CaptureReader {
         Interface source = source(type == ENHANCED_PACKET ? u32(8) : u16(8));
         time = source.nanos(u32(12) << Integer.SIZE | u32(16));
         frame(source, PACKET_HEADER, u32(20), u32(24));
+        for (int at = PACKET_HEADER + padded(length); at + OPTION_HEADER < end && u16(at) != END_OF_OPTIONS; ) {
+            if (u16(at) == PACKET_FLAGS && u16(at + 2) == Integer.BYTES) {
+                corrupt = (u32(at + OPTION_HEADER) & DAMAGE_FLAGS) != 0;
+            }
+            at += OPTION_HEADER + padded(u16(at + 2));
+        }
+    }
+
+    private static int padded(int size) {
+        return (size + 3) & ~3;
     }
 
     /** It has no time, and keeps that of the packet before. */
@@ -163,16 +182,19 @@ final class PcapngReader extends CaptureReader {
     private void frame(Interface source, int header, long captured, long original) throws BadInput {
         checkHolds(header + captured);
         linkType = source.linkType;
+        array = window.array();
         offset = window.start() + header;
         length = (int) captured;
         snapped = captured < original;
+        corrupt = false;
     }
 
     private Interface source(long id) throws BadInput {
         if (id >= interfaces.size()) {
             throw damaged("a packet is from interface " + id + ", which its section does not describe");
         }
-        return interfaces.get((int) id);
+        interfaceId = (int) id;
+        return interfaces.get(interfaceId);
     }
 
     private void checkHolds(long bytes) throws BadInput {

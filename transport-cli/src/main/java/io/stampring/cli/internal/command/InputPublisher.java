@@ -3,6 +3,7 @@ package io.stampring.cli.internal.command;
 import static io.stampring.cli.internal.command.Errors.refuseIf;
 
 import io.stampring.cli.internal.capture.CaptureFeed;
+import io.stampring.cli.internal.capture.CaptureSet;
 import io.stampring.cli.internal.framing.CheckedInput;
 import io.stampring.cli.internal.framing.InputFraming;
 import io.stampring.cli.internal.framing.MessageReader;
@@ -20,11 +21,12 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashSet;
 import java.util.List;
-import org.agrona.CloseHelper;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Publishes the inputs of {@code publish} in order: files and stdin, as bytes or as captures, or texts. */
+/** Publishes the inputs of {@code publish}, which are texts, files of bytes in order, or captures by their times. */
 final class InputPublisher {
     private static final double NANOS_PER_SECOND = 1e9;
 
@@ -39,6 +41,10 @@ final class InputPublisher {
     /** Whether the inputs are captures, once one has been opened. */
     private @Nullable Boolean captures;
 
+    /** The regular files that are captures. */
+    private final Set<String> captureFiles = new HashSet<>();
+
+    private boolean several;
     private long published;
     private int exitCode = Exit.DONE;
 
@@ -61,19 +67,28 @@ final class InputPublisher {
     }
 
     /** Refuses all that can be refused before the ring is touched. A pipe has to wait for its turn. */
-    void check(List<String> files) throws IOException {
-        for (int i = 0; i < files.size(); i++) {
-            String file = files.get(i);
+    void check(List<String> files) throws IOException, InterruptedException {
+        several = files.size() > 1;
+        for (String file : files) {
             if (!file.equals(CheckedInput.STDIN) && Files.notExists(Path.of(file))) {
                 throw new Failure("cannot read " + file
                         + ": No such file or directory; the order is RING FILE, and a text goes after -m");
             }
             if (CheckedInput.isRepeatable(file)) {
+                if (isForPackets() && several && isEmpty(file)) {
+                    continue;
+                }
                 try (CheckedInput input = open(file)) {
-                    if (i == 0 && input.capture() != null) {
-                        capture.check(input);
+                    if (input.capture() != null) {
+                        captureFiles.add(file);
                     }
                 }
+            }
+        }
+        if (!files.isEmpty() && readsCaptures() && files.stream().allMatch(CheckedInput::isRepeatable)) {
+            try (CaptureSet set = new CaptureSet(this::open)) {
+                addCaptures(files, set);
+                capture.check(set);
             }
         }
     }
@@ -83,41 +98,88 @@ final class InputPublisher {
     }
 
     void publishFiles(List<String> files, Publisher publisher) throws InterruptedException {
-        CaptureFeed feed = null;
+        try (CaptureSet set = new CaptureSet(this::open)) {
+            int taken = readsCaptures() ? 0 : publishBytes(files, publisher, set);
+            if (readsCaptures()) {
+                addCaptures(files.subList(taken, files.size()), set);
+                try (CaptureFeed feed = new CaptureFeed(capture, set, publisher)) {
+                    feed.publish();
+                    exitCode = feed.finish();
+                }
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** Stops at a pipe that turns out to be a capture, and adds it to the set. Returns how many inputs it has opened. */
+    private int publishBytes(List<String> files, Publisher publisher, CaptureSet set)
+            throws IOException, InterruptedException {
         CountedLoad load = null;
         InputFraming bytes = framing == null ? InputFraming.LINES : framing;
         try (FeedPosition position =
                 FeedPosition.open(publisher.info().path(), publisher.info().id())) {
-            for (String file : files) {
-                try (CheckedInput input = open(file)) {
-                    if (input.capture() == null) {
-                        if (unpack != Unpack.NONE && bytes != InputFraming.WHOLE) {
-                            input.noteIfStillPacked(bytes);
-                        }
-                        load = load == null
-                                ? new CountedLoad(position, publisher, capture.resumes(), Stderr::say)
-                                : load;
-                        publish(
-                                input.name(),
-                                bytes.reader(input.content(), publisher.maxMessage(), exact),
-                                publisher,
-                                load);
-                    } else {
-                        feed = feed == null ? new CaptureFeed(capture, input, publisher) : feed;
-                        feed.publish(input);
+            for (int i = 0; i < files.size(); i++) {
+                CheckedInput input = open(files.get(i));
+                if (input.capture() != null) {
+                    set.add(files.get(i), input);
+                    return i + 1;
+                }
+                try (input) {
+                    if (saysNothing(input)) {
+                        continue;
                     }
-                } catch (IOException e) {
-                    throw new UncheckedIOException(e);
+                    if (unpack != Unpack.NONE && bytes != InputFraming.WHOLE) {
+                        input.noteIfStillPacked(bytes);
+                    }
+                    load = load == null ? new CountedLoad(position, publisher, capture.resumes(), Stderr::say) : load;
+                    publish(
+                            input.name(),
+                            bytes.reader(input.content(), publisher.maxMessage(), exact),
+                            publisher,
+                            load);
                 }
             }
-            if (feed != null) {
-                exitCode = feed.finish();
-            } else if (load != null) {
+            if (load != null) {
                 load.finish();
             }
-        } finally {
-            CloseHelper.close(feed);
         }
+        return files.size();
+    }
+
+    /** Opens the pipes, and leaves out what is empty. */
+    private void addCaptures(List<String> files, CaptureSet set) throws IOException {
+        for (String file : files) {
+            if (captureFiles.contains(file)) {
+                set.add(file);
+            } else if (!CheckedInput.isRepeatable(file)) {
+                CheckedInput pipe = open(file);
+                if (pipe.capture() == null) {
+                    pipe.close();
+                } else {
+                    set.add(file, pipe);
+                }
+            }
+        }
+    }
+
+    private boolean readsCaptures() {
+        return isForPackets() || Boolean.TRUE.equals(captures);
+    }
+
+    private boolean isForPackets() {
+        return framing != null && framing.isForPackets();
+    }
+
+    private boolean isEmpty(String file) throws IOException {
+        try (CheckedInput input = CheckedInput.open(file, InputFraming.WHOLE, unpack)) {
+            return input.content().endsBefore(1);
+        }
+    }
+
+    /** An empty input among several goes with captures as well as with text. */
+    private boolean saysNothing(CheckedInput input) {
+        return several && framing == null && input.content().endsBefore(1);
     }
 
     int exitCode() {
@@ -151,6 +213,9 @@ final class InputPublisher {
 
     private CheckedInput open(String file) throws IOException {
         CheckedInput input = CheckedInput.open(file, framing, unpack);
+        if (saysNothing(input)) {
+            return input;
+        }
         boolean isCapture = input.capture() != null;
         boolean hasCaptureOptions = !capture.flows().isEmpty() || Double.isFinite(capture.speed());
         String what = input.name() + (isCapture ? " is a capture" : " is not read as a capture");

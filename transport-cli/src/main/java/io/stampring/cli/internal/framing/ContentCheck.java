@@ -59,6 +59,10 @@ final class ContentCheck {
             throw new BadInput("it looks like UTF-16 text with no byte order mark; pipe it in with `iconv -f UTF-16"
                     + (isUtf16(head, 0) ? "BE" : "LE") + " -t UTF-8`" + anyway);
         }
+        if (binary && isErf(head)) {
+            throw new BadInput("it looks like a capture in Endace's ERF format; convert it with"
+                    + " `editcap -F nsecpcap -T ether`" + anyway);
+        }
         for (InputFraming guess : GUESSES) {
             if (fits(guess, head, binary)) {
                 throw new BadInput(
@@ -69,6 +73,17 @@ final class ContentCheck {
             throw new BadInput("it is binary, not text; give the --framing of its messages: u16le, u16be, u32le, u32be,"
                     + " itch, sofh or whole" + anyway);
         }
+    }
+
+    /** ERF has no magic number. This looks for two records of Ethernet or metadata from about the same time. */
+    private static boolean isErf(byte[] head) {
+        int header = 16;
+        int second = head.length < header ? 0 : Bytes.u16(head, 10, true);
+        return second > header
+                && second + header <= head.length
+                && Bytes.u16(head, 6, false) == Bytes.u16(head, second + 6, false)
+                && IntStream.of(8, second + 8)
+                        .allMatch(at -> List.of(2, 11, 16, 20, 27).contains(head[at] & 0x7F));
     }
 
     /** A NUL where a length would be, or many of the control characters that text has no use for. */

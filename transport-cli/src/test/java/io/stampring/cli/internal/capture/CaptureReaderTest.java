@@ -77,6 +77,14 @@ class CaptureReaderTest {
     @CsvSource({
         "1, " + MACS + "TYPE",
         "1, " + MACS + "88a8 0001 8100 0002 TYPE",
+        "1, " + MACS + "d28b 0001 0010 0102030405060708 TYPE",
+        "1, " + MACS + "d28b 0001 0120 010203040506 8100 0002 TYPE",
+        "1, " + MACS + "8926 00000000 TYPE",
+        "1, " + MACS + "893f 000000000000 TYPE",
+        "1, " + MACS + "88e7 00000001 " + MACS + "TYPE",
+        "1, " + MACS + "8100 0002 0040 aaaa03 000000 TYPE",
+        "1, " + MACS + "8847 00001040 00002140",
+        "1, " + MACS + "8864 1100 0001 0040 0021",
         "113, 0002 0001 0006 0200000000010000 TYPE",
         "113, 0002 0001 0006 0200000000010000 8100 0002 TYPE",
         "276, TYPE 0000 00000002 0001 02 06 0200000000010000",
@@ -106,6 +114,30 @@ class CaptureReaderTest {
                 join(ip, ipv6(44, join(hex("1100000800000000"), HI))),
                 join(ip, ipv4(17, 0, 0, Arrays.copyOf(HI, 9)), new byte[20]));
         assertThat(read(file)).containsExactly("OTHER", "OTHER", "FRAGMENT", "OTHER", "FRAGMENT", "OTHER", "MALFORMED");
+    }
+
+    @Test
+    void anIpLengthOfZeroAndAnAuthenticationHeaderHideNothing() throws IOException {
+        byte[] unsized = V4.clone();
+        unsized[3] = 0;
+        byte[] signed = ipv4(51, 0, 0, join(hex("1101 0000 00000001 00000001"), HI));
+        assertThat(read(pcap(join(hex(MACS + "0800"), unsized), join(hex(MACS + "0800"), signed))))
+                .containsExactly(HI_V4, HI_V4);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "4, ''",
+        "47, 0000 0800",
+        "47, 2000 6558 00000001" + MACS + "0800",
+        "47, 0000 88be" + MACS + "0800",
+        "47, 1000 88be 00000001 1000000100000000" + MACS + "0800",
+        "47, 1000 22eb 00000001 200000010000000000000001 0000000000000000" + MACS + "0800"
+    })
+    void udpInATunnelIsToldFromOtherTraffic(int protocol, String header) throws IOException {
+        byte[] udp = join(hex(MACS + "0800"), ipv4(protocol, 0, 0, join(hex(header), V4)));
+        byte[] tcp = join(hex(MACS + "0800"), ipv4(protocol, 0, 0, join(hex(header), ipv4(6, 0, 0, HI))));
+        assertThat(read(pcap(udp, tcp))).containsExactly("TUNNELLED", "OTHER");
     }
 
     @Test

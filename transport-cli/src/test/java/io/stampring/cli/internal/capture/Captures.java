@@ -135,6 +135,16 @@ public final class Captures {
         return block(order, 1, body.array());
     }
 
+    /** With a comment of odd length before its flags. */
+    static byte[] flaggedPacket(int source, long ticks, byte[] frame, int captured, int flags) {
+        int options = 20 + ((captured + 3) & ~3);
+        ByteBuffer body = ByteBuffer.allocate(options + 20).order(LITTLE_ENDIAN);
+        body.putInt(source).putInt((int) (ticks >>> 32)).putInt((int) ticks);
+        body.putInt(captured).putInt(frame.length).put(frame, 0, captured);
+        body.position(options).put(hex("0100 0100 78000000 0200 0400")).putInt(flags);
+        return block(LITTLE_ENDIAN, 6, body.array());
+    }
+
     static byte[] packet(ByteOrder order, int source, long ticks, byte[] frame) {
         ByteBuffer body = ByteBuffer.allocate(20 + frame.length).order(order);
         body.putInt(source).putInt((int) (ticks >>> 32)).putInt((int) ticks);
