@@ -145,10 +145,10 @@ final class Numberings {
     /** With no send times, a line that goes back shows a restart by how far it goes, and by a pause before it. */
     private boolean goesBackToRestart(Numbering from, Packet packet, Verdict verdict, boolean far, long earliest) {
         boolean paused = earliest - from.heardAt - SKEW_NANOS > gapWait;
-        if (packet.first == 1 || (verdict == Verdict.UNKNOWN && isPublished(from, packet))) {
+        if (verdict == Verdict.UNKNOWN ? isPublished(from, packet) : packet.first == 1) {
             return far || paused;
         }
-        return packet.first < FAR && far && paused;
+        return paused && (packet.first == 1 || (packet.first < FAR && far));
     }
 
     private static boolean isPublished(Numbering numbering, Packet packet) {

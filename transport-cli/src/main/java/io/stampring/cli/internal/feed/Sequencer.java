@@ -364,7 +364,7 @@ public final class Sequencer {
             Numbering other = numberings.candidate(i);
             boolean isStray =
                     i == 0 && !first.isConfirmed() && first.low > 1 && other.isConfirmed() && !other.isRestart;
-            if (isStray || (output.awaitsOther(first) && !output.awaitsOther(other))) {
+            if ((isStray || output.awaitsOther(first)) && !output.awaitsOther(other)) {
                 while (numberings.current() != other) {
                     discardAll(numberings.current());
                     numberings.replaceCurrent();

@@ -13,6 +13,9 @@ final class SimulatedFeed {
     static final long MILLI = 1_000_000;
     static final long GAP_WAIT = 50 * MILLI;
 
+    /** So many packets come between a restart and a long outage, or those after it could be the old run's next. */
+    private static final int AFTER_RESTART = 16;
+
     private static final long LONGEST_JITTER = 3 * MILLI;
 
     final Protocol protocol;
@@ -70,8 +73,11 @@ final class SimulatedFeed {
         int packets = loops ? random.nextInt(2, 12) : random.nextInt(4, 250);
         int most = 1 + (random.nextBoolean() ? random.nextInt(3) : random.nextInt(8));
         long step = 1 + random.nextLong(random.nextBoolean() ? 50_000 : 2 * MILLI);
+        if (!protocol.hasSendTimes()) { // a copy of packet 1 that is 1,000 sequences late would be a restart
+            step = Math.max(step, jitter / 25);
+        }
         boolean hasForeign = protocol != Protocol.CME_MDP3 && packets > 40 && random.nextInt(8) == 0;
-        int earliestOutage = mayLoseStart && !hasForeign ? 0 : isStartSure ? 2 * 8 : 2;
+        int earliestOutage = isStartSure ? AFTER_RESTART : mayLoseStart && !hasForeign ? 0 : 2;
         boolean hasOutage = packets > earliestOutage + 1 && random.nextInt(4) == 0;
         int outageAt = hasOutage ? random.nextInt(earliestOutage, packets - 1) : -1;
         long sequence = start;
@@ -79,7 +85,9 @@ final class SimulatedFeed {
             for (int lost = i == outageAt ? random.nextInt(900, 2500) : 0; lost > 0; lost--, sequence++) {
                 unit(1);
             }
-            now += 1 + random.nextLong(step) + (i == outageAt && !protocol.hasSendTimes() ? jitter : 0);
+            now += 1
+                    + random.nextLong(step)
+                    + (i == outageAt && (isStartSure || !protocol.hasSendTimes()) ? jitter : 0);
             boolean isEdge = i < 2 || i >= packets - 2;
             int count = protocol != Protocol.CME_MDP3 && !isEdge && random.nextInt(10) == 0
                     ? 0
