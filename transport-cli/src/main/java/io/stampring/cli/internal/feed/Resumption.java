@@ -32,7 +32,8 @@ final class Resumption {
     }
 
     boolean isNew(Packet packet, long time) {
-        boolean isNew = marks.input != 0 && marks.input == saved.input() ? followsInSameInput() : follows(packet, time);
+        boolean isNew =
+                (marks.input != 0 && marks.input == saved.input()) ? followsInSameInput() : follows(packet, time);
         if (isInSavedNumbering()) {
             isNew = packet.end > saved.next();
             metOtherContents |= !isNew && !packet.isHeartbeat() && differsFromLast(packet);
