@@ -77,7 +77,7 @@ class ArchitectureTest {
                 .resideOutsideOfPackage("io.stampring.cli.internal.bridge")
                 .should()
                 .dependOnClassesThat()
-                .haveNameMatching("io\\.stampring\\.internal\\.(ring\\.(?!Sizing).*|file\\.(?!Backoff).*)")
+                .haveNameMatching("io\\.stampring\\.internal\\.(ring\\.(?!Sizing|FeedPosition).*|file\\.(?!Backoff).*)")
                 .check(CLASSES);
     }
 

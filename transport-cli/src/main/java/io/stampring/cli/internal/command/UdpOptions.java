@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -57,7 +58,7 @@ final class UdpOptions {
         RingConfig config = options.geometry.config();
         AtomicReference<Runnable> tick = new AtomicReference<>(() -> {});
         // Started here, the ticker's thread does not inherit the CPU that this one may be pinned to.
-        Ticker ticker = new Ticker(() -> tick.get().run());
+        Ticker ticker = new Ticker(() -> Objects.requireNonNull(tick.get()).run());
         try (ticker;
                 UdpReceiver receiver = new UdpReceiver(lines())) {
             options.run(ring, config, () -> "", publisher -> {
