@@ -62,7 +62,7 @@ public final class CaptureWorker {
                 .add("100 files", worker(disk, "files=100"))
                 .add("1,000 files", worker(disk, "files=1000"))
                 .lengthy();
-        Trial command = new Trial("capture-command", "`publish` of 6 million messages, JVM start included", "millis")
+        Trial command = new Trial("capture-command", "`publish` of 3 million messages, JVM start included", "millis")
                 .add("This build", command(disk, Programs.LAUNCHER))
                 .ratio("Over the release", "This build", "The release")
                 .anywhere();
@@ -89,7 +89,7 @@ public final class CaptureWorker {
     private static Trial.Lineup command(Path disk, String launcher) {
         return (group, common) -> {
             Path file = group.directoryIn(disk.toAbsolutePath()).resolve("feed.pcap");
-            write(file, 0, 6_000_000 / PER_PACKET);
+            write(file, 0, 3_000_000 / PER_PACKET);
             Programs.script(group, launcher, "capture", file.toString());
         };
     }
