@@ -16,6 +16,7 @@ import io.stampring.ring.SourceListener;
 import io.stampring.ring.Start;
 import io.stampring.ring.Subscriber;
 import java.nio.file.Path;
+import java.util.Objects;
 import org.agrona.CloseHelper;
 import org.agrona.collections.LongHashSet;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +33,9 @@ final class RunsOnDisk {
     private final StoredSource reader;
     /** The rings that lie behind the subscriber, which it must not go back to wherever the journal has them. */
     private final LongHashSet finishedRings = new LongHashSet();
+
+    /** Those that lie behind it too, and that it never heard of, since the journal had nothing of them. */
+    private final LongHashSet emptyRings = new LongHashSet();
 
     private final LongHashSet expectedRings = new LongHashSet();
 
@@ -184,6 +188,7 @@ final class RunsOnDisk {
     RunInfo enterRun() {
         lackedLastRun = !inRun;
         reader.markAnnounced();
+        noteRunsBefore(Objects.requireNonNull(reader.announced()));
         known = reader.announced();
         inRun = true;
         readerAt = reader.sequence();
@@ -261,6 +266,18 @@ final class RunsOnDisk {
         readerAt = position;
     }
 
+    private void noteRunsBefore(SegmentHeader entered) {
+        for (long run = entered.previousRun(); run > (known == null ? 0 : known.run()); ) {
+            try (Segment first = files.read(run)) {
+                if (first != null
+                        && first.header().source().id() != entered.source().id()) {
+                    emptyRings.add(first.header().source().id());
+                }
+                run = first == null ? 0 : Math.min(run - 1, first.header().previousRun());
+            }
+        }
+    }
+
     /** The journal may have been started afresh while no segment was open, and have used the run's number again. */
     private boolean isOfAnotherJournal(SegmentHeader header) {
         try (Segment now = files.read(files.after(header.run() - 1))) {
@@ -303,7 +320,7 @@ final class RunsOnDisk {
         if (!inRun && current != null && next.ringId() == current.ringId()) {
             readerAt = NOWHERE;
             return true;
-        } else if (finishedRings.contains(next.ringId())) {
+        } else if (finishedRings.contains(next.ringId()) || emptyRings.contains(next.ringId())) {
             known = reader.header();
             reader.resume(known, StoredSource.END_OF_RUN, -1);
             return true;

@@ -173,10 +173,11 @@ final class Recovery {
         boolean[] moved = {false};
         for (TopicWriter each : host.writers) {
             machine.run(each, () -> {
-                if (!each.isUp()) {
+                boolean starts = !each.isUp();
+                if (starts) {
                     each.start(each.config());
                 }
-                moved[0] |= each.poll() > 0;
+                moved[0] |= each.poll() > 0 || (starts && each.isUp()); // its first batch may be a gap alone
                 each.removeSegments();
             });
         }

@@ -97,6 +97,16 @@ final class Numberings {
      */
     @Nullable
     Numbering place(Packet packet, int line, long earliest, long now) {
+        Numbering last = all[Math.max(0, size - 1)];
+        boolean goesStraightOn = size == current + 1
+                && packet.first == last.high
+                && packet.first == last.lineHigh[line]
+                && packet.sendTime >= last.highSendTime
+                && last.hasSession(packet.session, packet.sessionRest);
+        return goesStraightOn ? last : search(packet, line, earliest, now);
+    }
+
+    private @Nullable Numbering search(Packet packet, int line, long earliest, long now) {
         Numbering best = null;
         boolean isRestart = false;
         for (int i = 0; i < size; i++) {

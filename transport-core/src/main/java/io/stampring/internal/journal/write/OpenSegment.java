@@ -8,10 +8,10 @@ import io.stampring.internal.journal.format.RecordEncoder;
 import io.stampring.internal.journal.format.SegmentFile;
 import io.stampring.internal.journal.format.SegmentHeader;
 import io.stampring.internal.journal.format.Segments;
+import io.stampring.internal.os.FileWatch;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.function.BooleanSupplier;
 import org.agrona.CloseHelper;
 
 /** The segment that is being written, and its index. After a failure each call can be made again. One thread. */
@@ -19,13 +19,15 @@ final class OpenSegment implements AutoCloseable {
     private final DiskFile file;
     private final IndexFile index;
     private final Checkpoint written = new Checkpoint();
-    private final BooleanSupplier exists;
+    private final FileWatch name;
+    private final long identity;
     private long indexed;
 
     /** Cuts off what follows the checkpoint, and writes the index afresh. */
     OpenSegment(Segments files, long number, SegmentHeader header, Checkpoint end, List<Checkpoint> checkpoints) {
         written.set(end);
-        exists = Segments.presence(files.segment(number));
+        name = new FileWatch(files.segment(number));
+        identity = name.identity();
         indexed = end.offset;
         index = new IndexFile(DiskFile.create(files.index(number)), header);
         DiskFile opened = null;
@@ -102,8 +104,9 @@ final class OpenSegment implements AutoCloseable {
         return file;
     }
 
+    /** Not if its name leads to another file, as when it was removed and another writer has begun afresh. */
     boolean exists() {
-        return exists.getAsBoolean();
+        return name.identity() == identity;
     }
 
     /** With its index. */
@@ -131,6 +134,6 @@ final class OpenSegment implements AutoCloseable {
 
     @Override
     public void close() {
-        CloseHelper.closeAll(file, index);
+        CloseHelper.closeAll(file, index, name::release);
     }
 }
