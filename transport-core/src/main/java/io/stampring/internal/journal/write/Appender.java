@@ -161,11 +161,7 @@ final class Appender implements AutoCloseable {
     /** Or else messages would be acknowledged that nobody can ever read. */
     void checkLinked() {
         checkNotFailed();
-        if (segment != null && !segment.exists()) {
-            throw new StampringException(
-                    StampringException.Reason.NOT_FOUND,
-                    segment.file().path() + " was removed or moved while it was being written; start the writer again");
-        }
+        checkSegmentExists();
         try {
             lock.restore();
         } catch (StampringException e) {
@@ -178,6 +174,15 @@ final class Appender implements AutoCloseable {
     @Override
     public void close() {
         CloseHelper.closeAll(this::syncWritten, segment, retention, lock, files, encoder::release);
+    }
+
+    private void checkSegmentExists() {
+        if (segment != null && !segment.exists()) {
+            failure = new StampringException(
+                    StampringException.Reason.NOT_FOUND,
+                    segment.file().path() + " was removed or moved while it was being written; start the writer again");
+            throw failure;
+        }
     }
 
     private void checkNotFailed() {
@@ -223,6 +228,7 @@ final class Appender implements AutoCloseable {
     private void write(long now) {
         if (segment != null && encoder.size() > 0) {
             segment.write(encoder, end);
+            checkSegmentExists(); // before the batch is acknowledged, while the ring still has it
             if (rollTime == Settings.NEVER) {
                 rollTime = settings.rollTime(now);
             }
