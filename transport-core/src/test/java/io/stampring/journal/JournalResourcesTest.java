@@ -2,6 +2,7 @@ package io.stampring.journal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.sun.management.ThreadMXBean;
 import io.stampring.internal.journal.format.Segments;
@@ -142,6 +143,9 @@ class JournalResourcesTest extends JournalScene {
     }
 
     private static void assertNeverAllocates(BooleanSupplier findsSomething) {
+        assumeTrue(
+                Runtime.version().feature() < 22,
+                "a foreign call allocates in this JVM; LibcTest has one that compiles it");
         ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
         int looks = 10_000;
         long allocated = 0;

@@ -83,6 +83,9 @@ class FileWatchTest {
     @Test
     void lookingAllocatesNothing() throws IOException {
         assumeTrue(Platform.current() instanceof LinuxPlatform);
+        assumeTrue(
+                Runtime.version().feature() < 22,
+                "a foreign call allocates in this JVM; LibcTest has one that compiles it");
         ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
         FileWatch absent = new FileWatch(directory.resolve("absent"));
         try (SharedFile shared = SharedFile.open(Files.createFile(directory.resolve("file")), false)) {
