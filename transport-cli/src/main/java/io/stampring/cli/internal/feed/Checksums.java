@@ -1,10 +1,8 @@
 package io.stampring.cli.internal.feed;
 
-import java.util.zip.CRC32C;
-
 /**
- * What recent packets held, to tell a repeat from other contents under the same number. A packet has the checksum of all
- * its messages, and that of its first alone, for a line that cuts the same messages into other packets.
+ * What recent packets held, to tell a repeat from other contents under the same number. A packet has one checksum for its
+ * first message, which holds also for a line that cuts the messages into other packets, and one for the rest.
  */
 final class Checksums {
     /** What is known of a packet's sequences. */
@@ -18,8 +16,9 @@ final class Checksums {
     private static final int REACH = 1 << 16;
 
     private static final int COUNT_BITS = 0xFF;
+    private static final long MULTIPLIER = 0x9E3779B97F4A7C15L;
+    private static final int ROTATION = 23;
 
-    private final CRC32C crc = new CRC32C();
     /** For each place, a tag and the two checksums. The tag is the first sequence, the numbering and the count. */
     private final long[] table = new long[2 * REACH];
 
@@ -54,19 +53,31 @@ final class Checksums {
     }
 
     /** Of the message whose prefix is here. */
-    int ofMessage(Packet packet, int prefix) {
-        crc.reset();
-        crc.update(packet.array, prefix, Packet.PREFIX + packet.lengthAt(prefix));
-        return (int) crc.getValue();
+    private static int ofMessage(Packet packet, int prefix) {
+        return hash(packet, prefix, prefix + Packet.PREFIX + packet.lengthAt(prefix));
     }
 
-    private long sums(Packet packet) {
-        int first = ofMessage(packet, packet.body);
+    private static long sums(Packet packet) {
         int rest = packet.body + Packet.PREFIX + packet.lengthAt(packet.body);
-        if (rest < packet.limit) {
-            crc.update(packet.array, rest, packet.limit - rest);
+        return (long) hash(packet, rest, packet.limit) << Integer.SIZE
+                | Integer.toUnsignedLong(hash(packet, packet.body, rest));
+    }
+
+    /**
+     * Messages are too short to pay for the call of a CRC. The last word is read backwards from the end, which
+     * the packet's header makes safe.
+     */
+    private static int hash(Packet packet, int from, int to) {
+        long sum = 0;
+        int at = from;
+        for (; at <= to - Long.BYTES; at += Long.BYTES) {
+            sum = Long.rotateLeft(sum, ROTATION) + packet.littleLong(at) * MULTIPLIER;
         }
-        return crc.getValue() << Integer.SIZE | Integer.toUnsignedLong(first);
+        if (at < to) {
+            long tail = packet.littleLong(to - Long.BYTES) >>> (Byte.SIZE * (at + Long.BYTES - to));
+            sum = Long.rotateLeft(sum, ROTATION) + tail * MULTIPLIER;
+        }
+        return (int) (((sum ^ (sum >>> Integer.SIZE)) * MULTIPLIER) >>> Integer.SIZE);
     }
 
     private boolean isKnown(Numbering numbering, long first) {

@@ -35,10 +35,6 @@ final class Numberings {
         }
     }
 
-    boolean isEmpty() {
-        return size == 0;
-    }
-
     boolean isFull() {
         return size == MOST;
     }

@@ -30,6 +30,7 @@ final class Packet {
     private static final int SBE_HEADER = 8;
     private static final long YEAR_2010 = 1_262_304_000_000_000_000L;
     private static final long YEAR_2100 = 4_102_444_800_000_000_000L;
+    private static final VarHandle CHARS = MethodHandles.byteArrayViewVarHandle(char[].class, LITTLE_ENDIAN);
     private static final VarHandle LONGS = MethodHandles.byteArrayViewVarHandle(long[].class, LITTLE_ENDIAN);
 
     byte[] array = new byte[0];
@@ -53,9 +54,14 @@ final class Packet {
     boolean endsSession;
 
     private final Protocol protocol;
+    private final boolean isBigEndian;
+    /** How much of itself a length counts. */
+    private final int ownLength;
 
     Packet(Protocol protocol) {
         this.protocol = protocol;
+        isBigEndian = protocol == Protocol.MOLDUDP64;
+        ownLength = protocol == Protocol.CME_MDP3 ? PREFIX : 0;
     }
 
     /** False unless the header is sound and the messages fill the datagram exactly. */
@@ -77,11 +83,7 @@ final class Packet {
 
     /** The length of the message whose prefix is here. */
     int lengthAt(int prefix) {
-        return switch (protocol) {
-            case MOLDUDP64 -> bigShort(prefix);
-            case CME_MDP3 -> littleShort(prefix) - PREFIX;
-            default -> littleShort(prefix);
-        };
+        return (isBigEndian ? bigShort(prefix) : littleShort(prefix)) - ownLength;
     }
 
     /** The SBE template id or the type byte of the message that starts here. */
@@ -167,14 +169,14 @@ final class Packet {
     }
 
     private int littleShort(int at) {
-        return (array[at] & 0xFF) | (array[at + 1] & 0xFF) << Byte.SIZE;
+        return (char) CHARS.get(array, at);
     }
 
     private int bigShort(int at) {
-        return (array[at] & 0xFF) << Byte.SIZE | (array[at + 1] & 0xFF);
+        return Character.reverseBytes((char) CHARS.get(array, at));
     }
 
-    private long littleLong(int at) {
+    long littleLong(int at) {
         return (long) LONGS.get(array, at);
     }
 }

@@ -11,6 +11,7 @@ final class PacketPool {
 
     private final @Nullable Copy[] free = new Copy[SIZES.length];
     private final int[] inUse = new int[SIZES.length];
+    private int copies;
 
     /** A packet that waits, and its links in a list. */
     static final class Copy {
@@ -43,6 +44,10 @@ final class PacketPool {
         }
     }
 
+    boolean isUnused() {
+        return copies == 0;
+    }
+
     boolean hasRoom(int length) {
         int index = sizeIndex(length);
         return inUse[index] < BYTES_OF_EACH_SIZE / SIZES[index];
@@ -58,6 +63,7 @@ final class PacketPool {
         }
         free[index] = copy.next;
         inUse[index]++;
+        copies++;
         System.arraycopy(packet.array, packet.offset, copy.bytes, 0, length);
         copy.length = length;
         copy.line = line;
@@ -76,6 +82,7 @@ final class PacketPool {
         copy.next = free[index];
         free[index] = copy;
         inUse[index]--;
+        copies--;
     }
 
     private static int sizeIndex(int length) {

@@ -119,7 +119,7 @@ public final class Sequencer {
 
     /** Whether the passing of time alone could publish something. */
     boolean isWaiting() {
-        return !numberings.isEmpty() && (numberings.current().held.head != null || numberings.candidates() > 0);
+        return !pool.isUnused(); // every candidate holds a packet
     }
 
     /** Lets time pass, in which no line brought anything. */
@@ -145,7 +145,7 @@ public final class Sequencer {
         } else if (protocol == Protocol.UDP) {
             count(counts, output.datagram(arrived, time));
         } else {
-            while (numberings.isFull() || !pool.hasRoom(length)) {
+            while (isWaiting() && (numberings.isFull() || !pool.hasRoom(length))) {
                 decideNow();
             }
             sequence(line, time, earliest);
