@@ -100,7 +100,8 @@ final class Trail implements SourceListener {
         entered.add(to);
         if (ring == null) {
             next = seeking ? 0 : sequence.getAsLong();
-            check(hadRing || next == 0 || origin != Origin.RING, "a later ring is read from its start", () -> name);
+            boolean wasThere = hadRing || to.number < journalled.size(); // or deleted while it was being joined
+            check(wasThere || next == 0 || origin != Origin.RING, "a later ring is read from its start", () -> name);
         } else if (to != ring) {
             for (RingRecord passed : topic.rings.subList(ring.number, to.number)) {
                 leave(passed, passed == ring ? next : 0);
