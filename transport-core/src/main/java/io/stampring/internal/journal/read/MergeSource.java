@@ -19,14 +19,16 @@ import org.agrona.CloseHelper;
  */
 public class MergeSource extends StepSource {
     private final Member[] members;
-    private final Member[] heap;
+    /** Indexes, which unlike references cost no write barrier. */
+    private final int[] heap;
+
     private int size;
     /** How many members have been read up to their first message. */
     private int started;
     /** Whether the member on top has been moved, and its next time is yet to be found. */
     private boolean stale;
 
-    private Member current;
+    private int current;
 
     private static final class Member {
         final StoredSource source;
@@ -63,8 +65,7 @@ public class MergeSource extends StepSource {
             sources.get(i).until(End.caughtUp());
             members[i] = new Member(sources.get(i), i);
         }
-        heap = members.clone();
-        current = members[0];
+        heap = new int[members.length];
         listener = new ToMember();
     }
 
@@ -75,26 +76,26 @@ public class MergeSource extends StepSource {
     @Override
     public Step peek() {
         for (; started < members.length; started++) {
-            current = members[started];
-            Step step = current.source.peek();
+            current = started;
+            Step step = current().source.peek();
             if (step == Step.MESSAGE) {
-                current.rest();
-                push(current);
+                current().rest();
+                push(current());
             } else if (step != Step.NONE) {
                 return step;
             }
         }
         if (stale) {
             current = heap[0];
-            Step step = current.source.peek();
+            Step step = current().source.peek();
             if (step == Step.MESSAGE) {
-                current.rest();
+                current().rest();
             } else if (step == Step.NONE) {
                 heap[0] = heap[--size];
             } else {
                 return step;
             }
-            siftDown(heap[0]);
+            siftDown(at(0));
             stale = false;
         }
         current = size > 0 ? heap[0] : current;
@@ -104,7 +105,7 @@ public class MergeSource extends StepSource {
     /** Goes from block to block without a word to their sources, until one of the blocks ends. */
     @Override
     public int deliver(MessageHandler handler, int limit) {
-        Member top = current;
+        Member top = current();
         int count = 0;
         for (Member member : members) {
             member.source.guard().enter();
@@ -113,7 +114,7 @@ public class MergeSource extends StepSource {
             for (Member member : members) {
                 member.source.checkOpen();
             }
-            while (true) {
+            for (long bound = runnerUpTime(); ; ) {
                 RecordingReader records = top.records;
                 handler.onMessage(top.sequence, records.type(), records.payload());
                 top.sequence++;
@@ -123,17 +124,19 @@ public class MergeSource extends StepSource {
                     return count;
                 }
                 top.time = records.time();
-                Member next = siftDown(top);
+                if (top.time >= bound) {
+                    top = siftDown(top);
+                    bound = runnerUpTime();
+                }
                 if (count == limit || batchEnded || closed) {
                     return count;
-                } else if (next != top) {
-                    current = top = next;
                 }
+                current = top.index;
             }
         } finally {
             delivered += count;
             for (int i = 0; i < size; i++) {
-                heap[i].source.movedInBlock(heap[i].sequence, i > 0 || !stale);
+                at(i).source.movedInBlock(at(i).sequence, i > 0 || !stale);
             }
             for (Member member : members) {
                 member.source.guard().leave();
@@ -143,13 +146,13 @@ public class MergeSource extends StepSource {
 
     @Override
     public void report(Step step, SourceListener to) {
-        current.source.report(step, to);
+        current().source.report(step, to);
     }
 
     @Override
     public boolean skip() {
         checkIdle();
-        boolean skipped = peek() == Step.MESSAGE && current.source.skip();
+        boolean skipped = peek() == Step.MESSAGE && current().source.skip();
         stale |= skipped;
         return skipped;
     }
@@ -167,7 +170,7 @@ public class MergeSource extends StepSource {
     @Override
     public long sequence() {
         Member member = settled();
-        return size > 0 && member == heap[0] && !stale && started == members.length
+        return size > 0 && member == at(0) && !stale && started == members.length
                 ? member.sequence
                 : member.source.sequence();
     }
@@ -198,48 +201,59 @@ public class MergeSource extends StepSource {
         if (!polling && !closed) {
             peek();
         }
-        return current;
+        return current();
+    }
+
+    private Member current() {
+        return members[current];
+    }
+
+    private Member at(int place) {
+        return members[heap[place]];
+    }
+
+    /** A message before this time keeps its member on top. */
+    private long runnerUpTime() {
+        return size < 2 ? Long.MAX_VALUE : size == 2 ? at(1).time : Math.min(at(1).time, at(2).time);
     }
 
     private void push(Member member) {
-        int at = size++;
-        for (; at > 0 && member.isBefore(heap[(at - 1) / 2]); at = (at - 1) / 2) {
-            heap[at] = heap[(at - 1) / 2];
+        int place = size++;
+        for (; place > 0 && member.isBefore(at((place - 1) / 2)); place = (place - 1) / 2) {
+            heap[place] = heap[(place - 1) / 2];
         }
-        heap[at] = member;
+        heap[place] = member.index;
     }
 
     /** Puts the member on top in its place, and returns the one that is on top then. */
     private Member siftDown(Member member) {
-        int at = 0;
-        for (int child = 1; child < size; child = 2 * at + 1) {
-            child += child + 1 < size && heap[child + 1].isBefore(heap[child]) ? 1 : 0;
-            if (!heap[child].isBefore(member)) {
+        int place = 0;
+        for (int child = 1; child < size; child = 2 * place + 1) {
+            child += (child + 1 < size && at(child + 1).isBefore(at(child))) ? 1 : 0;
+            if (!at(child).isBefore(member)) {
                 break;
             }
-            heap[at] = heap[child];
-            at = child;
+            heap[place] = heap[child];
+            place = child;
         }
-        if (at > 0) {
-            heap[at] = member;
-        }
-        return heap[0];
+        heap[place] = member.index;
+        return at(0);
     }
 
     private final class ToMember implements SourceListener {
         @Override
         public void onRun(RunInfo run) {
-            current.source.listener().onRun(run);
+            current().source.listener().onRun(run);
         }
 
         @Override
         public void onGap(long first, long count) {
-            current.source.listener().onGap(first, count);
+            current().source.listener().onGap(first, count);
         }
 
         @Override
         public void onFault(StampringException fault) {
-            current.source.listener().onFault(fault);
+            current().source.listener().onFault(fault);
         }
     }
 }
