@@ -108,6 +108,7 @@ final class Operator extends Machine.Process {
             Machine.closeFiles(process);
             process.onKilled();
         }
+        host.topics().forEach(Topic::noteRetention);
         try {
             Slips.deleteTree(host.names.directory());
             Files.createDirectory(host.names.directory());

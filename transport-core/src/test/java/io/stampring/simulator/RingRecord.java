@@ -36,6 +36,8 @@ final class RingRecord {
     static final class Hold {
         long first = Long.MAX_VALUE;
         long acknowledged;
+        /** As of the last reboot, retention had removed what is before this. */
+        long removedUpTo;
         /** Up to here, what was acknowledged must survive a power cut. */
         long safe;
 

@@ -116,6 +116,11 @@ final class Topic {
         rings.forEach(ring -> ring.journal.safe = ring.journal.acknowledged);
     }
 
+    /** A power cut can bring back some of what retention has removed, and not the rest. */
+    void noteRetention() {
+        rings.forEach(ring -> ring.journal.removedUpTo = Math.min(ring.journal.acknowledged, firstPromised(ring)));
+    }
+
     void onReboot(boolean cutsPower) {
         firstWatched = rings.size();
         if (cutsPower) {
@@ -148,7 +153,7 @@ final class Topic {
         long retained = ring.number < oldest
                 ? Long.MAX_VALUE
                 : ring.number > oldest ? 0 : runs.get(0).firstSequence();
-        return Math.max(ring.journal.first, retained);
+        return Math.max(Math.max(ring.journal.first, ring.journal.removedUpTo), retained);
     }
 
     void checkMayLack(RingRecord ring, long first, long end, String who) {

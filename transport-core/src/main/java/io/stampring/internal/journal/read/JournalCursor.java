@@ -296,6 +296,7 @@ public final class JournalCursor implements Cursor {
         moveBefore(wanted);
         Segment open = open(wanted);
         if (open == null) {
+            moveBefore(wanted); // if it was the last, its number will be used again
             return null;
         }
         Checkpoint start = open.moveTo(isEarlier);
