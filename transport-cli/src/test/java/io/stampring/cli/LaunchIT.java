@@ -55,7 +55,7 @@ class LaunchIT {
                 source <(stampring completion)
                 offer() { COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); COMP_LINE="$*"; _complete_stampring; echo "${COMPREPLY[@]}"; }
                 offer stampring pub; offer stampring tail --unt; offer stampring tail --framing u16""");
-        assertThat(child.expectExit(0).out()).isEqualTo("publish\n--until-closed\nu16le u16be\n");
+        assertThat(child.expectExit(0).out()).isEqualTo("publish\n--until-closed --until\nu16le u16be\n");
     }
 
     @ParameterizedTest

@@ -6,6 +6,7 @@ import io.stampring.journal.JournalConfig;
 import io.stampring.journal.JournalInfo;
 import io.stampring.journal.JournalWriter;
 import io.stampring.ring.Publisher;
+import io.stampring.ring.Ring;
 import io.stampring.ring.RingConfig;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -28,8 +29,9 @@ final class Journals {
         JournalConfig config = JournalConfig.defaults().segmentDuration(SEGMENT).clock(() -> now[0]);
         for (int run = 0; run < runs; run++) {
             Files.deleteIfExists(ring);
-            try (Publisher publisher = Publisher.open(ring, RING);
-                    JournalWriter writer = JournalWriter.open(ring, directory, config)) {
+            Ring.create(ring, RING);
+            try (JournalWriter writer = JournalWriter.open(ring, directory, config); // closes last, or the run is cut
+                    Publisher publisher = Publisher.open(ring)) {
                 for (int segment = 0; segment < segments; segment++) {
                     now[0] += segment > 0 ? SEGMENT.toNanos() : 0;
                     for (int i = 0; i < MESSAGES_PER_PART; i++) {
