@@ -105,6 +105,9 @@ final class Reading {
             trail.seen = source.subscriber()
                     .map(ring -> topic.ring(ring.run().ringId()))
                     .orElse(null);
+            if (topic.current != ringAtStart && trail.seen != ringAtStart) {
+                ringAtStart = null; // it was deleted before the reader came to open it
+            }
         }
         handler = handlers.apply(inHand);
         set.add(source, handler);
