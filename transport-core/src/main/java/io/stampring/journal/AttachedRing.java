@@ -97,7 +97,10 @@ final class AttachedRing {
     }
 
     /** If that run's ring has the path, attaches to it, and first shows the deleted ring that it lets go of. */
-    void moveOnTo(RunInfo run, Consumer<Subscriber> onLeaving) {
+    void moveOnTo(RunInfo run, boolean mayAttach, Consumer<Subscriber> onLeaving) {
+        if (mayAttach) {
+            attachIfMissing();
+        }
         Subscriber ring = attached.orElse(null);
         if (ring != null && of(run) == null && ring.isUnlinked() && isPresent(run)) {
             onLeaving.accept(ring);

@@ -337,7 +337,7 @@ final class SwitchingSource extends StepSource {
             gapEnd = takeGapUpTo(Long.MAX_VALUE);
         } else if (step == Step.RUN && !hasMoved) {
             RunInfo next = disk.enterRun();
-            ring.moveOnTo(next, disk::expectRunOf);
+            ring.moveOnTo(next, !staysOnDisk, disk::expectRunOf);
             enterRun(next);
             return null;
         } else if (step == Step.RUN || step == Step.NONE) {
