@@ -17,6 +17,7 @@ import io.stampring.ring.Start;
 import io.stampring.ring.Subscriber;
 import java.nio.file.Path;
 import java.util.Objects;
+import java.util.Optional;
 import org.agrona.CloseHelper;
 import org.agrona.collections.LongHashSet;
 import org.jspecify.annotations.Nullable;
@@ -226,6 +227,22 @@ final class RunsOnDisk {
         return next.ringId() == last.ringId() ? reader.sequence() : 0;
     }
 
+    /**
+     * Whether a deleted ring may be older than the run in hand. The writer can pass by one that stayed empty, so that
+     * only a roll from that run shows it to be later.
+     */
+    boolean mayLieBehind(Subscriber ring, Optional<RunInfo> run) {
+        return liesBehind(ring.run())
+                || (run.isPresent()
+                        && ring.published() == 0
+                        && ring.publisher().state() != ProcessState.LIVE
+                        && ring.info().predecessorEnd(run.get().ringId()).isEmpty());
+    }
+
+    private boolean liesBehind(RunInfo run) {
+        return finishedRings.contains(run.ringId()) || emptyRings.contains(run.ringId());
+    }
+
     void onRunLeft(RunInfo run) {
         finishedRings.add(run.ringId());
     }
@@ -267,6 +284,11 @@ final class RunsOnDisk {
     }
 
     private void noteRunsBefore(SegmentHeader entered) {
+        try (Segment own = files.read(entered.run())) {
+            if (own == null || own.header().source().id() != entered.source().id()) {
+                return; // the lower numbers may be those of a journal that was started afresh
+            }
+        }
         for (long run = entered.previousRun(); run > (known == null ? 0 : known.run()); ) {
             try (Segment first = files.read(run)) {
                 if (first != null
@@ -320,7 +342,7 @@ final class RunsOnDisk {
         if (!inRun && current != null && next.ringId() == current.ringId()) {
             readerAt = NOWHERE;
             return true;
-        } else if (finishedRings.contains(next.ringId()) || emptyRings.contains(next.ringId())) {
+        } else if (liesBehind(next)) {
             known = reader.header();
             reader.resume(known, StoredSource.END_OF_RUN, -1);
             return true;

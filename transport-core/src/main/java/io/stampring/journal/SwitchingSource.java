@@ -354,7 +354,7 @@ final class SwitchingSource extends StepSource {
             return next == null || complete ? Step.NONE : null;
         }
         boolean mayGrow = run.isPresent() && !complete && disk.files().hasWriter();
-        if (next.isUnlinked() && (mayGrow || ring.isPresent(run.orElse(null)))) {
+        if (next.isUnlinked() && (mayGrow || disk.mayLieBehind(next, run) || ring.isPresent(run.orElse(null)))) {
             disk.expectRunOf(next);
             ring.reattach();
         } else if (mayGrow) {

@@ -167,7 +167,7 @@ final class Reading {
         Trail trail = trails.get(0);
         switch (end.kind()) {
             case COUNT -> check(delivered == end.value(), "the end comes no sooner than it should", this::toString);
-            case POSITION -> trail.checkReached(topic.ring(end.ringId()), end.value());
+            case POSITION -> trail.checkEndedAt(topic.ring(end.ringId()), end.value());
             case TIME ->
                 check(
                         trail.isSeeking()

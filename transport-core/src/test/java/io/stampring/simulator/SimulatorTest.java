@@ -39,6 +39,17 @@ class SimulatorTest {
                 "killsAtFileChanges pauses gaps faultsTold newRings rolls reboots diskFaults clockSteps slips");
     }
 
+    /**
+     * In turn: the writer passes by an empty ring that a reader holds; a power cut empties the only segment; a reader's
+     * end lies beyond a cut; a journal starts afresh under a reader.
+     */
+    @ParameterizedTest
+    @ValueSource(longs = {4026145581L, 4026145584L, 4026146614L, 4026146767L})
+    void rareMeetingsKeepThePromise(long seed) throws Exception {
+        assertThat(simulate(Map.of("restarts", 1L, "seed", seed, "runs", 1L, "failures", 1L)))
+                .containsKey("operations");
+    }
+
     @ParameterizedTest
     @ValueSource(longs = {0, 1})
     void aSeedAlwaysTellsTheSameStory(long restarts) throws Exception {

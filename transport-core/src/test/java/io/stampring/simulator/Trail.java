@@ -55,6 +55,7 @@ final class Trail implements SourceListener {
     private final List<RingRecord> leftSinceMessage = new ArrayList<>();
     private final Set<Position> toldWhileSeeking = new HashSet<>();
     private final Set<RingRecord> entered = new HashSet<>();
+    private final Set<RingRecord> toldCut = new HashSet<>();
     private boolean faultSinceMessage;
     private Position skipped;
 
@@ -204,6 +205,7 @@ final class Trail implements SourceListener {
         }
         if (fault instanceof RunCutException cut) {
             left.remove(topic.ring(cut.ringId()));
+            toldCut.add(topic.ring(cut.ringId()));
         } else if (fault.reason() == StampringException.Reason.MESSAGES_LOST && !entered.contains(seen)) {
             left.remove(seen); // only at the end of the journal can it know that this ring is not there
         }
@@ -234,6 +236,13 @@ final class Trail implements SourceListener {
     /** Whether the journal has had to hold some of this ring ever since the reader opened. */
     boolean wasJournalled(RingRecord each) {
         return each.number < journalled.size() && journalled.get(each.number) > topic.firstPromised(each);
+    }
+
+    /** For a reader that has ended at a position. It cannot come to one that lies beyond a cut. */
+    void checkEndedAt(RingRecord target, long end) {
+        if (!toldCut.contains(target)) {
+            checkReached(target, end);
+        }
     }
 
     void checkReached(RingRecord target, long end) {

@@ -33,6 +33,8 @@ public final class JournalCursor implements Cursor {
     private long startSequence;
 
     private boolean atSource;
+    /** Whether the segment of that number could not be opened. If it was the last, a writer makes it afresh. */
+    private boolean wasDamaged;
 
     /** Of the last segment that was opened since the last move. */
     private @Nullable SegmentIdentity identity;
@@ -286,6 +288,7 @@ public final class JournalCursor implements Cursor {
         release();
         number = next - 1;
         identity = null;
+        wasDamaged = false;
         stampAtEnd = 0;
         replaced = false;
         pastHead = false;
@@ -311,6 +314,9 @@ public final class JournalCursor implements Cursor {
             return null;
         }
         stampAtEnd = 0;
+        if (wasDamaged && headerOf(number) != null) {
+            number--;
+        }
         SegmentIdentity previous = identity;
         Segment open = null;
         long before = number;
@@ -369,12 +375,14 @@ public final class JournalCursor implements Cursor {
     /** A damaged segment is passed over by the next call. One that cannot be opened for another reason is tried again. */
     private @Nullable Segment open(long wanted) {
         number = wanted - 1;
+        wasDamaged = false;
         checkNotAborted();
         Segment open;
         try {
             open = Segment.open(files, wanted, buffer);
         } catch (StampringException e) {
-            number = e.reason() == StampringException.Reason.BAD_FILE ? wanted : number;
+            wasDamaged = e.reason() == StampringException.Reason.BAD_FILE;
+            number = wasDamaged ? wanted : number;
             throw e;
         }
         number = wanted;
