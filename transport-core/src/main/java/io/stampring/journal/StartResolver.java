@@ -45,7 +45,7 @@ final class StartResolver {
     Place resolve(Start start) {
         disk.noteLastRun();
         return switch (start.kind()) {
-            case OLDEST -> orOlderInRing(seek(start));
+            case OLDEST -> oldest();
             case LAST -> last(start.value());
             case TIME -> ring == null ? seek(start).since(start.value()) : time(ring, start.value());
             case SEQUENCE -> ring != null ? new Place(ring.run(), start.value()) : seek(start);
@@ -142,12 +142,16 @@ final class StartResolver {
         }
     }
 
-    /** The ring can reach further back than its journal, if that began late or retains little. */
-    private Place orOlderInRing(Place inJournal) {
+    /**
+     * The ring can reach further back than its journal, if that began late or retains little. The ring is asked first,
+     * since what leaves it meanwhile may enter the journal only after the look there.
+     */
+    private Place oldest() {
+        long inRing = ring == null ? 0 : ring.oldest();
+        Place inJournal = seek(Start.oldest());
         if (ring == null || (inJournal.run() != null && attached.of(inJournal.run()) == null)) {
             return inJournal;
         }
-        return new Place(
-                ring.run(), Math.min(ring.oldest(), inJournal.run() == null ? Long.MAX_VALUE : inJournal.sequence()));
+        return new Place(ring.run(), inJournal.run() == null ? inRing : Math.min(inRing, inJournal.sequence()));
     }
 }

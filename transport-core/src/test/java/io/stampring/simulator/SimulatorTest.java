@@ -41,10 +41,10 @@ class SimulatorTest {
 
     /**
      * In turn: the writer passes by an empty ring that a reader holds; a power cut empties the only segment; a reader's
-     * end lies beyond a cut; a journal starts afresh under a reader.
+     * end lies beyond a cut; a journal starts afresh under a reader; the ring laps while a reader finds its start.
      */
     @ParameterizedTest
-    @ValueSource(longs = {4026145581L, 4026145584L, 4026146614L, 4026146767L})
+    @ValueSource(longs = {4026145581L, 4026145584L, 4026146614L, 4026146767L, 2905554020L})
     void rareMeetingsKeepThePromise(long seed) throws Exception {
         assertThat(simulate(Map.of("restarts", 1L, "seed", seed, "runs", 1L, "failures", 1L)))
                 .containsKey("operations");
